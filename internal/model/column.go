@@ -1,0 +1,116 @@
+package model
+
+import (
+	"encoding"
+	"encoding/json"
+	"reflect"
+
+	"github.com/uptrace/bun/schema"
+
+	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+// Column is one column of a model. A catalog fills in the first group of fields, and Model.Finish the rest.
+type Column struct {
+	Name          string
+	Quoted        string
+	Kind          value.Kind
+	Element       value.Kind // of an Array from a catalog
+	SQLType       string     // in lower case
+	Enum          []string   // the values of an enum from a catalog
+	NotNull       bool
+	AutoIncrement bool
+	HasDefault    bool
+	Generated     bool // computed by the database, so never written
+
+	Model  *Model
+	GoName string       // the struct field's name, or else Name
+	Type   reflect.Type // the struct field's type, or else that of the values in a record.Row
+	Key    bool
+	Decode value.Decoder
+
+	// Only for the field of a struct.
+	Field    *schema.Field
+	Index    []int
+	Tag      reflect.StructTag
+	ScanOnly bool
+	Setter   *value.Setter
+	encoder  value.Encoder
+}
+
+func (c *Column) finish(m *Model) {
+	c.Model = m
+	for _, key := range m.Keys {
+		c.Key = c.Key || key == c
+	}
+	if c.Field != nil {
+		return
+	}
+	c.GoName, c.Type, c.Decode = c.Name, c.Kind.GoType(), c.Kind.Decoder()
+	if c.Kind == value.Array {
+		c.Decode = value.ArrayDecoder(c.Element)
+	}
+}
+
+func (c *Column) String() string { return c.Model.Name + "." + c.GoName }
+
+// Encode returns the value to bind for v, as bun would store it in this column.
+// A value of another type than the column's is converted if nothing is lost, and is otherwise an error.
+func (c *Column) Encode(v any) (any, error) {
+	encoded, err := c.encode(v)
+	if err != nil {
+		return nil, fault.New(fault.ErrInvalidValue, "value for %s: %w", c, err)
+	}
+	return encoded, nil
+}
+
+func (c *Column) encode(v any) (any, error) {
+	if v == nil {
+		return nil, nil
+	}
+	if c.Field != nil {
+		if t := reflect.TypeOf(v); t == c.Type || t == c.Field.IndirectType {
+			return c.encoder.Encode(v)
+		}
+		if name, ok := v.(string); ok && c.Kind != value.Time && c.Kind != value.JSON {
+			held := reflect.New(c.Field.IndirectType).Interface()
+			if enum, ok := held.(encoding.TextUnmarshaler); ok {
+				if err := enum.UnmarshalText([]byte(name)); err != nil {
+					return nil, err
+				}
+				return c.encoder.Encode(held)
+			}
+		}
+	} else if c.Kind == value.Array {
+		if list := reflect.ValueOf(v); list.Kind() == reflect.Slice {
+			items, err := EncodeElements(list, c.Element)
+			return value.ArrayText(items), err
+		}
+	}
+	encoded, err := c.encoder.Encode(v)
+	if err != nil {
+		return nil, err
+	}
+	return value.Coerce(encoded, c.Kind)
+}
+
+// EncodeElements encodes the items of an array, which may be arrays themselves.
+func EncodeElements(list reflect.Value, kind value.Kind) ([]any, error) {
+	items := make([]any, list.Len())
+	for i := range items {
+		item := list.Index(i).Interface()
+		var err error
+		if nested, ok := item.([]any); ok && kind != value.JSON {
+			items[i], err = EncodeElements(reflect.ValueOf(nested), kind)
+		} else if number, ok := item.(json.Number); ok {
+			items[i], err = value.Coerce(string(number), kind)
+		} else if items[i], err = value.Encode(item); err == nil {
+			items[i], err = value.Coerce(items[i], kind)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return items, nil
+}

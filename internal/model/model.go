@@ -1,0 +1,133 @@
+// Package model describes tables as columns, keys and relations, whether they come from bun structs or from a catalog.
+package model
+
+import (
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/names"
+	"github.com/sesame-orm/sesame/internal/record"
+	"github.com/sesame-orm/sesame/internal/scan"
+)
+
+// Model is a table or view. Fill in its exported fields, call Finish, and change nothing afterwards.
+type Model struct {
+	Name   string // the Go type's, or for a catalog table the name that fluent.Table takes
+	Schema string // "" for the default one
+	Table  string
+	// Quoted is the table as SQL, with its schema. QuotedSelect is what reads use instead; it defaults to Quoted.
+	Quoted, QuotedSelect string
+	// Alias is what raw SQL may call the table. It defaults to Table.
+	Alias string
+	Type  reflect.Type // the struct, or record.Type for a catalog table
+	View  bool
+
+	Columns    []*Column // in the table's order
+	ScanOnly   []*Column // fields that only a Select can fill
+	Keys       []*Column // the primary key in order; may be empty
+	Relations  []*Relation
+	SoftDelete *Column // bun's soft_delete field
+	Version    *Column
+
+	// Plan reads all of Columns into the struct. A catalog table has none.
+	Plan *scan.Plan
+	// CacheName is shared by all models of the table. Tables of one name in two schemas share it too, which is harmless.
+	CacheName string
+
+	exact, folded map[string]*Column
+}
+
+// Finish completes the model from the fields that were filled in.
+func (m *Model) Finish() {
+	if m.QuotedSelect == "" {
+		m.QuotedSelect = m.Quoted
+	}
+	if m.Alias == "" {
+		m.Alias = m.Table
+	}
+	if m.Type == nil {
+		m.Type = record.Type
+	}
+	m.CacheName = CacheName(m.Table)
+	m.exact, m.folded = map[string]*Column{}, map[string]*Column{}
+	all := slices.Concat(m.Columns, m.ScanOnly)
+	for _, c := range all {
+		c.finish(m)
+	}
+	// Later entries win: the first of two columns over the second, and SQL names over Go names.
+	for _, c := range slices.Backward(all) {
+		m.exact[c.GoName], m.folded[names.Fold(c.GoName)] = c, c
+	}
+	for _, c := range slices.Backward(all) {
+		m.exact[c.Name], m.folded[names.Fold(c.Name)] = c, c
+	}
+}
+
+// CacheName returns the name under which the cache knows a table, given as it is written in SQL.
+func CacheName(table string) string {
+	table, _, _ = strings.Cut(strings.ToLower(table), " as ")
+	table = strings.Trim(table[strings.LastIndexByte(table, '.')+1:], "\"`[] ")
+	table, _, _ = strings.Cut(table, " ") // an alias; a name with a space is shortened alike for readers and writers
+	return strings.Trim(table, "\"`[]")
+}
+
+// IsStruct reports whether the model comes from a Go struct.
+func (m *Model) IsStruct() bool { return m.Type != record.Type }
+
+// SameTable reports whether two models describe one table.
+func (m *Model) SameTable(other *Model) bool {
+	return strings.EqualFold(m.Table, other.Table) && strings.EqualFold(m.Schema, other.Schema)
+}
+
+// Column finds a column or scan-only field by SQL or Go name: exactly, else ignoring case and underscores. It may be nil.
+func (m *Model) Column(name string) *Column {
+	if c, ok := m.exact[name]; ok {
+		return c
+	}
+	return m.folded[names.Fold(name)]
+}
+
+// ColumnAt finds a column or scan-only field by its struct field's index. It may be nil.
+func (m *Model) ColumnAt(index []int) *Column {
+	for _, columns := range [...][]*Column{m.Columns, m.ScanOnly} {
+		for _, c := range columns {
+			if slices.Equal(c.Index, index) {
+				return c
+			}
+		}
+	}
+	return nil
+}
+
+// Relation finds a relation by name, as Column does. It may be nil.
+func (m *Model) Relation(name string) *Relation {
+	i := slices.IndexFunc(m.Relations, func(r *Relation) bool { return r.Name == name })
+	if i < 0 {
+		folded := names.Fold(name)
+		i = slices.IndexFunc(m.Relations, func(r *Relation) bool { return names.Fold(r.Name) == folded })
+	}
+	if i < 0 {
+		return nil
+	}
+	return m.Relations[i]
+}
+
+// NoColumn returns the error for a name that is not one of the model's columns.
+func (m *Model) NoColumn(name string) error {
+	known := make([]string, len(m.Columns))
+	for i, c := range m.Columns {
+		known[i] = c.GoName
+	}
+	return fault.New(fault.ErrUnknownName, "%s has no column %q%s", m.Name, name, names.Hint(name, known))
+}
+
+// NoRelation returns the error for a name that is not one of the model's relations.
+func (m *Model) NoRelation(name string) error {
+	known := make([]string, len(m.Relations))
+	for i, r := range m.Relations {
+		known[i] = r.Name
+	}
+	return fault.New(fault.ErrUnknownName, "%s has no relation %q%s", m.Name, name, names.Hint(name, known))
+}

@@ -1,0 +1,114 @@
+package scan
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/sesame-orm/sesame/internal/mem"
+	"github.com/sesame-orm/sesame/internal/record"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+// Reader scans one row at a time into memory that the caller provides.
+type Reader struct {
+	plan    *Plan
+	targets []target
+	dest    []any
+
+	row    mem.Ptr
+	values []any // of the current record.Row
+	sides  []any // of the current row
+	err    error
+}
+
+// target is the sql.Scanner of one column.
+type target struct {
+	reader *Reader
+	cell   *Cell
+}
+
+var readers = sync.Pool{New: func() any { return new(Reader) }}
+
+// NewReader returns a reader for the rows. Release it when they are read.
+func NewReader(plan *Plan, rows *sql.Rows) (*Reader, error) {
+	if plan.Late != nil {
+		columns, err := Columns(rows)
+		if err != nil {
+			return nil, err
+		}
+		if plan, err = plan.Late(columns); err != nil {
+			return nil, err
+		}
+	}
+	return readerOf(plan), nil
+}
+
+// Columns describes a result.
+func Columns(rows *sql.Rows) ([]Column, error) {
+	types, err := rows.ColumnTypes()
+	columns := make([]Column, len(types))
+	for i, t := range types {
+		columns[i] = Column{t.Name(), t.DatabaseTypeName()}
+	}
+	return columns, err
+}
+
+func readerOf(plan *Plan) *Reader {
+	r := readers.Get().(*Reader)
+	n := len(plan.Cells)
+	r.plan, r.targets, r.dest = plan, slices.Grow(r.targets, n)[:n], slices.Grow(r.dest, n)[:n]
+	for i := range n {
+		r.targets[i] = target{r, &plan.Cells[i]}
+		r.dest[i] = &r.targets[i]
+	}
+	return r
+}
+
+// Release ends the use of r.
+func (r *Reader) Release() {
+	*r = Reader{targets: r.targets[:0], dest: r.dest[:0]}
+	readers.Put(r)
+}
+
+// Plan returns the plan in use, which for a late plan is the one that it built.
+func (r *Reader) Plan() *Plan { return r.plan }
+
+// Scan reads the current row into row. It runs BeforeScanRow, and leaves AfterScanRow to the caller.
+func (r *Reader) Scan(ctx context.Context, rows *sql.Rows, row mem.Ptr) error {
+	if err := r.begin(ctx, row); err != nil {
+		return err
+	}
+	err := rows.Scan(r.dest...)
+	if r.err != nil {
+		return r.err
+	}
+	return err
+}
+
+func (r *Reader) begin(ctx context.Context, row mem.Ptr) error {
+	r.row = row
+	if r.plan.Names != nil {
+		r.values = make([]any, len(r.plan.Names))
+		*mem.As[record.Row](row) = record.New(r.plan.Names, r.values)
+	}
+	return r.plan.BeforeRow(ctx, row)
+}
+
+func (t *target) Scan(src any) (err error) {
+	r, cell := t.reader, t.cell
+	if cell.Side > 0 {
+		r.sides[cell.Side-1] = value.Own(src)
+	}
+	if cell.Setter != nil {
+		err = cell.Setter.Set(r.row, src)
+	} else if cell.Decode != nil && src != nil {
+		r.values[cell.Slot], err = cell.Decode(src)
+	}
+	if err != nil {
+		r.err = fmt.Errorf("sesame: read column %s into %s: %w", cell.Name, r.plan.Type, err)
+	}
+	return err
+}

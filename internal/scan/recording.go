@@ -1,0 +1,147 @@
+package scan
+
+import (
+	"context"
+	"database/sql"
+	"encoding/binary"
+
+	"github.com/sesame-orm/sesame/internal/mem"
+	"github.com/sesame-orm/sesame/internal/wire"
+)
+
+// A recording is a result as the driver returned it: a version byte, the numbers of rows and of columns (4 bytes each),
+// each column's name and type, then the values. Replaying it through a plan gives each caller rows of their own.
+const (
+	recordingVersion = 1
+	headerSize       = 9
+)
+
+// Recorder writes a recording.
+type Recorder struct {
+	Most int // as in Result
+	Data []byte
+}
+
+// Scan adds one value.
+func (r *Recorder) Scan(src any) (err error) {
+	r.Data, err = wire.Append(r.Data, src)
+	return err
+}
+
+// Consume records all the rows.
+func (r *Recorder) Consume(_ context.Context, rows *sql.Rows) (int, error) {
+	columns, err := Columns(rows)
+	if err != nil {
+		return 0, err
+	}
+	r.Data = make([]byte, headerSize, 512)
+	dest := make([]any, len(columns))
+	for i, column := range columns {
+		r.Data = wire.AppendText(wire.AppendText(r.Data, column.Name), column.SQLType)
+		dest[i] = r
+	}
+	count := 0
+	for rows.Next() {
+		if count++; r.Most > 0 && count > r.Most {
+			return count, ErrFull
+		}
+		if err := rows.Scan(dest...); err != nil {
+			return count, err
+		}
+	}
+	r.Data[0] = recordingVersion
+	binary.LittleEndian.PutUint32(r.Data[1:], uint32(count))
+	binary.LittleEndian.PutUint32(r.Data[5:], uint32(len(columns))) //nolint:gosec // databases allow far fewer
+	return count, nil
+}
+
+// Replay adds the rows of a recording, which must never change afterwards, because strings share its memory.
+// It fails with wire.ErrDamaged, and adds nothing, if this release did not write the recording.
+func (r *Result) Replay(ctx context.Context, recording []byte) error {
+	if len(recording) < headerSize || recording[0] != recordingVersion {
+		return wire.ErrDamaged
+	}
+	count, width := int(binary.LittleEndian.Uint32(recording[1:])), int(binary.LittleEndian.Uint32(recording[5:]))
+	data := mem.String(recording[headerSize:])
+	if width <= 0 || width > len(data) || count < 0 || count > len(data)/width {
+		return wire.ErrDamaged
+	}
+	plan, data, err := r.replayColumns(data, width)
+	if err != nil {
+		return err
+	}
+	reader := readerOf(plan)
+	defer reader.Release()
+	start := r.length
+	if start+count > r.capacity {
+		r.reserve(start + count)
+	}
+	for i := 0; i < count && err == nil; i++ {
+		data, err = r.replayRow(ctx, reader, data)
+	}
+	if err == nil && data != "" {
+		err = wire.ErrDamaged
+	}
+	if err != nil && r.length > start {
+		r.array.Slice(start, r.length).Clear()
+		r.Truncate(start)
+	}
+	return err
+}
+
+func (r *Result) replayColumns(data string, width int) (plan *Plan, rest string, err error) {
+	var columns []Column
+	var name, sqlType wire.Item
+	for range width {
+		if data, err = name.Read(data); err == nil {
+			data, err = sqlType.Read(data)
+		}
+		if err != nil {
+			return nil, "", err
+		}
+		if r.Plan.Late != nil {
+			columns = append(columns, Column{name.Text, sqlType.Text})
+		}
+	}
+	if r.Plan.Late != nil {
+		plan, err = r.Plan.Late(columns)
+		return plan, data, err
+	}
+	if width != len(r.Plan.Cells) {
+		return nil, "", wire.ErrDamaged
+	}
+	return r.Plan, data, nil
+}
+
+func (r *Result) replayRow(ctx context.Context, reader *Reader, data string) (string, error) {
+	row, err := r.add(reader)
+	if err == nil {
+		err = reader.begin(ctx, row)
+	}
+	if err != nil {
+		return "", err
+	}
+	var item wire.Item
+	for i := range reader.targets {
+		if data, err = item.Read(data); err != nil {
+			return "", err
+		}
+		t := &reader.targets[i]
+		// The common types go in without being boxed.
+		if setter := t.cell.Setter; setter != nil && t.cell.Side == 0 {
+			if item.Tag == wire.Int && setter.SetInt(row, item.Int()) ||
+				item.Tag == wire.Text && setter.SetText(row, item.Text) ||
+				item.Tag == wire.Float && setter.SetFloat(row, item.Float()) {
+				continue
+			}
+		}
+		src, err := item.Value()
+		if err != nil {
+			return "", err
+		}
+		if t.Scan(src) != nil {
+			return "", reader.err
+		}
+	}
+	return data, nil
+}

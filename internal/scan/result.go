@@ -1,0 +1,128 @@
+package scan
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"reflect"
+	"slices"
+
+	"github.com/sesame-orm/sesame/internal/mem"
+)
+
+// ErrFull reports more rows than Result.Most.
+var ErrFull = errors.New("too many rows")
+
+const (
+	firstCapacity   = 8
+	largestExpected = 128
+	quadrupleBelow  = 512
+)
+
+// Result collects rows in one backing array.
+type Result struct {
+	Plan     *Plan
+	Expected int // a guess at the number of rows, or 0
+	Most     int // reading more rows than this fails; 0 is no limit
+
+	array    reflect.Value
+	first    mem.Ptr
+	size     uintptr
+	length   int
+	capacity int
+	sides    []any
+}
+
+// Len returns the number of rows.
+func (r *Result) Len() int { return r.length }
+
+// Row returns the address of row i.
+func (r *Result) Row(i int) mem.Ptr { return r.first.Add(uintptr(i) * r.size) } //nolint:gosec // an index
+
+// Sides returns the values kept beside row i.
+func (r *Result) Sides(i int) []any { return r.sides[i*r.Plan.Sides:][:r.Plan.Sides] }
+
+// Truncate keeps the first n rows.
+func (r *Result) Truncate(n int) { r.length, r.sides = n, r.sides[:n*r.Plan.Sides] }
+
+// Items returns the rows as a slice that is never nil. T must be the plan's type.
+func Items[T any](r *Result) []T {
+	if r.length == 0 {
+		return []T{}
+	}
+	return mem.Slice[T](r.first, r.length)
+}
+
+// Consume adds all the rows.
+func (r *Result) Consume(ctx context.Context, rows *sql.Rows) (int, error) {
+	reader, err := NewReader(r.Plan, rows)
+	if err != nil {
+		return 0, err
+	}
+	defer reader.Release()
+	start := r.length
+	for err == nil && rows.Next() {
+		var row mem.Ptr
+		if row, err = r.add(reader); err == nil {
+			err = reader.Scan(ctx, rows, row)
+		}
+	}
+	return r.length - start, err
+}
+
+func (r *Result) add(reader *Reader) (mem.Ptr, error) {
+	if r.Most > 0 && r.length >= r.Most {
+		return mem.Ptr{}, ErrFull
+	}
+	if r.length == r.capacity {
+		r.reserve(r.nextCapacity())
+	}
+	if n := r.Plan.Sides; n > 0 {
+		r.sides = r.sides[:len(r.sides)+n]
+		reader.sides = r.sides[len(r.sides)-n:]
+	}
+	r.length++
+	return r.Row(r.length - 1), nil
+}
+
+func (r *Result) nextCapacity() int {
+	switch {
+	case r.capacity >= quadrupleBelow:
+		return r.capacity * 2
+	case r.capacity > 0:
+		return r.capacity * 4
+	case r.Expected > 0:
+		return min(r.Expected, largestExpected)
+	}
+	return firstCapacity
+}
+
+func (r *Result) reserve(capacity int) {
+	array := reflect.MakeSlice(reflect.SliceOf(r.Plan.Type), capacity, capacity)
+	if r.length > 0 {
+		reflect.Copy(array, r.array)
+	}
+	r.array, r.first, r.size, r.capacity = array, mem.Target(array), r.Plan.Type.Size(), capacity
+	r.sides = slices.Grow(r.sides, capacity*r.Plan.Sides-len(r.sides))
+}
+
+// Arrange moves each row i to position to[i] of n, and drops a row whose position is negative. Sides are dropped.
+func (r *Result) Arrange(to []int, n int) {
+	array := reflect.MakeSlice(r.array.Type(), n, n)
+	for i, position := range to {
+		if position >= 0 {
+			array.Index(position).Set(r.array.Index(i))
+		}
+	}
+	r.array, r.first, r.length, r.capacity, r.sides = array, mem.Target(array), n, n, nil
+}
+
+// AfterRows runs AfterScanRow on each row. The statement is closed by then, so the hook may run queries of its own.
+func (r *Result) AfterRows(ctx context.Context) error {
+	for i := 0; r.Plan.after && i < r.length; i++ {
+		if err := r.Plan.AfterRow(ctx, r.Row(i)); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,263 @@
+package value
+
+import (
+	"encoding/hex"
+	"fmt"
+	"math"
+	"reflect"
+	"strings"
+	"time"
+
+	"github.com/uptrace/bun/schema"
+
+	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/mem"
+)
+
+// Setter stores drivers' values in one field of a struct. It is compiled once and is safe for concurrent use.
+type Setter struct {
+	offset  uintptr
+	basic   reflect.Kind // of a plain field, where Struct is time.Time; Invalid sends every value to bun's scanner
+	pointer bool
+
+	typ     reflect.Type
+	kind    Kind
+	scan    schema.ScannerFunc
+	msgpack bool
+	// locate replaces offset for a field behind an embedded pointer.
+	locate func(row mem.Ptr, allocate bool) reflect.Value
+}
+
+// SetterOf compiles the setter for a field of the struct type owner.
+func SetterOf(owner reflect.Type, f *schema.Field) *Setter {
+	s := BareSetterOf(f)
+	offset, direct := Offset(owner, f.Index)
+	s.offset = offset
+	if !direct {
+		s.basic = reflect.Invalid
+		s.locate = func(row mem.Ptr, allocate bool) reflect.Value {
+			if allocate {
+				return f.Value(row.Value(owner))
+			}
+			field, _ := row.Value(owner).FieldByIndexErr(f.Index)
+			return field
+		}
+	}
+	return s
+}
+
+// BareSetterOf compiles a setter whose row is a lone value of the field's type.
+func BareSetterOf(f *schema.Field) *Setter {
+	s := &Setter{typ: f.StructField.Type, pointer: f.IsPtr, kind: KindOfField(f), scan: f.Scan, msgpack: f.Tag.HasOption("msgpack")}
+	if isPlain(f) {
+		s.basic = f.IndirectType.Kind()
+	}
+	return s
+}
+
+// ScalarSetter compiles a setter whose row is a lone value of type t.
+func ScalarSetter(t reflect.Type) *Setter {
+	s := &Setter{typ: t, pointer: t.Kind() == reflect.Pointer, kind: KindOf(t), scan: schema.Scanner(t)}
+	if isPlainType(Indirect(t)) {
+		s.basic = Indirect(t).Kind()
+	}
+	return s
+}
+
+// Offset returns where a field lies in its struct. It reports false if the way there leads through a pointer.
+func Offset(t reflect.Type, index []int) (offset uintptr, direct bool) {
+	for _, i := range index {
+		if t.Kind() != reflect.Struct {
+			return 0, false
+		}
+		f := t.Field(i)
+		offset, t = offset+f.Offset, f.Type
+	}
+	return offset, true
+}
+
+// Set stores src in the row. NULL stores the zero value.
+func (s *Setter) Set(row mem.Ptr, src any) error {
+	switch x := src.(type) {
+	case int64:
+		if s.SetInt(row, x) {
+			return nil
+		}
+	case string:
+		if s.SetText(row, x) {
+			return nil
+		}
+	case float64:
+		if s.SetFloat(row, x) {
+			return nil
+		}
+	case nil:
+		if s.pointer && s.locate == nil {
+			*mem.As[*byte](row.Add(s.offset)) = nil
+			return nil
+		}
+	}
+	if s.basic == reflect.Invalid {
+		return s.setByBun(row, src)
+	}
+	if src == nil {
+		row.Add(s.offset).Value(s.typ).SetZero()
+		return nil
+	}
+	return s.setConverted(row, src)
+}
+
+func store[T any](s *Setter, row mem.Ptr, v T) bool {
+	if s.pointer {
+		held := new(T)
+		*held = v
+		*mem.As[*T](row.Add(s.offset)) = held
+	} else {
+		*mem.As[T](row.Add(s.offset)) = v
+	}
+	return true
+}
+
+func storeInt[T int | int8 | int16 | int32 | uint | uint8 | uint16 | uint32 | uint64](s *Setter, row mem.Ptr, n int64) bool {
+	narrowed := T(n)
+	return int64(narrowed) == n && (narrowed < 0) == (n < 0) && store(s, row, narrowed)
+}
+
+// SetInt stores n if the field is an integer that can hold it, and reports whether it did.
+func (s *Setter) SetInt(row mem.Ptr, n int64) bool {
+	switch s.basic {
+	case reflect.Int64:
+		return store(s, row, n)
+	case reflect.Int:
+		return storeInt[int](s, row, n)
+	case reflect.Int32:
+		return storeInt[int32](s, row, n)
+	case reflect.Int16:
+		return storeInt[int16](s, row, n)
+	case reflect.Int8:
+		return storeInt[int8](s, row, n)
+	case reflect.Uint64:
+		return storeInt[uint64](s, row, n)
+	case reflect.Uint:
+		return storeInt[uint](s, row, n)
+	case reflect.Uint32:
+		return storeInt[uint32](s, row, n)
+	case reflect.Uint16:
+		return storeInt[uint16](s, row, n)
+	case reflect.Uint8:
+		return storeInt[uint8](s, row, n)
+	default:
+		return false
+	}
+}
+
+// SetText stores text if the field is a string, and reports whether it did.
+func (s *Setter) SetText(row mem.Ptr, text string) bool {
+	return s.basic == reflect.String && store(s, row, text)
+}
+
+// SetFloat stores f if the field is a float that can hold it, and reports whether it did.
+func (s *Setter) SetFloat(row mem.Ptr, f float64) bool {
+	if s.basic == reflect.Float32 {
+		return math.IsInf(float64(float32(f)), 0) == math.IsInf(f, 0) && store(s, row, float32(f))
+	}
+	return s.basic == reflect.Float64 && store(s, row, f)
+}
+
+func (s *Setter) setConverted(row mem.Ptr, src any) (err error) {
+	var stored bool
+	switch basic := s.basic; {
+	case basic == reflect.String:
+		stored = store(s, row, ToText(src))
+	case basic == reflect.Struct:
+		var t time.Time
+		t, err = toTime(src)
+		stored = err == nil && store(s, row, t)
+	case basic == reflect.Bool:
+		var b bool
+		b, err = toBool(src)
+		stored = err == nil && store(s, row, b)
+	case basic == reflect.Float32, basic == reflect.Float64:
+		var f float64
+		f, err = toFloat(src)
+		stored = err == nil && s.SetFloat(row, f)
+	case basic == reflect.Slice, basic == reflect.Array:
+		var b []byte
+		b, err = toBytes(src)
+		stored = err == nil && s.setBytes(row, b)
+	case basic == reflect.Uint64, basic == reflect.Uint:
+		var n uint64
+		n, err = toUint(src)
+		stored = err == nil && (basic == reflect.Uint64 && store(s, row, n) || n <= math.MaxUint && store(s, row, uint(n)))
+	default:
+		var n int64
+		n, err = toInt(src)
+		stored = err == nil && s.SetInt(row, n)
+	}
+	if err == nil && !stored {
+		err = fmt.Errorf("%.40s does not fit %s", ToText(src), s.typ)
+	}
+	return err
+}
+
+func (s *Setter) setBytes(row mem.Ptr, b []byte) bool {
+	if s.basic == reflect.Slice {
+		return store(s, row, b)
+	}
+	array := reflect.New(Indirect(s.typ))
+	if array.Elem().Len() != len(b) {
+		return false
+	}
+	copy(array.Elem().Bytes(), b)
+	if !s.pointer {
+		array = array.Elem()
+	}
+	row.Add(s.offset).Value(s.typ).Set(array)
+	return true
+}
+
+func (s *Setter) setByBun(row mem.Ptr, src any) (err error) {
+	// A panic would leave database/sql's rows locked.
+	defer fault.Recover(&err)
+	var field reflect.Value
+	if s.locate == nil {
+		field = row.Add(s.offset).Value(s.typ)
+	} else if field = s.locate(row, src != nil); !field.IsValid() {
+		return nil
+	}
+	if s.scan == nil {
+		return fmt.Errorf("nothing can be read into a %s", s.typ)
+	}
+	// A pointer or map that is already there may be shared with the caller's copy of the row.
+	if k := field.Kind(); k == reflect.Pointer || k == reflect.Map || k == reflect.Slice || k == reflect.Interface {
+		field.SetZero()
+	}
+	return s.scan(field, s.forScanner(src))
+}
+
+// forScanner evens out what drivers return for the same stored value.
+func (s *Setter) forScanner(src any) any {
+	if s.kind == Time && src != nil {
+		if t, err := toTime(src); err == nil {
+			return t
+		}
+	}
+	if s.msgpack {
+		// Outside PostgreSQL, bun stores its hexadecimal literal as text.
+		if text, ok := textOf(src); ok && strings.HasPrefix(text, `\x`) {
+			if b, err := hex.DecodeString(text[2:]); err == nil {
+				return b
+			}
+		}
+	}
+	if s.kind == JSON && s.typ.Kind() != reflect.String {
+		switch src.(type) {
+		case int64, float64: // SQLite turns the JSON text 5 into a number
+			return ToText(src)
+		}
+	}
+	if s.typ.Kind() == reflect.Interface {
+		return Own(src)
+	}
+	return src
+}
