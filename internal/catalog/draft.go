@@ -1,0 +1,177 @@
+package catalog
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+// draft collects what a database reports, before the names in it are resolved.
+type draft struct {
+	defaultSchema string
+	open, close   string // the quotes around an identifier
+	tables        map[tableID]*table
+	// decoders are for the columns that their kind's decoder would misread.
+	decoders map[*model.Column]value.Decoder
+}
+
+type tableID struct{ schema, name string }
+
+type table struct {
+	*model.Model
+	constraints []*constraint
+
+	unique  [][]*model.Column // the primary key and the other unique keys
+	foreign []*foreignKey
+}
+
+// The kinds of constraint, as the queries spell them.
+const (
+	primaryKind = "p"
+	uniqueKind  = "u"
+	foreignKind = "f"
+)
+
+type constraint struct {
+	kind, id      string
+	columns       []string
+	target        tableID
+	targetColumns []string // empty strings stand for the target's primary key
+}
+
+type foreignKey struct {
+	child, parent *table
+	from, to      []*model.Column
+}
+
+func newDraft(defaultSchema, open, closing string) *draft {
+	return &draft{
+		defaultSchema: defaultSchema, open: open, close: closing,
+		tables: map[tableID]*table{}, decoders: map[*model.Column]value.Decoder{},
+	}
+}
+
+func (d *draft) quote(name string) string {
+	return d.open + strings.ReplaceAll(name, d.close, d.close+d.close) + d.close
+}
+
+// addColumn appends a column to a table, which it creates if need be.
+func (d *draft) addColumn(id tableID, view bool, c model.Column) *model.Column {
+	t := d.tables[id]
+	if t == nil {
+		t = &table{Model: &model.Model{Name: id.name, Table: id.name, Quoted: d.quote(id.name), View: view}}
+		if id.schema != d.defaultSchema {
+			t.Schema, t.Name, t.Quoted = id.schema, id.schema+"."+id.name, d.quote(id.schema)+"."+t.Quoted
+		}
+		d.tables[id] = t
+	}
+	c.Quoted = d.quote(c.Name)
+	t.Columns = append(t.Columns, &c)
+	return &c
+}
+
+// readConstraints runs a query that yields a row for each column of a key, in the key's order: schema, table, kind,
+// a name for the key, column, and for a foreign key the schema, table and column that it refers to.
+func (d *draft) readConstraints(ctx context.Context, db Querier, query string) error {
+	var id, target tableID
+	var kind, name, column, targetColumn string
+	dest := []any{&id.schema, &id.name, &kind, &name, &column, &target.schema, &target.name, &targetColumn}
+	return each(ctx, db, query, dest, func() {
+		t := d.tables[id]
+		if t == nil {
+			return
+		}
+		i := slices.IndexFunc(t.constraints, func(c *constraint) bool { return c.kind == kind && c.id == name })
+		if i < 0 {
+			i, t.constraints = len(t.constraints), append(t.constraints, &constraint{kind: kind, id: name, target: target})
+		}
+		c := t.constraints[i]
+		c.columns, c.targetColumns = append(c.columns, column), append(c.targetColumns, targetColumn)
+	})
+}
+
+// finish resolves the keys and returns the tables in order. It drops a key with a part that the user may not read.
+func (d *draft) finish() []*table {
+	tables := slices.SortedFunc(maps.Values(d.tables), func(a, b *table) int {
+		return cmp.Or(cmp.Compare(a.Schema, b.Schema), cmp.Compare(a.Table, b.Table))
+	})
+	for _, t := range tables {
+		for _, c := range t.constraints {
+			if columns := t.columns(c.columns); columns != nil && c.kind != foreignKind {
+				t.unique = append(t.unique, columns)
+				if c.kind == primaryKind {
+					t.Keys = columns
+				}
+			}
+		}
+		t.Finish()
+	}
+	for c, decoder := range d.decoders {
+		c.Decode = decoder
+	}
+	for _, t := range tables {
+		for _, c := range t.constraints {
+			if c.kind == foreignKind {
+				t.addForeignKey(c, d.tables[c.target])
+			}
+		}
+		// By position, because each database lists and names its constraints in its own way.
+		slices.SortFunc(t.foreign, func(a, b *foreignKey) int {
+			return cmp.Or(slices.Compare(t.positions(a.from), t.positions(b.from)), cmp.Compare(a.parent.Name, b.parent.Name))
+		})
+	}
+	return tables
+}
+
+func (t *table) addForeignKey(c *constraint, parent *table) {
+	if parent == nil {
+		return
+	}
+	key := &foreignKey{child: t, parent: parent, from: t.columns(c.columns), to: parent.Keys}
+	if c.targetColumns[0] != "" {
+		key.to = parent.columns(c.targetColumns)
+	}
+	// SQLite and MySQL accept a key to columns that are not unique. A join on it would repeat rows.
+	if len(key.from) != len(key.to) || !parent.isUnique(key.to) {
+		return
+	}
+	if !slices.ContainsFunc(t.foreign, func(k *foreignKey) bool { return k.parent == parent && sameSet(k.from, key.from) }) {
+		t.foreign = append(t.foreign, key)
+	}
+}
+
+// columns returns the named columns, or nil if one is missing.
+func (t *table) columns(names []string) []*model.Column {
+	columns := make([]*model.Column, len(names))
+	for i, name := range names {
+		at := slices.IndexFunc(t.Columns, func(c *model.Column) bool { return c.Name == name })
+		if at < 0 {
+			return nil
+		}
+		columns[i] = t.Columns[at]
+	}
+	return columns
+}
+
+func (t *table) positions(columns []*model.Column) []int {
+	positions := make([]int, len(columns))
+	for i, c := range columns {
+		positions[i] = slices.Index(t.Columns, c)
+	}
+	return positions
+}
+
+func (t *table) isUnique(columns []*model.Column) bool {
+	return slices.ContainsFunc(t.unique, func(key []*model.Column) bool { return containsAll(columns, key) })
+}
+
+func containsAll(set, subset []*model.Column) bool {
+	return !slices.ContainsFunc(subset, func(c *model.Column) bool { return !slices.Contains(set, c) })
+}
+
+func sameSet(a, b []*model.Column) bool { return containsAll(a, b) && containsAll(b, a) }

@@ -1,0 +1,129 @@
+package catalog
+
+import (
+	"context"
+
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+const postgresTypes = `
+SELECT oid::int8, typname::text, typtype = 'd', typnotnull, typdefaultbin IS NOT NULL,
+	format_type(typbasetype, typtypmod), typtype = 'e', typcategory = 'A' AND typlen = -1 AND typname LIKE '\_%' AND typdelim = ',',
+	(CASE typtype WHEN 'd' THEN typbasetype ELSE typelem END)::int8
+FROM pg_catalog.pg_type WHERE typtype <> 'c'`
+
+const postgresEnums = `SELECT enumtypid::int8, enumlabel::text FROM pg_catalog.pg_enum ORDER BY enumsortorder`
+
+// What an extension brings along counts as a system table. A materialized view cannot be read until it is refreshed.
+const postgresColumns = `
+SELECT n.nspname::text, c.relname::text, c.relkind IN ('v', 'm'), a.attname::text, a.atttypid::int8,
+	format_type(a.atttypid, a.atttypmod), a.attnotnull, a.atthasdef AND a.attgenerated = '', a.attgenerated <> '',
+	a.attidentity <> '' OR coalesce(pg_get_expr(d.adbin, 0) LIKE 'nextval(%', false)
+FROM pg_catalog.pg_class c
+JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
+JOIN pg_catalog.pg_attribute a ON a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped
+LEFT JOIN pg_catalog.pg_attrdef d ON d.adrelid = c.oid AND d.adnum = a.attnum AND a.attgenerated = ''
+WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND NOT c.relispartition AND c.relispopulated
+	AND n.nspname <> 'information_schema' AND n.nspname NOT LIKE 'pg\_%'
+	AND has_schema_privilege(n.oid, 'USAGE') AND has_column_privilege(c.oid, a.attnum, 'SELECT')
+	AND c.oid NOT IN (SELECT objid FROM pg_catalog.pg_depend WHERE classid = 'pg_catalog.pg_class'::regclass AND deptype = 'e')
+ORDER BY a.attnum`
+
+// Subqueries and not joins: each is one index lookup, however stale the statistics are after a large migration.
+const postgresConstraints = `
+SELECT
+	(SELECT nspname::text FROM pg_catalog.pg_namespace WHERE oid = (SELECT relnamespace FROM pg_catalog.pg_class WHERE oid = k.owner)),
+	(SELECT relname::text FROM pg_catalog.pg_class WHERE oid = k.owner),
+	k.kind, k.id::text,
+	coalesce((SELECT attname::text FROM pg_catalog.pg_attribute WHERE attrelid = k.owner AND attnum = k.col), ''),
+	coalesce((SELECT nspname::text FROM pg_catalog.pg_namespace
+		WHERE oid = (SELECT relnamespace FROM pg_catalog.pg_class WHERE oid = k.target)), ''),
+	coalesce((SELECT relname::text FROM pg_catalog.pg_class WHERE oid = k.target), ''),
+	coalesce((SELECT attname::text FROM pg_catalog.pg_attribute WHERE attrelid = k.target AND attnum = k.target_col), '')
+FROM (
+	SELECT indrelid, CASE WHEN indisprimary THEN 'p' ELSE 'u' END, indexrelid, seq, indkey[seq], 0::oid, 0::int2
+	FROM pg_catalog.pg_index, generate_series(0, indnkeyatts - 1) seq
+	WHERE indisunique AND indisvalid AND indpred IS NULL AND indrelid >= 16384
+	UNION ALL
+	SELECT conrelid, 'f', oid, seq, conkey[seq], confrelid, confkey[seq]
+	FROM pg_catalog.pg_constraint, generate_series(1, cardinality(conkey)) seq WHERE contype = 'f'
+) k (owner, kind, id, seq, col, target, target_col)
+ORDER BY k.seq`
+
+var postgresKinds = map[string]value.Kind{
+	"bool": value.Bool, "int2": value.Int, "int4": value.Int, "int8": value.Int,
+	"float4": value.Float, "float8": value.Float, "numeric": value.Decimal,
+	"text": value.Text, "varchar": value.Text, "bpchar": value.Text, "name": value.Text, "citext": value.Text,
+	"uuid": value.UUID, "date": value.Time, "timestamp": value.Time, "timestamptz": value.Time,
+	"bytea": value.Bytes, "json": value.JSON, "jsonb": value.JSON,
+}
+
+type postgresType struct {
+	name                string
+	domain, enum, array bool
+	notNull, hasDefault bool   // of a domain
+	base                string // of a domain, as SQL
+	inner               int64  // a domain's base or an array's element
+	labels              []string
+}
+
+func readPostgres(ctx context.Context, db Querier) (*draft, error) {
+	d := newDraft("", `"`, `"`)
+	if err := each(ctx, db, `SELECT coalesce(current_schema()::text, '')`, []any{&d.defaultSchema}, func() {}); err != nil {
+		return nil, err
+	}
+	types, err := readPostgresTypes(ctx, db)
+	if err != nil {
+		return nil, err
+	}
+	var id tableID
+	var view bool
+	var oid int64
+	var c model.Column
+	dest := []any{&id.schema, &id.name, &view, &c.Name, &oid, &c.SQLType, &c.NotNull, &c.HasDefault, &c.Generated, &c.AutoIncrement}
+	if err := each(ctx, db, postgresColumns, dest, func() { describePostgres(d.addColumn(id, view, c), types, oid, view) }); err != nil {
+		return nil, err
+	}
+	return d, d.readConstraints(ctx, db, postgresConstraints)
+}
+
+func readPostgresTypes(ctx context.Context, db Querier) (map[int64]postgresType, error) {
+	types := map[int64]postgresType{}
+	var oid int64
+	var t postgresType
+	dest := []any{&oid, &t.name, &t.domain, &t.notNull, &t.hasDefault, &t.base, &t.enum, &t.array, &t.inner}
+	if err := each(ctx, db, postgresTypes, dest, func() { types[oid] = t }); err != nil {
+		return nil, err
+	}
+	var label string
+	return types, each(ctx, db, postgresEnums, []any{&oid, &label}, func() {
+		enum := types[oid]
+		enum.labels = append(enum.labels, label)
+		types[oid] = enum
+	})
+}
+
+// describePostgres fills in what follows from a column's type. A domain counts as its base type.
+func describePostgres(c *model.Column, types map[int64]postgresType, oid int64, view bool) {
+	t := types[oid]
+	for ; t.domain; t = types[t.inner] {
+		c.SQLType, c.HasDefault = t.base, c.HasDefault || t.hasDefault
+		c.NotNull = c.NotNull || t.notNull && !view // an outer join gets around the domain
+	}
+	if !t.array {
+		c.Kind, c.Enum = t.kind(), t.labels
+		return
+	}
+	for t = types[t.inner]; t.domain; {
+		t = types[t.inner]
+	}
+	c.Kind, c.Element = value.Array, t.kind()
+}
+
+func (t postgresType) kind() value.Kind {
+	if t.enum {
+		return value.Text
+	}
+	return postgresKinds[t.name]
+}

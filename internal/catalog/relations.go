@@ -1,0 +1,64 @@
+package catalog
+
+import (
+	"slices"
+
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+// junction is a way from near's parent to far's parent, through the table that holds both keys.
+type junction struct{ near, far *foreignKey }
+
+// relate gives the tables their relations. The order is the one in which they get first pick of a name.
+func relate(tables []*table) {
+	incoming, junctions := map[*table][]*foreignKey{}, map[*table][]junction{}
+	for _, t := range tables {
+		for _, near := range t.foreign {
+			incoming[near.parent] = append(incoming[near.parent], near)
+			for _, far := range t.foreign {
+				if t.joins(near, far) {
+					junctions[near.parent] = append(junctions[near.parent], junction{near, far})
+				}
+			}
+		}
+	}
+	nouns := nouns{}
+	for _, t := range tables {
+		n := newNamer(t, nouns)
+		add := func(name string, kind model.RelationKind, link *model.Link) {
+			t.Relations = append(t.Relations, &model.Relation{Name: name, Kind: kind, Link: func() (*model.Link, error) { return link, nil }})
+		}
+		for _, key := range t.foreign {
+			add(n.parent(key), model.BelongsTo, &model.Link{Target: key.parent.Model, From: key.from, To: key.to})
+		}
+		for _, key := range incoming[t] {
+			kind := model.HasMany
+			if key.child.isUnique(key.from) {
+				kind = model.HasOne
+			}
+			add(n.children(key, kind), kind, &model.Link{Target: key.child.Model, From: key.to, To: key.from})
+		}
+		for _, j := range junctions[t] {
+			add(n.through(j, junctions[t]), model.ManyToMany, &model.Link{
+				Target: j.far.parent.Model, From: j.near.to, To: j.far.to,
+				Junction: j.near.child.Model, JunctionFrom: j.near.from, JunctionTo: j.far.from,
+			})
+		}
+	}
+}
+
+// joins reports whether t is a junction table for two of its foreign keys: together they are a unique key,
+// or the table holds nothing else but a key of its own and times.
+func (t *table) joins(a, b *foreignKey) bool {
+	if containsAll(a.from, b.from) || containsAll(b.from, a.from) || t.isUnique(a.from) || t.isUnique(b.from) {
+		return false
+	}
+	both := slices.Concat(a.from, b.from)
+	if t.isUnique(both) {
+		return true
+	}
+	return len(t.foreign) == 2 && !slices.ContainsFunc(t.Columns, func(c *model.Column) bool {
+		return !slices.Contains(both, c) && (!c.Key || len(t.Keys) > 1) && c.Kind != value.Time
+	})
+}
