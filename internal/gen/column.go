@@ -1,0 +1,119 @@
+package gen
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/uptrace/bun/dialect"
+
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+func (f *file) goType(c *model.Column) string {
+	switch {
+	case c.Kind == value.Array:
+		return "[]" + f.elementType(c.Element)
+	case c.Kind == value.Bytes, f.dialect == dialect.MySQL && strings.HasPrefix(c.SQLType, "bit("):
+		return "[]byte"
+	case c.NotNull, c.Key, c.Kind == value.JSON:
+		return f.scalarType(c.Kind)
+	}
+	return "*" + f.scalarType(c.Kind)
+}
+
+func (f *file) elementType(kind value.Kind) string {
+	if kind == value.JSON || kind == value.Decimal {
+		return "string"
+	}
+	return f.scalarType(kind)
+}
+
+func (f *file) scalarType(kind value.Kind) string {
+	switch kind {
+	case value.Bytes:
+		return "[]byte"
+	case value.JSON:
+		f.imports["encoding/json"] = true
+		return "json.RawMessage"
+	case value.Decimal:
+		f.imports["encoding/json"] = true
+	case value.Time:
+		f.imports["time"] = true
+	default:
+	}
+	return kind.GoType().String()
+}
+
+// fieldOptions are the words that bun warns about where a tag's name should stand.
+var fieldOptions = strings.Fields(`column alt type array hstore composite multirange json_use_number msgpack notnull nullzero
+	default unique soft_delete scanonly skipupdate pk autoincrement rel join join_on on_update on_delete m2m polymorphic identity`)
+
+func (f *file) columnOptions(c *model.Column) []string {
+	options := []string{c.Name}
+	if c.Name == "-" || strings.ContainsAny(c.Name, tagSyntax) || slices.Contains(fieldOptions, c.Name) {
+		options[0] = option("column", c.Name)
+	}
+	add := func(name string, applies bool) {
+		if applies {
+			options = append(options, name)
+		}
+	}
+	key := c.Key && hasKey(c.Model)
+	add("pk", key)
+	add("autoincrement", c.AutoIncrement)
+	// On SQLite, bun leaves a zero field out of an INSERT only if it is also notnull.
+	add("notnull", !key && (c.NotNull || c.Generated && f.dialect == dialect.SQLite))
+	// A zero time or an empty UUID asks for the default. A zero number or false is a value.
+	add("nullzero", c.Generated || c.Kind == value.JSON && !c.NotNull ||
+		c.HasDefault && !c.AutoIncrement && slices.Contains([]value.Kind{value.Time, value.UUID, value.Decimal, value.JSON}, c.Kind))
+	add("skipupdate", c.Generated)
+	add("array", c.Kind == value.Array)
+	if sqlType := f.declaredType(c); sqlType != "" {
+		options = append(options, option("type", sqlType))
+	}
+	return options
+}
+
+// declaredType returns the column's type where the field's type does not tell it.
+func (f *file) declaredType(c *model.Column) string {
+	switch {
+	case c.Kind == value.Decimal && !strings.HasPrefix(c.SQLType, "decimal") && !strings.HasPrefix(c.SQLType, "numeric"):
+		return "numeric"
+	case c.SQLType == "hstore":
+		return "" // bun would want a map
+	case c.Kind == value.Decimal, c.Kind == value.JSON, c.Kind == value.UUID, c.Kind == value.Array, c.Kind == value.Other,
+		c.Kind == value.Time, c.Enum != nil && f.dialect == dialect.PG:
+		return c.SQLType
+	}
+	return ""
+}
+
+// tagSyntax are the characters that mean something in a bun tag.
+const tagSyntax = `,:"(`
+
+var tagEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
+
+// option writes one option of a bun tag.
+func option(name, text string) string {
+	outside := text // bun passes over what stands in brackets
+	if open, end := strings.Index(text, "("), strings.Index(text, ")"); open >= 0 && end > open && strings.Count(text, "(") == 1 {
+		outside = text[:open] + text[end:]
+	}
+	switch {
+	case strings.Contains(text, `"`), strings.HasSuffix(text, `\`):
+		return name + `:"` + tagEscapes.Replace(text) + `"`
+	case strings.ContainsAny(outside, tagSyntax):
+		return name + `:"` + text + `"` // bun undoes escapes only when one stands before a quote
+	}
+	return name + ":" + text
+}
+
+func structTag(options ...string) string {
+	tag := "bun:" + strconv.Quote(strings.Join(options, ","))
+	if strconv.CanBackquote(tag) {
+		return "`" + tag + "`"
+	}
+	return strconv.Quote(tag)
+}
