@@ -30,26 +30,21 @@ WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND NOT c.relispartition AND c.reli
 	AND c.oid NOT IN (SELECT objid FROM pg_catalog.pg_depend WHERE classid = 'pg_catalog.pg_class'::regclass AND deptype = 'e')
 ORDER BY a.attnum`
 
-// Subqueries and not joins: each is one index lookup, however stale the statistics are after a large migration.
+// A function finds the names. Joins or subqueries would look so costly to the planner that it spends half a second on JIT.
 const postgresConstraints = `
-SELECT
-	(SELECT nspname::text FROM pg_catalog.pg_namespace WHERE oid = (SELECT relnamespace FROM pg_catalog.pg_class WHERE oid = k.owner)),
-	(SELECT relname::text FROM pg_catalog.pg_class WHERE oid = k.owner),
-	k.kind, k.id::text,
-	coalesce((SELECT attname::text FROM pg_catalog.pg_attribute WHERE attrelid = k.owner AND attnum = k.col), ''),
-	coalesce((SELECT nspname::text FROM pg_catalog.pg_namespace
-		WHERE oid = (SELECT relnamespace FROM pg_catalog.pg_class WHERE oid = k.target)), ''),
-	coalesce((SELECT relname::text FROM pg_catalog.pg_class WHERE oid = k.target), ''),
-	coalesce((SELECT attname::text FROM pg_catalog.pg_attribute WHERE attrelid = k.target AND attnum = k.target_col), '')
+SELECT own[1], own[2], kind, id::text, coalesce(own[3], ''), coalesce(target[1], ''), coalesce(target[2], ''), coalesce(target[3], '')
 FROM (
-	SELECT indrelid, CASE WHEN indisprimary THEN 'p' ELSE 'u' END, indexrelid, seq, indkey[seq], 0::oid, 0::int2
-	FROM pg_catalog.pg_index, generate_series(0, indnkeyatts - 1) seq
-	WHERE indisunique AND indisvalid AND indpred IS NULL AND indrelid >= 16384
+	SELECT CASE WHEN indisprimary THEN 'p' ELSE 'u' END, indexrelid, seq,
+		(pg_identify_object_as_address('pg_catalog.pg_class'::regclass, indrelid, col)).object_names, NULL
+	FROM pg_catalog.pg_index, unnest(indkey::int2[]) WITH ORDINALITY k (col, seq)
+	WHERE indisunique AND indisvalid AND indpred IS NULL AND seq <= indnkeyatts AND indrelid >= 16384
 	UNION ALL
-	SELECT conrelid, 'f', oid, seq, conkey[seq], confrelid, confkey[seq]
-	FROM pg_catalog.pg_constraint, generate_series(1, cardinality(conkey)) seq WHERE contype = 'f'
-) k (owner, kind, id, seq, col, target, target_col)
-ORDER BY k.seq`
+	SELECT 'f', oid, seq,
+		(pg_identify_object_as_address('pg_catalog.pg_class'::regclass, conrelid, col)).object_names,
+		(pg_identify_object_as_address('pg_catalog.pg_class'::regclass, confrelid, confkey[seq])).object_names
+	FROM pg_catalog.pg_constraint, unnest(conkey) WITH ORDINALITY k (col, seq) WHERE contype = 'f'
+) k (kind, id, seq, own, target)
+WHERE own IS NOT NULL ORDER BY seq`
 
 var postgresKinds = map[string]value.Kind{
 	"bool": value.Bool, "int2": value.Int, "int4": value.Int, "int8": value.Int,
