@@ -66,7 +66,7 @@ func (c *Catalog) Table(name string) (*model.Model, error) {
 	folded := names.Fold(name)
 	for _, spelling := range []func(*model.Model) string{
 		func(m *model.Model) string { return m.Name },
-		func(m *model.Model) string { return cmp.Or(m.Schema, c.defaultSchema) + "." + m.Table },
+		c.fullName,
 		func(m *model.Model) string { return m.Table },
 	} {
 		found := slices.DeleteFunc(slices.Clone(c.Models), func(m *model.Model) bool { return names.Fold(spelling(m)) != folded })
@@ -78,6 +78,10 @@ func (c *Catalog) Table(name string) (*model.Model, error) {
 		}
 	}
 	return nil, fault.New(fault.ErrUnknownName, "the database has no table %q%s", name, names.Hint(name, namesOf(c.Models)))
+}
+
+func (c *Catalog) fullName(m *model.Model) string {
+	return cmp.Or(m.Schema, c.defaultSchema) + "." + m.Table
 }
 
 func namesOf(models []*model.Model) []string {
