@@ -12,7 +12,9 @@ var arrayEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
 
 // ArrayText writes encoded values as the text of a PostgreSQL array, which any driver can bind as one parameter.
 // An item may itself be a []any.
-func ArrayText(items []any) string { return string(appendArray(make([]byte, 0, 2+8*len(items)), items)) }
+func ArrayText(items []any) string {
+	return string(appendArray(make([]byte, 0, 2+8*len(items)), items))
+}
 
 func appendArray(b []byte, items []any) []byte {
 	b = append(b, '{')

@@ -6,6 +6,7 @@ import (
 	"math"
 	"reflect"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/uptrace/bun/schema"
@@ -55,12 +56,18 @@ func BareSetterOf(f *schema.Field) *Setter {
 	return s
 }
 
-// ScalarSetter compiles a setter whose row is a lone value of type t.
+var scalarSetters sync.Map // reflect.Type → *Setter
+
+// ScalarSetter returns the setter whose row is a lone value of type t.
 func ScalarSetter(t reflect.Type) *Setter {
+	if s, ok := scalarSetters.Load(t); ok {
+		return s.(*Setter)
+	}
 	s := &Setter{typ: t, pointer: t.Kind() == reflect.Pointer, kind: KindOf(t), scan: schema.Scanner(t)}
 	if isPlainType(Indirect(t)) {
 		s.basic = Indirect(t).Kind()
 	}
+	scalarSetters.Store(t, s)
 	return s
 }
 

@@ -1,0 +1,73 @@
+package compile
+
+import (
+	"reflect"
+	"strings"
+
+	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/record"
+	"github.com/sesame-orm/sesame/internal/scan"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+// LatePlan returns the plan for raw SQL, whose columns are known only once it has run.
+func LatePlan(schema Schema, into reflect.Type) *scan.Plan {
+	plan := scan.NewPlan(into)
+	plan.Late = func(columns []scan.Column) (*scan.Plan, error) { return PlanFor(schema, into, columns) }
+	return plan
+}
+
+// CheckRawTarget refuses a type that no raw result can be read into.
+func CheckRawTarget(schema Schema, into reflect.Type) (err error) {
+	if into != record.Type && !value.IsScalar(into) {
+		_, err = schema.Model(into)
+	}
+	return err
+}
+
+// PlanFor maps columns to a type by their names. Extra columns are passed over, and so is the second of two with one name.
+func PlanFor(schema Schema, into reflect.Type, columns []scan.Column) (*scan.Plan, error) {
+	plan := scan.NewPlan(into)
+	plan.Cells = make([]scan.Cell, len(columns))
+	for i, column := range columns {
+		plan.Cells[i].Name = column.Name
+	}
+	switch {
+	case len(columns) == 0:
+	case into == record.Type:
+		for i, column := range columns {
+			plan.Cells[i].Decode, plan.Cells[i].Slot = kindOfSQLType(column.SQLType).Decoder(), i
+			plan.Names = append(plan.Names, column.Name)
+		}
+	case value.IsScalar(into):
+		plan.Cells[0].Setter = value.ScalarSetter(into)
+	default:
+		target, err := schema.Model(into)
+		if err != nil {
+			return nil, err
+		}
+		filled := map[*value.Setter]bool{}
+		for i, column := range columns {
+			if field := target.Column(column.Name); field != nil && !filled[field.Setter] {
+				plan.Cells[i].Setter, filled[field.Setter] = field.Setter, true
+			}
+		}
+		if len(filled) == 0 {
+			return nil, fault.Invalid("no field of %s matches a column of the result, the first of which is %q", target.Name, columns[0].Name)
+		}
+	}
+	return plan, nil
+}
+
+// kindOfSQLType tells apart the types that drivers return alike, as bytes or text.
+func kindOfSQLType(sqlType string) value.Kind {
+	switch name := strings.ToUpper(sqlType); {
+	case strings.Contains(name, "BLOB"), strings.Contains(name, "BINARY"), name == "BYTEA", name == "IMAGE":
+		return value.Bytes
+	case strings.HasPrefix(name, "DECIMAL"), strings.HasPrefix(name, "NUMERIC"):
+		return value.Decimal
+	case name == "JSON", name == "JSONB":
+		return value.JSON
+	}
+	return value.Other
+}

@@ -1,0 +1,100 @@
+package standin
+
+import (
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+// Ref is a place in a stand-in: a field, a relation, or the stand-in itself.
+type Ref struct {
+	Root  reflect.Type
+	Alias string
+	Path  []string // the relations that lead there
+	Index []int    // of the field in the last struct; nil for a relation or the stand-in itself
+	Field string
+}
+
+func (r Ref) through(relation string) Ref {
+	r.Path = append(slices.Clip(r.Path), relation)
+	return r
+}
+
+func (r Ref) String() string {
+	parts := slices.Concat([]string{r.Root.Name()}, r.Path)
+	if r.Alias != "" {
+		parts[0] += "(" + r.Alias + ")"
+	}
+	if r.Field != "" {
+		parts = append(parts, r.Field)
+	}
+	return strings.Join(parts, ".")
+}
+
+// Find returns the place that a pointer points to. It searches every stand-in, so callers remember the answer.
+func Find(pointer reflect.Value) (*Ref, error) {
+	mu.Lock()
+	all := nodes
+	mu.Unlock()
+	wanted := address{pointer.Pointer(), pointer.Type().Elem()}
+	for _, n := range all {
+		ref, found := n.ref, wanted.is(n.value)
+		if !found {
+			ref, found = wanted.within(n.value, n.ref)
+		}
+		if found && n.beyond {
+			return nil, fault.Invalid("a path from %s is too deep for field pointers; write it as a name, such as \"Album.Artist.Name\"", ref.Root.Name())
+		}
+		if found {
+			return &ref, nil
+		}
+	}
+	return nil, fault.Invalid("a %s does not point into a model's fields; take it from fluent.Fields", pointer.Type())
+}
+
+type address struct {
+	at  uintptr
+	typ reflect.Type
+}
+
+// is also compares types, because a struct and its first field share an address.
+func (a address) is(v reflect.Value) bool {
+	return v.IsValid() && v.Type() == a.typ && v.Addr().Pointer() == a.at
+}
+
+func (a address) within(v reflect.Value, base Ref) (Ref, bool) {
+	for i := range v.NumField() {
+		f := v.Field(i)
+		inner := reflect.Indirect(f)
+		isStruct := inner.Kind() == reflect.Struct
+		found := a.is(f) || a.is(inner)
+		if !found && !isStruct {
+			continue
+		}
+		field := v.Type().Field(i)
+		if isRelation(field) {
+			if a.is(f) {
+				base.Index, base.Field = nil, ""
+				return base.through(field.Name), true
+			}
+			continue
+		}
+		ref := base
+		ref.Index, ref.Field = append(slices.Clip(base.Index), i), field.Name
+		if found {
+			return ref, true
+		}
+		if _, nullable := value.Nullable(inner.Type()); nullable && a.is(inner.Field(0)) {
+			return ref, true
+		}
+		if isEmbedded(field) {
+			if ref, found = a.within(inner, ref); found {
+				return ref, true
+			}
+		}
+	}
+	return Ref{}, false
+}

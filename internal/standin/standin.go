@@ -1,0 +1,133 @@
+// Package standin builds the values behind fluent.Fields, and turns their fields' addresses back into paths.
+package standin
+
+import (
+	"reflect"
+	"slices"
+	"strings"
+	"sync"
+)
+
+// A stand-in follows to-one relations breadth first: to sureDepth while it has fewer than mostStructs structs,
+// and on to greatestDepth while it has fewer than fewStructs.
+const (
+	sureDepth     = 4
+	mostStructs   = 20_000
+	greatestDepth = 8
+	fewStructs    = 300
+	// deepestEmbedding stops a struct that embeds a pointer to itself.
+	deepestEmbedding = 8
+)
+
+// node is one struct of a stand-in.
+type node struct {
+	value reflect.Value
+	ref   Ref
+	// beyond marks the struct that all paths past the bound lead to, so that following one is an error and not a panic.
+	beyond bool
+}
+
+type key struct {
+	typ   reflect.Type
+	alias string
+}
+
+var (
+	plain sync.Map // reflect.Type → the stand-in, for those without an alias
+
+	mu    sync.Mutex
+	roots = map[key]any{}
+	nodes []node
+)
+
+// Of returns a pointer to the stand-in of type t with that alias, which may be "". It is built once and never freed.
+func Of(t reflect.Type, alias string) any {
+	if alias == "" {
+		if root, ok := plain.Load(t); ok {
+			return root
+		}
+	}
+	mu.Lock()
+	defer mu.Unlock()
+	root, ok := roots[key{t, alias}]
+	if !ok {
+		pointer := reflect.New(t)
+		if t.Kind() == reflect.Struct {
+			nodes = append(nodes, build(pointer.Elem(), alias)...)
+		}
+		root = pointer.Interface()
+		roots[key{t, alias}] = root
+	}
+	if alias == "" {
+		plain.Store(t, root)
+	}
+	return root
+}
+
+type builder struct {
+	nodes  []node
+	beyond map[reflect.Type]reflect.Value
+}
+
+func build(root reflect.Value, alias string) []node {
+	b := builder{
+		nodes:  []node{{value: root, ref: Ref{Root: root.Type(), Alias: alias}}},
+		beyond: map[reflect.Type]reflect.Value{},
+	}
+	for i := 0; i < len(b.nodes); i++ {
+		b.fill(b.nodes[i], b.nodes[i].value, 0)
+	}
+	return b.nodes
+}
+
+func (b *builder) fill(n node, v reflect.Value, embedding int) {
+	for field, f := range v.Fields() {
+		if isRelation(field) {
+			if f.CanSet() {
+				b.follow(n, field.Name, f)
+			}
+			continue
+		}
+		if f.Kind() == reflect.Pointer && f.CanSet() && embedding < deepestEmbedding {
+			f.Set(reflect.New(f.Type().Elem()))
+		}
+		if inner := reflect.Indirect(f); isEmbedded(field) && inner.Kind() == reflect.Struct {
+			b.fill(n, inner, embedding+1)
+		}
+	}
+}
+
+func (b *builder) follow(parent node, name string, f reflect.Value) {
+	child := node{value: f, ref: parent.ref.through(name), beyond: parent.beyond}
+	if f.Kind() == reflect.Pointer && f.Type().Elem().Kind() == reflect.Struct {
+		depth, size := len(child.ref.Path), len(b.nodes)
+		if within := depth <= sureDepth && size < mostStructs || depth <= greatestDepth && size < fewStructs; !within {
+			child.beyond = true
+		}
+		if shared, ok := b.beyond[f.Type()]; ok && child.beyond {
+			f.Set(shared)
+			return
+		}
+		pointer := reflect.New(f.Type().Elem())
+		if child.beyond {
+			b.beyond[f.Type()] = pointer
+		}
+		f.Set(pointer)
+		child.value = pointer.Elem()
+	}
+	if child.value.Kind() == reflect.Struct {
+		b.nodes = append(b.nodes, child)
+	}
+}
+
+func isRelation(field reflect.StructField) bool {
+	return hasOption(field, "rel:") || hasOption(field, "m2m:")
+}
+
+func isEmbedded(field reflect.StructField) bool { return field.Anonymous || hasOption(field, "embed:") }
+
+func hasOption(field reflect.StructField, prefix string) bool {
+	return slices.ContainsFunc(strings.Split(field.Tag.Get("bun"), ","), func(option string) bool {
+		return strings.HasPrefix(strings.TrimSpace(option), prefix)
+	})
+}

@@ -1,0 +1,192 @@
+// Package tree is a query as plain data. Nothing in a tree changes once it is built, so trees share their parts freely.
+// Names and pointers in it are resolved only when it is compiled for a session.
+package tree
+
+import (
+	"reflect"
+	"sync"
+
+	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/standin"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+// Op is what a node does. The comments name the fields that it uses.
+type Op uint8
+
+// Expressions.
+const (
+	Bad      Op = iota // Value is an error
+	Field              // Ref
+	Name               // Text
+	Value              // Value
+	Raw                // Text with a ? for each of Args; also a condition
+	Call               // Text is the function, Args
+	Subquery           // Query
+	Random
+	Lower // Left
+	Upper
+	Trim
+	Length
+	Coalesce // Left, Right
+	Add
+	Sub
+	Mul
+	Div
+	Mod
+	RelatedCount // Left is the relation; Right, if set, a condition
+	Distinct     // Left, inside an aggregate
+	Alias        // Left, Text
+	Sort         // Left, Desc, Nulls
+)
+
+// Aggregates of Left. A Count without it counts rows.
+const (
+	Count Op = iota + 32
+	Sum
+	Avg
+	Min
+	Max
+	First
+	Last
+)
+
+// Conditions.
+const (
+	Eq Op = iota + 64 // Left, Right
+	Ne
+	Gt
+	Gte
+	Lt
+	Lte
+	HasAll
+	HasAny
+	In       // Left; Value is a []any
+	IsNull   // Left
+	Match    // Left; Text is a LIKE pattern with backslash escapes; Fold
+	Contains // of arrays: Left; Value is a []any
+	ContainedBy
+	Overlaps
+	And // Args
+	Or
+	Not        // Left
+	InQuery    // Left, Query
+	Exists     // Query
+	RelatedAny // as RelatedCount
+	RelatedAll
+)
+
+// IsAggregate reports whether op folds many rows into one.
+func (op Op) IsAggregate() bool { return op >= Count && op <= Last }
+
+// IsCondition reports whether op yields true, false or unknown.
+func (op Op) IsCondition() bool { return op >= Eq }
+
+// Nulls is where a sort key puts NULL.
+type Nulls uint8
+
+// The places for NULL. The default is the database's own.
+const (
+	NullsDefault Nulls = iota
+	NullsFirst
+	NullsLast
+)
+
+// Node is an expression or a condition.
+type Node struct {
+	Op          Op
+	Fold, Desc  bool
+	Nulls       Nulls
+	Kind        value.Kind // what the caller says a Raw, Call or Subquery yields
+	Left, Right *Node
+	Args        []*Node
+	Text        string
+	Value       any
+	Ref         *standin.Ref
+	Query       *Select
+}
+
+// Fail returns a node that makes its query fail with err.
+func Fail(err error) *Node { return &Node{Op: Bad, Value: err} }
+
+// WithValue returns a node with left and a bound value as its operands.
+func WithValue(op Op, left *Node, v any) *Node {
+	pair := &[2]Node{{Op: op, Left: left}, {Op: Value, Value: v}}
+	pair[0].Right = &pair[1]
+	return &pair[0]
+}
+
+var fields sync.Map // pointer into a stand-in → *Node
+
+// FieldAt returns the node for a pointer into a stand-in.
+func FieldAt(pointer any) *Node {
+	if n, ok := fields.Load(pointer); ok {
+		return n.(*Node)
+	}
+	ref, err := standin.Find(reflect.ValueOf(pointer))
+	if err != nil {
+		return Fail(err)
+	}
+	n, _ := fields.LoadOrStore(pointer, &Node{Op: Field, Ref: ref})
+	return n.(*Node)
+}
+
+// Handle is embedded by the public expression types, which gives them a node without an exported name.
+type Handle struct{ node *Node }
+
+// Hold returns a handle on n.
+func Hold(n *Node) Handle { return Handle{n} }
+
+var zeroExpr = Fail(fault.Invalid("an expression is its type's zero value; build it with Col, Text or Named"))
+
+func (h Handle) held() *Node {
+	if h.node == nil {
+		return zeroExpr
+	}
+	return h.node
+}
+
+// Held returns the handle's node.
+func Held(h Handle) *Node { return h.held() }
+
+type holder interface{ held() *Node }
+
+// Column returns the node for what a caller gave as a column or relation: a name, a field pointer or an expression.
+func Column(column any) *Node {
+	if name, ok := column.(string); ok {
+		return &Node{Op: Name, Text: name}
+	}
+	switch v := reflect.ValueOf(column); v.Kind() {
+	case reflect.Pointer:
+		return FieldAt(column)
+	case reflect.String:
+		return &Node{Op: Name, Text: v.String()}
+	default:
+		if h, ok := column.(holder); ok {
+			return h.held()
+		}
+		return Fail(fault.Invalid("a %T names no column or relation; give a name, a field pointer or an expression", column))
+	}
+}
+
+// Columns is Column for each of a list, appended to a copy of nodes.
+func Columns(nodes []*Node, columns []any) []*Node {
+	all := append(make([]*Node, 0, len(nodes)+len(columns)), nodes...)
+	for _, column := range columns {
+		all = append(all, Column(column))
+	}
+	return all
+}
+
+// Argument returns the node for an argument of raw SQL: an expression, a condition, or else a value.
+func Argument(arg any) *Node {
+	if v := reflect.ValueOf(arg); v.Kind() == reflect.Struct {
+		if h, ok := arg.(holder); ok {
+			return h.held()
+		}
+		if cond, ok := arg.(Cond); ok {
+			return AllOf([]Cond{cond}).orTrue()
+		}
+	}
+	return &Node{Op: Value, Value: arg}
+}

@@ -1,0 +1,212 @@
+package tree
+
+import (
+	"reflect"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/sesame-orm/sesame/internal/fault"
+)
+
+// Deleted is which soft-deleted rows a table shows.
+type Deleted uint8
+
+// The choices of rows.
+const (
+	WithoutDeleted Deleted = iota
+	WithDeleted
+	OnlyDeleted
+)
+
+// JoinKind is the kind of an explicit join.
+type JoinKind uint8
+
+// The kinds of join.
+const (
+	InnerJoin JoinKind = iota
+	LeftJoin
+	RightJoin
+	CrossJoin
+)
+
+// Join is an explicit join to a relation, a model or a named table.
+type Join struct {
+	Kind   JoinKind
+	Target *Node
+	On     *Node
+}
+
+// Lock is a set of row-lock flags. Zero is no lock.
+type Lock uint8
+
+// The lock flags.
+const (
+	Locked Lock = 1 << iota
+	Shared
+	NoWait
+	SkipLocked
+	IgnoreUnsupported
+)
+
+// Select is a query, or the options of an included relation.
+type Select struct {
+	Model reflect.Type // nil for a table from the catalog
+	Table string
+	Err   error // the first mistake in building it
+
+	Where    *Node
+	Order    []*Node
+	Columns  []*Node
+	Includes []Include
+	Skip     int
+	Take     int
+	HasTake  bool
+
+	Deleted    Deleted
+	Lock       Lock
+	Distinct   bool
+	NoTieBreak bool
+	AllRows    bool // a write may go without a condition
+
+	// Rare holds what most queries lack, so that each step of a chain copies less. It is never nil.
+	*Rare
+}
+
+// Rare is the less common parts of a Select.
+type Rare struct {
+	Joins              []Join
+	Group              []*Node
+	Having             *Node
+	RawSelect, RawFrom *Node
+	Lifted             []string // names of global filters
+	KeepZero           []*Node
+	Conflict           []*Node
+	CacheFor, Timeout  time.Duration
+	RowLimit           int
+}
+
+var noRare = new(Rare)
+
+// New returns an empty query.
+func New() Select { return Select{Rare: noRare} }
+
+// EditRare gives q its own copy of Rare and returns it.
+func (q *Select) EditRare() *Rare {
+	rare := *q.Rare
+	q.Rare = &rare
+	return q.Rare
+}
+
+// Fail keeps err unless there is an earlier one.
+func (q *Select) Fail(err error) {
+	if q.Err == nil {
+		q.Err = err
+	}
+}
+
+// IsPaged reports whether Skip or Take is set.
+func (q *Select) IsPaged() bool { return q.HasTake || q.Skip > 0 }
+
+// SetSkip sets Skip.
+func (q *Select) SetSkip(n int) {
+	if q.Skip = n; n < 0 {
+		q.Fail(fault.Invalid("Skip(%d): the number of rows cannot be negative", n))
+	}
+}
+
+// SetTake sets Take.
+func (q *Select) SetTake(n int) {
+	if q.Take, q.HasTake = n, true; n < 0 {
+		q.Fail(fault.Invalid("Take(%d): the number of rows cannot be negative", n))
+	}
+}
+
+// AddOrder appends sort keys. A name that starts with - is descending, and flip reverses each key.
+func (q *Select) AddOrder(keys []any, flip bool) {
+	start := len(q.Order)
+	q.Order = Columns(q.Order, keys)
+	for i, key := range keys {
+		n, desc := q.Order[start+i], flip
+		if n.Op == Name && reflect.TypeOf(key).Kind() == reflect.String {
+			if name, minus := strings.CutPrefix(n.Text, "-"); minus {
+				n.Text, desc = name, !flip
+			}
+		}
+		if desc {
+			sort := Sorted(n)
+			sort.Desc = !sort.Desc
+			q.Order[start+i] = sort
+		}
+	}
+}
+
+// Sorted returns a new Sort node for n, which may be one already.
+func Sorted(n *Node) *Node {
+	if n.Op == Sort {
+		sort := *n
+		return &sort
+	}
+	return &Node{Op: Sort, Left: n}
+}
+
+// Include is a relation to load, or a path of them. Query applies to the last one and is never nil.
+type Include struct {
+	Relation *Node
+	Query    *Select
+}
+
+var plainInclude = &Select{Rare: noRare}
+
+// IncludeOf returns the include for a relation with no options.
+func IncludeOf(relation any) Include { return Include{Column(relation), plainInclude} }
+
+// IncludeHandle is embedded by relation.Spec, as Handle is by expressions.
+type IncludeHandle struct{ include Include }
+
+// HoldInclude returns a handle on include.
+func HoldInclude(include Include) IncludeHandle { return IncludeHandle{include} }
+
+func (h IncludeHandle) heldInclude() Include {
+	if h.include.Relation == nil {
+		return IncludeOf(nil)
+	}
+	return h.include
+}
+
+// HeldInclude returns the handle's include.
+func HeldInclude(h IncludeHandle) Include { return h.heldInclude() }
+
+// AddIncludes appends relations, each a name, a field pointer or a relation.Spec.
+func (q *Select) AddIncludes(relations []any) {
+	q.Includes = slices.Clip(q.Includes)
+	for _, relation := range relations {
+		if h, ok := relation.(interface{ heldInclude() Include }); ok && reflect.TypeOf(h).Kind() == reflect.Struct {
+			q.Includes = append(q.Includes, h.heldInclude())
+		} else {
+			q.Includes = append(q.Includes, IncludeOf(relation))
+		}
+	}
+}
+
+// ThenInclude adds relations below the one that was included last, at whatever depth.
+func (q *Select) ThenInclude(relations []any) {
+	if len(q.Includes) == 0 {
+		q.Fail(fault.Invalid("ThenInclude needs an Include before it"))
+		return
+	}
+	q.Includes = slices.Clone(q.Includes)
+	last := &q.Includes[len(q.Includes)-1]
+	inner := *last.Query
+	if len(inner.Includes) == 0 {
+		inner.AddIncludes(relations)
+	} else {
+		inner.ThenInclude(relations)
+	}
+	last.Query = &inner
+}
+
+// Assignment sets a column in an update.
+type Assignment struct {
+	Column, Value *Node
+}
