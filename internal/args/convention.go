@@ -96,7 +96,7 @@ func (cs Conventions) All() []Convention { return cs.listed }
 // Around returns the argument name that applies the convention to a column.
 func (c Convention) Around(column string) string {
 	if c.Prefix {
-		return LowerFirst(c.Affix) + UpperFirst(column)
+		return LowerFirst(c.Affix) + names.Capitalize(column)
 	}
 	return column + c.Affix
 }
@@ -177,4 +177,22 @@ func (cs Conventions) Suggest(name string, columns, others []string) string {
 		}
 	}
 	return names.Nearest(name, candidates)
+}
+
+// OfName returns the meaning of the affix that a name in PascalCase or camelCase has as whole words, or else equality.
+// It is for a declared argument whose column is given, so that MinPrice can mean >= on UnitPrice.
+func (cs Conventions) OfName(name string) Convention {
+	words := names.Words(name)
+	for _, c := range cs.matched {
+		for n := 1; n < len(words); n++ {
+			part := words[len(words)-n:]
+			if c.Prefix {
+				part = words[:n]
+			}
+			if strings.Join(part, "") == c.folded {
+				return c
+			}
+		}
+	}
+	return Convention{Operator: Eq}
 }

@@ -13,6 +13,8 @@ import (
 // Pair is one argument of a request.
 type Pair struct {
 	Name, Value string
+	// List marks a value that came as a JSON array.
+	List bool
 	// Err is why the pair could not be decoded. Name is then fit only for a message.
 	Err error
 }

@@ -1,0 +1,39 @@
+// Package autoquery serves fluent queries over HTTP, in the protocol of ServiceStack's AutoQuery.
+// The manual's pages autoquery.md and autoquery-urls.md describe it in full.
+//
+// # Serving a table
+//
+// [New] returns an [API], which is an http.Handler. [Expose] adds an endpoint for a model:
+//
+//	GET /tracks?nameContains=love&orderBy=-milliseconds&take=10&include=total
+//
+// [ExposeTable] and [ExposeDatabase] need no structs. An [Option] may stand on the API or on one endpoint.
+// A mistake in one is an error from the call that adds the endpoint.
+//
+// # Choosing what clients see
+//
+// Every column that is not tagged json:"-" can be filtered, sorted and selected. [Hide], [Operators] and [SortKeys]
+// narrow that. Relations are closed until [Open] lists them. [Limit] bounds what one request can cost.
+//
+// # Declaring arguments
+//
+// [Declare] and [Arguments] add arguments with their own names, operators and templates, and [DeclaredOnly] switches
+// off the rest. [AddConvention] and [RemoveConventions] change what prefixes and suffixes mean.
+//
+// # Shaping results
+//
+// [ExposeAs] returns another struct than the model, over the tables that [Join] and [LeftJoin] add, with fields that
+// may be [Computed].
+//
+// # Adding code
+//
+// [Authorize] admits or refuses a request. [Hook] and [HookArgs] change its chain, and [Meta] adds to its response.
+// [Session], [SessionOf] and [PickSession] choose its database, and [Cache] keeps its results. With [Handler] or
+// [NewHandler], the application's own function gets the chain and writes the response. Any of these may return an
+// [Error] to choose the status and message.
+//
+// # Writing
+//
+// [Writable] turns on create, update, patch, delete and save. [DeclareWrite] lists the fields that they take.
+// [SetOnCreate] and [SetOnWrite] fill columns on the server.
+package autoquery

@@ -1,0 +1,153 @@
+package autoquery
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"reflect"
+	"strings"
+	"time"
+
+	"github.com/sesame-orm/sesame/internal/args"
+	"github.com/sesame-orm/sesame/session"
+)
+
+// Option configures an API or one endpoint. An endpoint has its API's options, then its own.
+// A name in an endpoint's option must exist. On an API or a whole database, it applies where it exists.
+type Option struct{ apply func(*config) error }
+
+// config is the result of options. It does not change once an endpoint has it.
+type config struct {
+	// lenient is true while options are applied that are meant for many endpoints.
+	lenient bool
+
+	name, prefix string
+	logger       *slog.Logger
+	limits       Limits
+	conventions  args.Conventions
+	ignored      []string
+	aggregates   []string
+	cacheFor     time.Duration
+
+	compatible, or, declaredOnly, totalByDefault, noTieBreak bool
+	quoteInt64, rawFormulas, naturalSymbols, rawSQL          bool
+	refusedTokens                                            []string
+
+	narrowsOrder bool
+	sortKeys     []mention
+
+	rules     []rule
+	open      []mention
+	joins     []join
+	computed  []computed
+	request   reflect.Type
+	arguments []Argument
+
+	session       *session.Session
+	modelSessions map[reflect.Type]*session.Session
+	pickSession   func(*Request) (*session.Session, error)
+	authorizers   []func(*Request) error
+	hooks         []hook
+	metaHooks     []metaHook
+	handler       *customHandler
+
+	writes        map[Action]func(*Request) error
+	writeRequests map[Action]reflect.Type
+	stamps        []stamp
+
+	tables, exceptTables []string
+}
+
+// mention is a name from an option.
+type mention struct {
+	name    string
+	lenient bool
+}
+
+func configure(s *session.Session, shared, own []Option, lenient bool) (*config, error) {
+	c := &config{
+		session: s, limits: defaultLimits, conventions: args.Defaults, lenient: true,
+		modelSessions: map[reflect.Type]*session.Session{}, writes: map[Action]func(*Request) error{},
+		writeRequests: map[Action]reflect.Type{},
+	}
+	var errs []error
+	for _, options := range [][]Option{shared, own} {
+		for _, option := range options {
+			if option.apply != nil {
+				errs = append(errs, option.apply(c))
+			}
+		}
+		c.lenient = lenient
+	}
+	if c.limits.Export == 0 {
+		c.limits.Export = c.limits.Take
+	}
+	return c, errors.Join(errs...)
+}
+
+func setting(change func(*config)) Option {
+	return Option{func(c *config) error { change(c); return nil }}
+}
+
+func failing(format string, values ...any) Option {
+	return Option{func(*config) error { return fmt.Errorf(format, values...) }}
+}
+
+// Name replaces an endpoint's name, which is otherwise its request type's, or "Query" and its model's.
+func Name(name string) Option {
+	if name == "" || strings.ContainsAny(name, "/.{}[]?#% ") {
+		return failing("%q cannot be an endpoint's name", name)
+	}
+	return setting(func(c *config) { c.name = name })
+}
+
+// Prefix tells an API the path that clients know it by. It is needed only where the API cannot see that for itself:
+// behind a proxy that removes the prefix, or in a router that neither removes it nor sets Request.Pattern.
+func Prefix(path string) Option {
+	return setting(func(c *config) { c.prefix = strings.TrimSuffix("/"+strings.Trim(path, "/"), "/") })
+}
+
+// Logger sets where the causes of failed requests go. The default is slog.Default.
+func Logger(logger *slog.Logger) Option { return setting(func(c *config) { c.logger = logger }) }
+
+// Compatible restores the behaviour that existing ServiceStack clients may rely on: unknown arguments and includes
+// are passed over, columns that are only absent from a result struct can be filtered and sorted, CSV headers are in
+// PascalCase, and a missing row is a 409 on update and a count of 0 on delete. Hidden columns stay hidden.
+func Compatible() Option { return setting(func(c *config) { c.compatible = true }) }
+
+// Or makes an endpoint OR its conditions. It then returns no rows to a request without any.
+func Or() Option { return setting(func(c *config) { c.or = true }) }
+
+// TotalByDefault puts the total in every JSON response, as include=total does.
+func TotalByDefault() Option { return setting(func(c *config) { c.totalByDefault = true }) }
+
+// WithoutTieBreak stops the primary key from being the last sort key. Pages may then repeat or miss rows that tie.
+func WithoutTieBreak() Option { return setting(func(c *config) { c.noTieBreak = true }) }
+
+// Int64AsString writes 64-bit integers in rows as JSON strings, since JavaScript rounds those above 2^53.
+func Int64AsString() Option { return setting(func(c *config) { c.quoteInt64 = true }) }
+
+// UnescapedCSV leaves out the apostrophe that stops a spreadsheet from running a text cell as a formula.
+func UnescapedCSV() Option { return setting(func(c *config) { c.rawFormulas = true }) }
+
+// Cache keeps the results of JSON reads in the session's cache for up to ttl. Entries are kept apart by tenant, and a
+// commit to a table that one has read ends it. Authorizers and hooks still run on every request. Zero turns it off.
+func Cache(ttl time.Duration) Option {
+	if ttl < 0 {
+		return failing("Cache(%s): the time cannot be negative", ttl)
+	}
+	return setting(func(c *config) { c.cacheFor = ttl })
+}
+
+// AllowAggregates lets include call more of the database's aggregate functions, such as STDDEV.
+func AllowAggregates(functions ...string) Option {
+	return Option{func(c *config) error {
+		for _, name := range functions {
+			if !functionName.MatchString(name) {
+				return fmt.Errorf("%q is not the name of a function", name)
+			}
+			c.aggregates = append(c.aggregates, strings.ToUpper(name))
+		}
+		return nil
+	}}
+}

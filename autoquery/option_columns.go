@@ -1,0 +1,91 @@
+package autoquery
+
+import (
+	"slices"
+
+	"github.com/sesame-orm/sesame/fluent"
+	"github.com/sesame-orm/sesame/internal/args"
+	"github.com/sesame-orm/sesame/internal/tree"
+)
+
+// Hide makes columns act as if they did not exist. A name is "column" or "table.column"; for ExposeDatabase either
+// part may hold a *. A column that one endpoint hides is also hidden wherever a relation leads to its table.
+func Hide(columns ...string) Option {
+	return setting(func(c *config) {
+		for _, name := range columns {
+			c.rules = append(c.rules, rule{mention: mention{name, c.lenient}, hidden: true})
+		}
+	})
+}
+
+// Operators narrows the operators that undeclared arguments may apply to a column, also through relations.
+// With none, the column cannot be filtered.
+func Operators(column string, allowed ...Operator) Option {
+	for _, op := range allowed {
+		if !slices.Contains(args.Operators, op) {
+			return failing("%q is not an operator", op)
+		}
+	}
+	return setting(func(c *config) {
+		c.rules = append(c.rules, rule{mention: mention{column, c.lenient}, operators: slices.Clone(allowed)})
+	})
+}
+
+// SortKeys narrows orderBy to these columns and paths, and "random" if it is listed.
+func SortKeys(columns ...string) Option {
+	return setting(func(c *config) {
+		c.narrowsOrder = true
+		for _, name := range columns {
+			c.sortKeys = append(c.sortKeys, mention{name, c.lenient})
+		}
+	})
+}
+
+// Open lets requests filter, sort and include through relations. "Album.Artist" opens both steps, and a last step of *
+// opens all that lies beyond. The related rows pass their tables' global filters, but no endpoint's hooks.
+func Open(relations ...string) Option {
+	return setting(func(c *config) {
+		for _, name := range relations {
+			c.open = append(c.open, mention{name, c.lenient})
+		}
+	})
+}
+
+type join struct {
+	left   bool
+	target any
+	on     []fluent.Cond
+}
+
+// Join adds an inner join. The target is a relation, by name or field pointer, or a model, as fluent.Fields returns it.
+// Without conditions, a model is joined by the one relation between it and an earlier table.
+func Join(target any, on ...fluent.Cond) Option {
+	return setting(func(c *config) { c.joins = append(c.joins, join{false, target, on}) })
+}
+
+// LeftJoin is Join that keeps the rows which match nothing.
+func LeftJoin(target any, on ...fluent.Cond) Option {
+	return setting(func(c *config) { c.joins = append(c.joins, join{true, target, on}) })
+}
+
+type computed struct {
+	mention
+	node *tree.Node
+}
+
+// Computed fills a result field from a fluent expression, which filters, orders and aggregates then use too.
+func Computed(field string, expression any) Option {
+	return setting(func(c *config) {
+		c.computed = append(c.computed, computed{mention{field, c.lenient}, tree.Column(expression)})
+	})
+}
+
+// Tables makes ExposeDatabase serve only these tables. A name may hold a * for any text.
+func Tables(names ...string) Option {
+	return setting(func(c *config) { c.tables = append(c.tables, names...) })
+}
+
+// ExceptTables makes ExposeDatabase leave out these tables. A name may hold a * for any text.
+func ExceptTables(names ...string) Option {
+	return setting(func(c *config) { c.exceptTables = append(c.exceptTables, names...) })
+}
