@@ -82,6 +82,7 @@ func (c *compiler) aggregateList(aggregates []*tree.Node, into reflect.Type) pro
 		p.intoRow(items)
 	default:
 		p.add(items[0], scan.Cell{Setter: scalarSetter(into, items[0].like)})
+		p.side(items[0].operand, "") // tells NULL from zero
 	}
 	if !folds { // this makes the statement return exactly one row
 		p.add(item{operand: operand{node: CountAll}}, scan.Cell{})

@@ -119,6 +119,9 @@ func (c *compiler) aliasOrOperand(n *tree.Node) operand { return c.operand(c.una
 
 func (c *compiler) unalias(n *tree.Node, beforeColumns bool) *tree.Node {
 	selected := c.scope.query.Columns
+	if len(selected) == 0 {
+		selected = c.scope.query.Group
+	}
 	if n.Op != tree.Name || len(selected) == 0 {
 		return n
 	}

@@ -23,9 +23,10 @@ type Include struct {
 	Includes []*Include
 
 	ParentSides, ChildSides []int // where the two ends have the key
-	// The children go into this field of a struct, or this slot of a Row.
-	Field reflect.StructField
-	Slot  int
+	// The children go into this field of the Holder struct, or this slot if Holder is a Row.
+	Holder reflect.Type
+	Field  reflect.StructField
+	Slot   int
 
 	query  tree.Select
 	via    *standin.Ref
@@ -86,7 +87,7 @@ func (c *compiler) includes(s *scope, p *projection, paths []pathInclude, check 
 
 func (c *compiler) newInclude(s *scope, p *projection, relation *model.Relation) *Include {
 	link, _ := relation.Link() // resolving the path has checked it
-	inc := &Include{Relation: relation, Link: link, query: tree.New(), into: record.Type}
+	inc := &Include{Relation: relation, Link: link, Holder: p.plan.Type, query: tree.New(), into: record.Type}
 	for _, column := range link.From {
 		key := columnOperand(columnAt(s.root(), column))
 		if reshapes(s.query) && indexOf(p.items, key) < 0 {

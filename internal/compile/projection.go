@@ -120,6 +120,9 @@ func isTagged(column *model.Column) bool {
 }
 
 func scalarSetter(into reflect.Type, like *model.Column) *value.Setter {
+	if like != nil && into.Kind() == reflect.Interface {
+		return value.DecodingSetter(into, like.Decode)
+	}
 	if isTagged(like) && like.Type == into {
 		return value.BareSetterOf(like.Field)
 	}

@@ -98,8 +98,7 @@ func (c *compiler) argument(arg *tree.Node, tokens []sqltext.Token, starts []int
 		return i
 	}
 	list := reflect.ValueOf(arg.Value)
-	if k := list.Kind(); k != reflect.Slice && k != reflect.Array || value.KindOf(list.Type()) != value.JSON ||
-		list.Type().Elem().Kind() == reflect.Uint8 {
+	if !value.IsList(list) {
 		c.dialect.literal(c, c.encode(operand{}, arg.Value))
 		return i
 	}

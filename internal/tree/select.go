@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/names"
 )
 
 // Deleted is which soft-deleted rows a table shows.
@@ -120,6 +121,24 @@ func (q *Select) SetTake(n int) {
 	if q.Take, q.HasTake = n, true; n < 0 {
 		q.Fail(fault.Invalid("Take(%d): the number of rows cannot be negative", n))
 	}
+}
+
+// Pluck makes n the only column and drops the includes. Sort keys keep the meaning that the old aliases gave them.
+func (q *Select) Pluck(n *Node) {
+	unalias := func(n *Node) *Node {
+		for _, column := range q.Columns {
+			if n.Op == Name && column.Op == Alias && names.Fold(column.Text) == names.Fold(n.Text) {
+				return column
+			}
+		}
+		return n
+	}
+	q.Order = slices.Clone(q.Order)
+	for i, key := range q.Order {
+		q.Order[i] = Sorted(key)
+		q.Order[i].Left = unalias(q.Order[i].Left)
+	}
+	q.Columns, q.Includes = []*Node{unalias(n)}, nil
 }
 
 // AddOrder appends sort keys. A name that starts with - is descending, and flip reverses each key.

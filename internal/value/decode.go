@@ -22,6 +22,18 @@ func (s *Setter) Decoder() Decoder {
 	}
 }
 
+// DecodingSetter returns a setter whose row is a lone interface of type t, which gets what decode yields.
+func DecodingSetter(t reflect.Type, decode Decoder) *Setter {
+	return &Setter{typ: t, scan: func(dest reflect.Value, src any) (err error) {
+		if src != nil {
+			if src, err = decode(src); err == nil {
+				dest.Set(reflect.ValueOf(src))
+			}
+		}
+		return err
+	}}
+}
+
 // Decoder returns the decoder for a column that has no Go type. It yields a bool, an int64, a uint64, a float64,
 // a json.Number (Decimal), a string, a time.Time, a []byte or a json.RawMessage.
 // A value that does not match the kind, which SQLite allows, is kept as it is stored.

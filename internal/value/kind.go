@@ -159,6 +159,13 @@ func IsScalar(t reflect.Type) bool {
 	return known || t.Kind() != reflect.Struct || implements(t, scannerType)
 }
 
+// IsList reports whether v is a slice or array of values, and not one value such as a []byte or a driver.Valuer.
+func IsList(v reflect.Value) bool {
+	k := v.Kind()
+	return (k == reflect.Slice || k == reflect.Array) && v.Type().Elem().Kind() != reflect.Uint8 &&
+		!implements(v.Type(), valuerType) && !implements(v.Type(), appenderType)
+}
+
 func implements(t, iface reflect.Type) bool { return reflect.PointerTo(t).Implements(iface) }
 
 // isPlain reports whether bun stores the field by its basic type alone, with no converter or tag involved.

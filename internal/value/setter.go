@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -66,6 +67,9 @@ func ScalarSetter(t reflect.Type) *Setter {
 	s := &Setter{typ: t, pointer: t.Kind() == reflect.Pointer, kind: KindOf(t), scan: schema.Scanner(t)}
 	if isPlainType(Indirect(t)) {
 		s.basic = Indirect(t).Kind()
+	}
+	if t.Kind() == reflect.Interface {
+		s = DecodingSetter(t, Other.Decoder())
 	}
 	scalarSetters.Store(t, s)
 	return s
@@ -169,6 +173,19 @@ func (s *Setter) SetFloat(row mem.Ptr, f float64) bool {
 		return math.IsInf(float64(float32(f)), 0) == math.IsInf(f, 0) && store(s, row, float32(f))
 	}
 	return s.basic == reflect.Float64 && store(s, row, f)
+}
+
+// SetFromText stores a number that a driver returned as text, and reports whether it did. It keeps no part of text.
+func (s *Setter) SetFromText(row mem.Ptr, text string) bool {
+	if s.basic == reflect.Float64 || s.basic == reflect.Float32 {
+		f, err := strconv.ParseFloat(text, 64)
+		return err == nil && s.SetFloat(row, f)
+	}
+	if s.basic < reflect.Int || s.basic > reflect.Uint64 {
+		return false
+	}
+	n, err := strconv.ParseInt(text, 10, 64)
+	return err == nil && s.SetInt(row, n)
 }
 
 func (s *Setter) setConverted(row mem.Ptr, src any) (err error) {

@@ -1,0 +1,36 @@
+// Package fluent builds typed queries on ordinary bun models, with no code generation.
+//
+// A [Query] is an immutable chain that starts at [From], or at [Table] for a table with no struct, and ends in a terminal
+// method that runs it. A chain keeps its first mistake, and the terminal method returns it before anything is sent.
+//
+// # Naming columns
+//
+// [Fields] returns a stand-in for a model, and the addresses of its fields name columns, also through to-one relations.
+// Wherever a parameter of type any is a column, it takes such a pointer, an expression, or a name: the Go field's or the
+// column's, in any case, with dots for relations. Names are looked up in the model and never pasted into SQL.
+//
+// # Conditions
+//
+// [Col], [Text], [Num], [Array] and [Named] make expressions, whose methods make a [Cond]. [And], [Or] and [Not] combine
+// them, and [SQL] is the way out. NULL follows SQL, except that comparing with nil by Eq, Ne, In or NotIn tests for NULL.
+// Package relation has conditions on related rows.
+//
+// # Reading
+//
+// [Query.Get], [Query.First], [Query.Single] and [Query.Find] return rows, and [Query.Include] loads their relations.
+// [Query.Count], [Sum], [Avg], [Min], [Max] and [Query.Aggregate] fold them. [Query.Page] pages by keyset, and
+// [Query.Stream] reads any number of rows in constant memory. [As] and [Pluck] read into other types.
+//
+// # Writing
+//
+// [Insert], [Upsert], [Update] and [Delete] write models. [Query.Update] and [Query.Delete] write the rows that a chain finds.
+// An integer field tagged sesame:"version" gives optimistic concurrency.
+//
+// # Raw SQL
+//
+// [Raw], [Exec] and [Read] run SQL as it is written, with bound parameters. No filter or soft delete applies to it.
+//
+// # Errors
+//
+// Mistakes in a chain match [ErrInvalidQuery]. What the database reports matches the errors of package session.
+package fluent

@@ -1,0 +1,65 @@
+package fluent
+
+import "github.com/sesame-orm/sesame/internal/tree"
+
+// Number is Go's integer and floating-point types.
+type Number interface {
+	~int | ~int8 | ~int16 | ~int32 | ~int64 | ~uint | ~uint8 | ~uint16 | ~uint32 | ~uint64 | ~float32 | ~float64
+}
+
+// NumExpr is an [Expr] of numbers. On every database, integers divide as they do in Go, and dividing by zero gives NULL.
+type NumExpr[N any] struct{ Expr[N] }
+
+// Num is [Col] for a numeric field.
+func Num[N Number](field *N) NumExpr[N] { return NumExpr[N]{Col(field)} }
+
+// NumOf treats a name, a field pointer or an expression as a number. N may also be a decimal type, or any.
+func NumOf[N any](column any) NumExpr[N] { return NumExpr[N]{ColOf[N](column)} }
+
+func numOf[N any](n *tree.Node) NumExpr[N] { return NumExpr[N]{exprOf[N](n)} }
+
+func (e NumExpr[N]) compute(op tree.Op, n N) NumExpr[N] {
+	return numOf[N](tree.WithValue(op, e.node(), n))
+}
+
+// Add is +.
+func (e NumExpr[N]) Add(n N) NumExpr[N] { return e.compute(tree.Add, n) }
+
+// Sub is -.
+func (e NumExpr[N]) Sub(n N) NumExpr[N] { return e.compute(tree.Sub, n) }
+
+// Mul is *.
+func (e NumExpr[N]) Mul(n N) NumExpr[N] { return e.compute(tree.Mul, n) }
+
+// Div is /.
+func (e NumExpr[N]) Div(n N) NumExpr[N] { return e.compute(tree.Div, n) }
+
+// Mod is %, for integers.
+func (e NumExpr[N]) Mod(n N) NumExpr[N] { return e.compute(tree.Mod, n) }
+
+// AddCol is + between two expressions. To mix types, convert one with [NumOf].
+func (e NumExpr[N]) AddCol(other Operand[N]) NumExpr[N] { return numOf[N](e.binary(tree.Add, other)) }
+
+// SubCol is - between two expressions.
+func (e NumExpr[N]) SubCol(other Operand[N]) NumExpr[N] { return numOf[N](e.binary(tree.Sub, other)) }
+
+// MulCol is * between two expressions.
+func (e NumExpr[N]) MulCol(other Operand[N]) NumExpr[N] { return numOf[N](e.binary(tree.Mul, other)) }
+
+// DivCol is / between two expressions.
+func (e NumExpr[N]) DivCol(other Operand[N]) NumExpr[N] { return numOf[N](e.binary(tree.Div, other)) }
+
+// HasAll holds if an integer has every bit of mask set.
+func (e NumExpr[N]) HasAll(mask N) Cond { return e.compare(tree.HasAll, mask) }
+
+// HasAny holds if an integer has at least one bit of mask set.
+func (e NumExpr[N]) HasAny(mask N) Cond { return e.compare(tree.HasAny, mask) }
+
+// Coalesce is the number, or fallback where it is NULL.
+func (e NumExpr[N]) Coalesce(fallback N) NumExpr[N] { return NumExpr[N]{e.Expr.Coalesce(fallback)} }
+
+// CountOf is the number of a row's related rows that match the conditions, for a condition, an order or a Select.
+// The relation is a field pointer, a name or a path.
+func CountOf(relation any, conds ...Cond) NumExpr[int64] {
+	return numOf[int64](&tree.Node{Op: tree.RelatedCount, Left: tree.Column(relation), Right: tree.AllOf(conds)})
+}

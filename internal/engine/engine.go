@@ -1,0 +1,160 @@
+// Package engine is the inside of a session: connections, prepared statements, transactions, replicas and errors.
+// session.Session is this package's Engine under another name, which keeps these methods out of the public API.
+package engine
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"reflect"
+	"sync"
+	"sync/atomic"
+
+	"github.com/uptrace/bun"
+	"github.com/uptrace/bun/dialect"
+
+	"github.com/sesame-orm/sesame/internal/catalog"
+	"github.com/sesame-orm/sesame/internal/compile"
+	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/rules"
+	"github.com/sesame-orm/sesame/internal/standin"
+	"github.com/sesame-orm/sesame/internal/tablecache"
+)
+
+// Config is what a session's options set.
+type Config struct {
+	Filters      []*rules.Filter
+	Flags        []*standin.Ref
+	Models       []any
+	Hooks        []bun.QueryHook
+	Store        tablecache.Store
+	OnCacheError func(error)
+	Statements   int // prepared statements to keep; 0 is none
+	Connections  int // 0 leaves the pool's size alone
+	UniformTimes bool
+	Replicas     []*sql.DB
+	ReplicaURLs  []string
+
+	// Set by Open.
+	Opened  bool
+	Closers []func() error
+}
+
+// DefaultStatements keeps a full pool well inside MySQL's server-wide limit of 16,382 prepared statements.
+const DefaultStatements = 128
+
+// Engine runs statements on one database. It is safe for concurrent use.
+type Engine struct {
+	db       *bun.DB
+	dialect  *compile.Dialect
+	rules    rules.Set
+	primary  *pool
+	replicas []*pool
+	rotation atomic.Uint32
+	cache    *tablecache.Cache
+	catalog  atomic.Pointer[catalog.Catalog]
+	// writer is held by the one SQLite writer. Waiting here is fair, and SQLite's own busy handler is not.
+	writer chan struct{}
+	// tuned is true if Open set up the connections.
+	tuned bool
+
+	closers   []func() error
+	closed    atomic.Bool
+	closeOnce sync.Once
+}
+
+// New returns an engine on db.
+func New(db *bun.DB, config *Config) (*Engine, error) {
+	d, err := compile.NewDialect(db.Dialect(), config.UniformTimes)
+	if err != nil {
+		return nil, err
+	}
+	if err := register(db, config.Models); err != nil {
+		return nil, fault.Invalid("register models: %w", err)
+	}
+	for _, hook := range config.Hooks {
+		db = db.WithQueryHook(hook)
+	}
+	e := &Engine{db: db, dialect: d, primary: newPool(db.DB, config), tuned: config.Opened, closers: config.Closers}
+	e.rules.Registry, e.rules.Filters, e.rules.Flags = model.NewRegistry(db.Dialect()), config.Filters, config.Flags
+	for _, replica := range config.Replicas {
+		e.replicas = append(e.replicas, newPool(replica, config))
+	}
+	if d.Name == dialect.SQLite {
+		e.writer = make(chan struct{}, 1)
+	}
+	if config.Store != nil {
+		e.cache = tablecache.New(config.Store, e.identify, config.OnCacheError)
+	}
+	return e, nil
+}
+
+func register(db *bun.DB, models []any) (err error) {
+	defer fault.Recover(&err)
+	db.RegisterModel(models...)
+	return nil
+}
+
+// Check refuses an engine that cannot be used. It is safe on nil.
+func (e *Engine) Check() error {
+	if e == nil || e.db == nil {
+		return fault.Invalid("there is no session; get one from session.Open or session.New")
+	}
+	if e.closed.Load() {
+		return fault.New(fault.ErrUnavailable, "the session is closed")
+	}
+	return nil
+}
+
+// Close releases the prepared statements, and the connections that Open made.
+func (e *Engine) Close() (err error) {
+	if e == nil || e.db == nil {
+		return nil
+	}
+	e.closeOnce.Do(func() {
+		e.closed.Store(true)
+		if e.cache != nil {
+			e.cache.Close()
+		}
+		for _, p := range append([]*pool{e.primary}, e.replicas...) {
+			p.close()
+		}
+		for _, closer := range e.closers {
+			err = errors.Join(err, closer())
+		}
+	})
+	if err != nil {
+		return fmt.Errorf("sesame: close: %w", err)
+	}
+	return nil
+}
+
+// DB returns the primary database.
+func (e *Engine) DB() *bun.DB { return e.db }
+
+// Dialect returns the database's SQL.
+func (e *Engine) Dialect() *compile.Dialect { return e.dialect }
+
+// Model describes a struct type.
+func (e *Engine) Model(t reflect.Type) (*model.Model, error) { return e.rules.Registry.Of(t) }
+
+// RuleSet returns the soft-delete policies and global filters.
+func (e *Engine) RuleSet() *rules.Set { return &e.rules }
+
+// Rules returns those of one model.
+func (e *Engine) Rules(m *model.Model) (*rules.Table, error) { return e.rules.For(m) }
+
+// Cache returns the result cache, or nil.
+func (e *Engine) Cache() *tablecache.Cache { return e.cache }
+
+// HasOneConnection reports whether an open result would block every other statement.
+func (e *Engine) HasOneConnection() bool { return e.db.Stats().MaxOpenConnections == 1 }
+
+type primaryKey struct{}
+
+// OnPrimary returns a context whose reads go to the primary.
+func OnPrimary(ctx context.Context) context.Context {
+	return context.WithValue(ctx, primaryKey{}, true)
+}

@@ -1,0 +1,290 @@
+package engine
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/uptrace/bun"
+	"github.com/uptrace/bun/dialect"
+
+	"github.com/sesame-orm/sesame/internal/fault"
+)
+
+// transaction is what the levels of one database transaction share.
+type transaction struct {
+	engine *Engine
+	bun    bun.Tx
+	joined bool // the caller began it and will end it
+	// outside is the context that it began in.
+	outside   context.Context
+	isolation sql.IsolationLevel
+	cleanUp   []func() // run in reverse when it ends
+	// beforeEnd restores the connection's settings.
+	beforeEnd func()
+
+	// turn is held while a statement uses the connection.
+	turn       chan struct{}
+	streaming  atomic.Bool
+	statements map[string]*sql.Stmt // under turn
+	savepoints int                  // under turn
+
+	ending sync.Once
+	mu     sync.Mutex
+	top    *Tx // the innermost open level
+	// aborted is why the transaction was rolled back before its owner ended it.
+	aborted error
+	written []string
+}
+
+// Tx is one level of a transaction: the whole, or a savepoint in it.
+type Tx struct {
+	root      *transaction
+	parent    *Tx
+	savepoint string
+	readOnly  bool
+	// exclusive levels hold the turn from start to end, so that other goroutines wait and are not refused.
+	exclusive, left bool
+
+	// Under root.mu.
+	done      bool
+	failed    error // PostgreSQL takes nothing more at this level
+	callbacks []func(context.Context)
+}
+
+type txKey struct{ engine *Engine }
+
+// Tx returns the transaction that the context carries for this engine, even one that has ended, or nil.
+func (e *Engine) Tx(ctx context.Context) *Tx {
+	tx, _ := ctx.Value(txKey{e}).(*Tx)
+	return tx
+}
+
+func (tx *Tx) in(ctx context.Context) context.Context {
+	return context.WithValue(ctx, txKey{tx.root.engine}, tx)
+}
+
+// enter waits for the connection. If it succeeds, the caller ends with leave.
+func (tx *Tx) enter(ctx context.Context) error {
+	if err := tx.takeTurn(ctx); err != nil {
+		return err
+	}
+	if err := tx.usable(); err != nil {
+		tx.leave()
+		return err
+	}
+	return nil
+}
+
+func (tx *Tx) takeTurn(ctx context.Context) error {
+	if tx.exclusive {
+		return nil
+	}
+	if tx.root.streaming.Load() {
+		return fault.New(fault.ErrTxBusy, "the transaction is still streaming rows; finish that loop first")
+	}
+	select {
+	case tx.root.turn <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return tx.root.engine.classify(ctx, ctx.Err())
+	}
+}
+
+func (tx *Tx) leave() {
+	if !tx.exclusive {
+		<-tx.root.turn
+	}
+}
+
+func (tx *Tx) usable() error {
+	tx.root.mu.Lock()
+	defer tx.root.mu.Unlock()
+	switch {
+	case tx.root.aborted != nil:
+		return fault.New(fault.ErrTxDone, "the transaction was rolled back: %w", tx.root.aborted)
+	case tx.done:
+		return fault.New(fault.ErrTxDone, "the context's transaction has ended")
+	case tx.root.top != tx:
+		return fault.New(fault.ErrTxBusy, "a nested transaction is open; use its context, or wait until it ends")
+	case tx.failed != nil:
+		return fmt.Errorf("sesame: an earlier statement failed the transaction; nest it in InTx to carry on after it: %w", tx.failed)
+	}
+	return nil
+}
+
+func (tx *Tx) execute(ctx context.Context, c *call) error {
+	if c.Writes && tx.readOnly {
+		return fault.Invalid("the transaction is read-only")
+	}
+	if err := tx.enter(ctx); err != nil {
+		return err
+	}
+	defer tx.leave()
+	t := tx.root
+	if c.Streams {
+		t.streaming.Store(true)
+		defer t.streaming.Store(false)
+	}
+	if c.Table != "" {
+		t.wrote(c.Table)
+	}
+	proven, err := t.run(ctx, c)
+	if err == nil {
+		return nil
+	}
+	if isOutdated(err, proven) {
+		delete(t.statements, c.SQL)
+		t.engine.primary.revise(ctx, c.SQL)
+	}
+	return tx.noteFailure(t.engine.classify(ctx, err), c.Writes)
+}
+
+// noteFailure keeps track of what an error did to the transaction, so that nothing later runs outside it unnoticed.
+func (tx *Tx) noteFailure(err error, writes bool) error {
+	t := tx.root
+	switch name := t.engine.dialect.Name; {
+	case name == dialect.PG:
+		if sqlState(err) != "" {
+			t.mu.Lock()
+			tx.failed = err
+			t.mu.Unlock()
+		}
+	case errors.Is(err, fault.ErrSerialization), name == dialect.SQLite && writes && !t.sqliteIsOpen():
+		t.abort(err) // the database has rolled it all back, and would commit each later statement by itself
+	}
+	return err
+}
+
+// sqliteIsOpen finds out whether an interrupted or failed write took the transaction with it.
+func (t *transaction) sqliteIsOpen() bool {
+	_, err := t.bun.Tx.ExecContext(context.WithoutCancel(t.outside), "BEGIN")
+	return err != nil
+}
+
+// mostTxStatements bounds the statements that one transaction holds until it ends.
+const mostTxStatements = 64
+
+func (t *transaction) run(ctx context.Context, c *call) (proven bool, err error) {
+	p, conn := t.engine.primary, t.bun.Tx
+	if p.statements == nil || c.Script {
+		return false, c.direct(ctx, conn, c.SQL)
+	}
+	if stmt, ok := t.statements[c.SQL]; ok {
+		return true, c.prepared(ctx, stmt)
+	}
+	if c.OneShot || len(t.statements) >= mostTxStatements {
+		return false, c.once(ctx, conn)
+	}
+	s := p.kept(c.SQL)
+	if s == nil && p.driverPrepares {
+		s, _ = p.prepare(ctx, c.SQL, c.SQL) // takes no connection and cannot fail
+	}
+	defer s.release()
+	var stmt *sql.Stmt
+	switch {
+	case p.driverPrepares:
+		return s.note(c.direct(ctx, conn, s.sql))
+	case s != nil && !t.joined: // a joined transaction may be on another pool
+		stmt = conn.StmtContext(ctx, s.prepared)
+	default:
+		if stmt, err = conn.PrepareContext(ctx, c.SQL); err != nil {
+			return false, err
+		}
+		if !t.joined {
+			p.want(c.SQL)
+		}
+	}
+	if err = c.prepared(ctx, stmt); err == nil {
+		if t.statements == nil {
+			t.statements = map[string]*sql.Stmt{}
+		}
+		t.statements[c.SQL] = stmt // database/sql closes it with the transaction
+	} else {
+		_ = stmt.Close()
+	}
+	return s != nil, err
+}
+
+func (t *transaction) wrote(tables ...string) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for _, table := range tables {
+		if !slices.Contains(t.written, table) {
+			t.written = append(t.written, table)
+		}
+	}
+}
+
+// abort rolls everything back now. The owner learns why when it next uses or ends the transaction.
+func (t *transaction) abort(cause error) {
+	t.mu.Lock()
+	if t.aborted == nil && t.top != nil {
+		t.aborted = cause
+	}
+	t.mu.Unlock()
+	if !t.joined {
+		_ = t.end(false)
+	}
+}
+
+// end commits or rolls back, once. A later call waits for the first, and returns ErrTxDone.
+func (t *transaction) end(commit bool) error {
+	err := fault.ErrTxDone
+	t.ending.Do(func() {
+		defer t.release()
+		if t.beforeEnd != nil {
+			t.beforeEnd()
+		}
+		if commit {
+			err = t.bun.Commit()
+		} else {
+			err = t.bun.Rollback()
+		}
+	})
+	return err
+}
+
+func (t *transaction) release() {
+	for _, cleanUp := range slices.Backward(t.cleanUp) {
+		cleanUp()
+	}
+}
+
+// Invalidate marks tables as written: now, or when the context's transaction commits.
+func (e *Engine) Invalidate(ctx context.Context, tables []string) error {
+	if tx := e.Tx(ctx); tx != nil && !tx.root.isOver() {
+		tx.root.wrote(tables...)
+		return nil
+	}
+	if e.cache == nil {
+		return nil
+	}
+	return e.cache.Invalidate(ctx, tables)
+}
+
+func (t *transaction) isOver() bool {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.top == nil
+}
+
+// AfterCommit runs fn when the context's transaction commits, or now if there is none.
+func (e *Engine) AfterCommit(ctx context.Context, fn func(context.Context)) error {
+	tx := e.Tx(ctx)
+	if tx == nil {
+		fn(ctx)
+		return nil
+	}
+	tx.root.mu.Lock()
+	defer tx.root.mu.Unlock()
+	if tx.done {
+		return fault.New(fault.ErrTxDone, "the context's transaction has ended")
+	}
+	tx.callbacks = append(tx.callbacks, fn)
+	return nil
+}

@@ -1,0 +1,155 @@
+package run
+
+import (
+	"reflect"
+
+	"github.com/sesame-orm/sesame/internal/compile"
+	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/mem"
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/scan"
+)
+
+// parents is rows to load relations onto, each with its key values beside it.
+type parents interface {
+	Len() int
+	Row(i int) mem.Ptr
+	Sides(i int) []any
+}
+
+func (r *Run) load(rows parents, includes []*compile.Include) error {
+	for i := 0; i < len(includes) && rows.Len() > 0; i++ {
+		if err := r.loadOne(rows, includes[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *Run) loadOne(rows parents, inc *compile.Include) error {
+	index := newKeyIndex(r.engine.Dialect(), inc.Link, rows.Len())
+	groupOf := make([]int, rows.Len())
+	for i := range groupOf {
+		groupOf[i] = index.add(rows.Sides(i), inc.ParentSides)
+	}
+	children := &scan.Result{Plan: inc.Plan, Expected: index.len()}
+	width := len(inc.ParentSides)
+	for keys := index.keys; len(keys) > 0; {
+		batch := keys
+		if size := inc.BatchSize(r.engine.Dialect()) * width; size > 0 && size < len(keys) {
+			batch = keys[:size]
+		}
+		keys = keys[len(batch):]
+		st, err := inc.Statement(&r.env, batch)
+		if err != nil {
+			return err
+		}
+		if err := r.fetch(&st, children); err != nil {
+			return err
+		}
+	}
+	// Deeper relations load first, so that a child which is copied into its parent is whole.
+	if err := r.complete(children, inc.Includes); err != nil {
+		return err
+	}
+	groups := groupChildren(children, index, inc.ChildSides)
+	attach := attacher(inc, children)
+	for i, g := range groupOf {
+		if g < 0 {
+			attach(rows.Row(i), group{})
+		} else {
+			attach(rows.Row(i), groups[g])
+		}
+	}
+	return nil
+}
+
+// group is the children of one key: a range of the result.
+type group struct{ start, length int }
+
+// groupChildren makes each key's children neighbours, in their order. Mostly they arrive that way.
+func groupChildren(children *scan.Result, index *keyIndex, sides []int) []group {
+	groups, groupOf := make([]group, index.len()), make([]int, children.Len())
+	together, matched := true, 0
+	for i := range groupOf {
+		if groupOf[i] = index.find(children.Sides(i), sides); groupOf[i] < 0 {
+			continue
+		}
+		g := &groups[groupOf[i]]
+		if g.length == 0 {
+			g.start = i
+		}
+		together = together && g.start+g.length == i
+		g.length++
+		matched++
+	}
+	if together {
+		return groups
+	}
+	next := 0
+	for i := range groups {
+		groups[i], next = group{start: next}, next+groups[i].length
+	}
+	positions := groupOf
+	for i, at := range groupOf {
+		if at >= 0 {
+			positions[i] = groups[at].start + groups[at].length
+			groups[at].length++
+		}
+	}
+	children.Arrange(positions, matched)
+	return groups
+}
+
+// Load loads the query's includes onto rows of its model that the caller has.
+func (r *Run) Load(rows []mem.Ptr) error {
+	m, err := compile.ModelOf(&r.env, r.query)
+	if err != nil {
+		return err
+	}
+	includes, err := compile.Includes(&r.env, r.query)
+	if err != nil {
+		return err
+	}
+	held := heldRows{rows: rows}
+	for _, inc := range includes {
+		for _, side := range inc.ParentSides {
+			held.width = max(held.width, side+1)
+		}
+	}
+	held.sides = make([]any, len(rows)*held.width)
+	for _, inc := range includes {
+		for i, row := range rows {
+			for k, column := range inc.Link.From {
+				if held.Sides(i)[inc.ParentSides[k]], err = keyOf(row.Value(m.Type), column); err != nil {
+					return fault.Invalid("load %s: %w", inc.Relation.Name, err)
+				}
+			}
+		}
+	}
+	return r.load(held, includes)
+}
+
+func keyOf(row reflect.Value, column *model.Column) (any, error) {
+	field, ok := fieldOf(row, column)
+	if !ok || column.Field.NullZero && column.Field.IsZero(field) {
+		return nil, nil
+	}
+	return column.Encode(field.Interface())
+}
+
+// fieldOf reports false for a field behind a nil embedded pointer.
+func fieldOf(row reflect.Value, column *model.Column) (reflect.Value, bool) {
+	field, err := row.FieldByIndexErr(column.Index)
+	return field, err == nil
+}
+
+type heldRows struct {
+	rows  []mem.Ptr
+	sides []any
+	width int
+}
+
+func (h heldRows) Len() int          { return len(h.rows) }
+func (h heldRows) Row(i int) mem.Ptr { return h.rows[i] }
+func (h heldRows) Sides(i int) []any { return h.sides[i*h.width:][:h.width] }

@@ -1,0 +1,50 @@
+package tablecache
+
+import (
+	"context"
+	"fmt"
+	"sync"
+)
+
+type flightKey struct {
+	key  string
+	most int
+}
+
+type flight struct {
+	landed chan struct{}
+	entry  []byte
+	err    error
+	// valid is false if the leader was cancelled or panicked, which says nothing about the others' reads.
+	valid bool
+}
+
+// flights lets concurrent misses share one statement. Unlike x/sync's singleflight, the leader runs it on its own
+// goroutine and context while the others can leave, so a statement never outlives its callers.
+type flights struct {
+	running sync.Map // flightKey → *flight
+}
+
+func (f *flights) do(ctx context.Context, key flightKey, fill func() ([]byte, error)) ([]byte, error) {
+	mine := &flight{landed: make(chan struct{})}
+	for {
+		other, following := f.running.LoadOrStore(key, mine)
+		if !following {
+			break
+		}
+		leader := other.(*flight)
+		select {
+		case <-leader.landed:
+			if leader.valid {
+				return leader.entry, leader.err
+			}
+		case <-ctx.Done():
+			return nil, fmt.Errorf("sesame: %w", ctx.Err())
+		}
+	}
+	defer close(mine.landed)
+	defer f.running.Delete(key)
+	mine.entry, mine.err = fill()
+	mine.valid = mine.err == nil || ctx.Err() == nil
+	return mine.entry, mine.err
+}

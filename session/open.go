@@ -1,0 +1,124 @@
+package session
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"net/url"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/uptrace/bun"
+
+	"github.com/sesame-orm/sesame/internal/engine"
+	"github.com/sesame-orm/sesame/internal/fault"
+)
+
+// defaultConnections leaves room for several processes inside PostgreSQL's default limit of 100.
+const defaultConnections = 20
+
+var driverPackages = map[string]string{
+	"sqlite": "sqlite", "postgres": "postgres", "postgresql": "postgres", "mysql": "mysql", "mariadb": "mysql", "sqlserver": "sqlserver",
+}
+
+// Open connects to sqlite:PATH, postgres://, mysql:// or sqlserver://, and checks that the database answers.
+// The driver's package, such as session/sqlite, must be imported; each one documents its URL and defaults.
+// The pool has up to 20 connections and keeps them when idle. Errors never show the password.
+func Open(ctx context.Context, url string, opts ...Option) (*Session, error) {
+	config, err := configure(opts)
+	if err != nil {
+		return nil, err
+	}
+	if config.Opened = true; config.Connections == 0 {
+		config.Connections = defaultConnections
+	}
+	e, err := open(ctx, url, config)
+	if err != nil {
+		for _, closer := range config.Closers {
+			_ = closer() // err says more
+		}
+		return nil, withoutPasswords(err, append(config.ReplicaURLs, url))
+	}
+	return (*Session)(e), nil
+}
+
+func open(ctx context.Context, url string, config *engine.Config) (*engine.Engine, error) {
+	db, driver, err := connect(url, config)
+	if err != nil {
+		return nil, err
+	}
+	if err := db.PingContext(ctx); err != nil {
+		return nil, &fault.Error{Kind: fault.ErrUnavailable, Cause: err, Driver: true}
+	}
+	for _, replicaURL := range config.ReplicaURLs {
+		replica, replicaDriver, err := connect(replicaURL, config)
+		if err != nil {
+			return nil, err
+		}
+		if replicaDriver.Dialect().Name() != driver.Dialect().Name() {
+			return nil, fault.Invalid("a replica must be the same kind of database as the primary")
+		}
+		config.Replicas = append(config.Replicas, replica)
+	}
+	return engine.New(bun.NewDB(db, driver.Dialect()), config)
+}
+
+func connect(url string, config *engine.Config) (*sql.DB, engine.Driver, error) {
+	scheme, rest, _ := strings.Cut(strings.TrimSpace(url), ":")
+	scheme = strings.ToLower(scheme)
+	name, known := driverPackages[scheme]
+	if !known {
+		return nil, engine.Driver{}, fault.Invalid("a database URL starts with sqlite:, postgres://, mysql:// or sqlserver://")
+	}
+	driver, linked := engine.DriverFor(name)
+	if !linked {
+		return nil, driver, fault.Invalid(`the %s driver is not linked in; add: import _ "github.com/sesame-orm/sesame/session/%[1]s"`, name)
+	}
+	if name != "sqlite" && !isWellFormed(name+":"+rest) {
+		// No part of it is shown: where the password ends is just what is unclear.
+		return nil, driver, fault.Invalid("the URL is not of the form %s://USER:PASSWORD@HOST:PORT/…; write @ / ? # %% in a password as %%40 %%2F %%3F %%23 %%25", name)
+	}
+	db, err := driver.Connect(name+":"+rest, config)
+	if err != nil {
+		return nil, driver, fmt.Errorf("sesame: open %s: %w", name, err)
+	}
+	config.Closers = slices.Insert(config.Closers, 0, db.Close)
+	return db, driver, nil
+}
+
+// isWellFormed also refuses a URL that parses only because an unescaped password was taken for a port and a path.
+func isWellFormed(text string) bool {
+	u, err := url.Parse(text)
+	return err == nil && strings.HasPrefix(text, u.Scheme+"://") && u.Fragment == "" && !strings.Contains(u.EscapedPath(), "@") &&
+		!slices.ContainsFunc(strings.Split(u.RawQuery, "&"), func(pair string) bool {
+			key, _, _ := strings.Cut(pair, "=")
+			return strings.Contains(key, "@")
+		})
+}
+
+var passwordPlaces = regexp.MustCompile(`(?i)^[^/]*//[^:@/]*:(.+)@|[?&;](?:password|pwd|sslpassword)=([^&;]+)`)
+
+// withoutPasswords replaces an error whose text shows a password. The cause is dropped with it, as it would show the same.
+func withoutPasswords(err error, urls []string) error {
+	text := err.Error()
+	for _, u := range urls {
+		for _, match := range passwordPlaces.FindAllStringSubmatch(u, -1) {
+			password := match[1] + match[2]
+			text = hide(text, password)
+			if plain, err := url.PathUnescape(password); err == nil {
+				text = hide(text, plain)
+			}
+		}
+	}
+	switch {
+	case text == err.Error():
+		return err
+	case errors.Is(err, fault.ErrUnavailable):
+		return fault.New(fault.ErrUnavailable, "%s", strings.TrimPrefix(text, "sesame: "))
+	}
+	return errors.New(text)
+}
+
+func hide(text, password string) string { return strings.ReplaceAll(text, password, "***") }

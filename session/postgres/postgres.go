@@ -1,0 +1,38 @@
+// Package postgres lets session.Open open PostgreSQL databases, through pgx. Import it for that effect.
+//
+// The URL is postgres://USER:PASSWORD@HOST:PORT/DATABASE, with any of pgx's parameters, such as ?sslmode=require.
+// The PG* environment variables fill in what it leaves out. Connecting times out after 10 seconds unless connect_timeout is set.
+package postgres
+
+import (
+	"database/sql"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/stdlib"
+	"github.com/uptrace/bun/dialect/pgdialect"
+	"github.com/uptrace/bun/schema"
+
+	"github.com/sesame-orm/sesame/internal/engine"
+)
+
+func init() {
+	engine.RegisterDriver("postgres", engine.Driver{Connect: connect, Dialect: func() schema.Dialect { return pgdialect.New() }})
+}
+
+func connect(url string, config *engine.Config) (*sql.DB, error) {
+	settings, err := pgx.ParseConfig(url)
+	if err != nil {
+		return nil, err
+	}
+	if settings.ConnectTimeout == 0 {
+		settings.ConnectTimeout = engine.ConnectTimeout
+	}
+	if config.Statements == 0 && settings.DefaultQueryExecMode == pgx.QueryExecModeCacheStatement {
+		// Each round trip then stands alone, so PgBouncer may give each to another server connection.
+		settings.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+	} else if config.Statements > 0 && !strings.Contains(url, "statement_cache_capacity") {
+		settings.StatementCacheCapacity = config.Statements
+	}
+	return stdlib.OpenDB(*settings), nil
+}
