@@ -1,0 +1,88 @@
+package server
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"math"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/sesame-orm/sesame/autoquery"
+	"github.com/sesame-orm/sesame/session"
+)
+
+// Handler returns what Serve serves, for a session that the caller keeps open. It reads the catalog once.
+// It does not listen, but the guards still go by config.Addr: set that to where the handler will be reached.
+func Handler(ctx context.Context, s *session.Session, config Config) (http.Handler, error) {
+	return newHandler(ctx, s, config, isLocal(hostName(cmp.Or(config.Addr, DefaultAddr))))
+}
+
+func (c *Config) check(loopback bool) error {
+	switch {
+	case c.Token != strings.TrimSpace(c.Token):
+		return errors.New("the token starts or ends with white space, which no header can carry")
+	case c.Write && c.Token == "" && (!loopback || len(c.Hosts) > 0):
+		return errors.New("writes from beyond this machine need a bearer token (--token or SESAME_TOKEN)")
+	}
+	return nil
+}
+
+func newHandler(ctx context.Context, s *session.Session, config Config, loopback bool) (http.Handler, error) {
+	if err := config.check(loopback); err != nil {
+		return nil, err
+	}
+	origins, err := newOrigins(config.Origins)
+	if err != nil {
+		return nil, err
+	}
+	log := cmp.Or(config.Log, slog.Default())
+	config.Limits.Export = cmp.Or(config.Limits.Export, math.MaxInt)
+	api := autoquery.New(s, autoquery.Logger(log), autoquery.Limit(config.Limits))
+
+	// These paths show no data, so they need no token. They are taken first: a table of the same name gets a number.
+	public := map[string]http.Handler{"/": home(), "/healthz": health(s)}
+	for path, h := range public {
+		if err := api.Handle(path, h); err != nil {
+			return nil, err
+		}
+	}
+	options := []autoquery.Option{autoquery.Tables(config.Tables...), autoquery.ExceptTables(config.Exclude...), autoquery.Hide(config.Hide...)}
+	if config.Write {
+		options = append(options, autoquery.Writable(func(*autoquery.Request) error { return nil })) // the guards below decide
+	}
+	if err := autoquery.ExposeDatabase(ctx, api, options...); err != nil {
+		return nil, err
+	}
+	if h := health(s); api.Handle("/health", h) == nil { // unless a table has that name
+		public["/health"] = h
+	}
+
+	var h http.Handler = api
+	if config.Token != "" {
+		h = requireToken(h, config.Token, func(path string) bool { return public[path] != nil })
+	}
+	if h = origins.guard(h); loopback {
+		h = localHostsOnly(h, config.Hosts)
+	}
+	return logRequests(h, log), nil
+}
+
+// home is the page at /.
+func home() http.Handler { return http.RedirectHandler("api", http.StatusFound) }
+
+const healthTimeout = 3 * time.Second
+
+func health(s *session.Session) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		ctx, cancel := context.WithTimeout(r.Context(), healthTimeout)
+		defer cancel()
+		if s.DB().PingContext(ctx) != nil {
+			refuse(w, http.StatusServiceUnavailable, "ServiceUnavailable", "the database cannot be reached")
+			return
+		}
+		respond(w, http.StatusOK, map[string]string{"status": "ok"})
+	})
+}

@@ -1,0 +1,73 @@
+// This program is compiled with models that the test has generated: Chinook's in a package for each database,
+// and the awkward schema's. The test writes checks.go, which calls the functions here.
+package main
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"reflect"
+
+	"github.com/uptrace/bun"
+
+	"github.com/sesame-orm/sesame/fluent"
+	"github.com/sesame-orm/sesame/session"
+	_ "github.com/sesame-orm/sesame/session/mysql"
+	_ "github.com/sesame-orm/sesame/session/postgres"
+	_ "github.com/sesame-orm/sesame/session/sqlite"
+)
+
+var ctx = context.Background()
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		log.Fatalf("%T: %v", v, err)
+	}
+	return v
+}
+
+func open(url string) *session.Session { return must(session.Open(ctx, url)) }
+
+// count prints how many rows there are at each step of a path. It loads them through Sesame, and then through bun.
+func count[T any](url string, register func(*bun.DB), first, second string) {
+	s := open(url)
+	defer s.Close()
+	rows := must(fluent.From[T](s).Include(first + "." + second).Get(ctx))
+	fmt.Println(sizes(reflect.ValueOf(rows), first, second))
+
+	register(s.DB())
+	rows = nil
+	must(rows, s.DB().NewSelect().Model(&rows).Relation(first+"."+second).Scan(ctx))
+	fmt.Println(sizes(reflect.ValueOf(rows), first, second))
+}
+
+func sizes(rows reflect.Value, first, second string) (top, middle, bottom int) {
+	for _, row := range rows.Seq2() {
+		for _, child := range row.FieldByName(first).Seq2() {
+			middle, bottom = middle+1, bottom+child.FieldByName(second).Len()
+		}
+	}
+	return rows.Len(), middle, bottom
+}
+
+// read loads a table with each of its relations.
+func read[T any](s *session.Session) {
+	q := fluent.From[T](s)
+	must(q.Get(ctx))
+	for name := range s.DB().Table(reflect.TypeFor[T]()).Relations {
+		must(q.Include(name).Get(ctx))
+	}
+}
+
+// copyRow stores a table's first row again, under a new key.
+func copyRow[T any](s *session.Session) {
+	row := must(fluent.From[T](s).OrderBy("ID").First(ctx))
+	for _, name := range []string{"ID", "Twice"} {
+		reflect.ValueOf(&row).Elem().FieldByName(name).SetZero()
+	}
+	if s.DB().Dialect().Name().String() == "mysql" {
+		reflect.ValueOf(&row).Elem().FieldByName("Shape").SetZero() // geometry is not text
+	}
+	must(row, fluent.Insert(ctx, s, &row))
+	fmt.Println("copied as", reflect.ValueOf(row).FieldByName("ID"))
+}
