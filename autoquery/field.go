@@ -174,7 +174,9 @@ func (w *structWalk) walk(t reflect.Type, index []int, path []string) {
 		}
 		here := append(slices.Clip(path), key)
 		relation := w.source.Relation(f.Name)
+		visible, _ := w.result.Type.FieldByName(f.Name)
 		switch {
+		case relation != nil && holder == nil && !embedded && !slices.Equal(visible.Index, at): // an outer field has replaced it
 		case relation != nil && (relation.Name == f.Name && holder == nil || w.result != w.source && !value.IsScalar(rowTypeOf(f.Type))):
 			w.edges = append(w.edges, &edge{
 				name: key, relation: relation, out: rowjson.StructField(w.result.Type, at, []string{key}), rowType: rowTypeOf(f.Type),
