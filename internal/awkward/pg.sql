@@ -16,7 +16,7 @@ INSERT INTO kinds DEFAULT VALUES;
 INSERT INTO kinds (flag, big, ratio, price, label, uid, day, moment, clock, data, doc, mood, docb, code) VALUES
 	(true, 9007199254740992, 0.1, 0.10, 'One', '00000000-0000-4000-8000-000000000001', '2024-01-31', '2024-01-31 09:00:00Z', '10:30', '', '5', 'sad', '5', 'ab');
 
-CREATE TABLE extremes (id int GENERATED ALWAYS AS IDENTITY PRIMARY KEY, f float8, n numeric, at timestamptz, day date, grid int[], doc jsonb);
+CREATE TABLE extremes (id int GENERATED ALWAYS AS IDENTITY PRIMARY KEY, f float8, n numeric, at timestamptz, day date, grid int[], doc jsonb, docs json[] DEFAULT ARRAY['{"a": 1}'::json], net cidr DEFAULT '10.0.0.0/8', area box DEFAULT '(1,1),(0,0)');
 INSERT INTO extremes (f, n, at, day, grid, doc) VALUES
 	('NaN', 'NaN', 'infinity', 'infinity', '{{1,2},{3,NULL}}', 'null'), ('Infinity', 1e-20, '-infinity', '0044-03-15 BC', '[0:1]={1,2}', '"text"'),
 	('-Infinity', -1, '12000-01-01Z', '2024-01-31', NULL, NULL);

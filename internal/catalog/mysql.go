@@ -90,11 +90,12 @@ func readMySQLColumns(ctx context.Context, db Querier, d *draft) error {
 		c.Generated = strings.Contains(extra, " generated") // not MySQL's "default_generated"
 		c.SQLType = strings.ToLower(c.SQLType)
 		base := firstWord(c.SQLType)
+		if base == "bit" {
+			c.Conversion = " | 0" // it would arrive as bytes
+		}
 		switch c.Kind = mysqlKinds[base]; {
 		case c.SQLType == "tinyint(1)", c.SQLType == "bit(1)":
 			c.Kind = value.Bool
-		case base == "bit":
-			d.decoders[c] = decodeBits
 		case base == "enum":
 			c.Enum = enumLabels(read.SQLType)
 		case c.Kind == value.Int && strings.Contains(c.SQLType, "unsigned"):
@@ -127,17 +128,4 @@ func enumLabels(sqlType string) []string {
 		labels = append(labels, enumEscapes.Replace(match[1]))
 	}
 	return labels
-}
-
-// decodeBits reads a BIT(n), which arrives as big-endian bytes.
-func decodeBits(src any) (any, error) {
-	raw, ok := src.([]byte)
-	if !ok || len(raw) > 8 {
-		return value.Uint.Decoder()(src)
-	}
-	var n uint64
-	for _, b := range raw {
-		n = n<<8 | uint64(b)
-	}
-	return n, nil
 }

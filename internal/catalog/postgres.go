@@ -10,7 +10,9 @@ import (
 const postgresTypes = `
 SELECT oid::int8, typname::text, typtype = 'd', typnotnull, typdefaultbin IS NOT NULL,
 	format_type(typbasetype, typtypmod), typtype = 'e', typcategory = 'A' AND typlen = -1 AND typname LIKE '\_%' AND typdelim = ',',
-	(CASE typtype WHEN 'd' THEN typbasetype ELSE typelem END)::int8
+	(CASE typtype WHEN 'd' THEN typbasetype ELSE typelem END)::int8,
+	typtype IN ('e', 'r', 'm') OR typname IN ('varchar', 'cidr') OR oid IN (
+		SELECT opcintype FROM pg_catalog.pg_opclass WHERE opcdefault AND opcmethod = (SELECT oid FROM pg_catalog.pg_am WHERE amname = 'btree'))
 FROM pg_catalog.pg_type WHERE typtype <> 'c'`
 
 const postgresEnums = `SELECT enumtypid::int8, enumlabel::text FROM pg_catalog.pg_enum ORDER BY enumsortorder`
@@ -60,6 +62,7 @@ type postgresType struct {
 	notNull, hasDefault bool   // of a domain
 	base                string // of a domain, as SQL
 	inner               int64  // a domain's base or an array's element
+	ordered             bool
 	labels              []string
 }
 
@@ -87,7 +90,7 @@ func readPostgresTypes(ctx context.Context, db Querier) (map[int64]postgresType,
 	types := map[int64]postgresType{}
 	var oid int64
 	var t postgresType
-	dest := []any{&oid, &t.name, &t.domain, &t.notNull, &t.hasDefault, &t.base, &t.enum, &t.array, &t.inner}
+	dest := []any{&oid, &t.name, &t.domain, &t.notNull, &t.hasDefault, &t.base, &t.enum, &t.array, &t.inner, &t.ordered}
 	if err := each(ctx, db, postgresTypes, dest, func() { types[oid] = t }); err != nil {
 		return nil, err
 	}
@@ -106,14 +109,16 @@ func describePostgres(c *model.Column, types map[int64]postgresType, oid int64, 
 		c.SQLType, c.HasDefault = t.base, c.HasDefault || t.hasDefault
 		c.NotNull = c.NotNull || t.notNull && !view // an outer join gets around the domain
 	}
-	if !t.array {
-		c.Kind, c.Enum = t.kind(), t.labels
-		return
+	c.Kind, c.Enum = t.kind(), t.labels
+	if t.array {
+		for t = types[t.inner]; t.domain; {
+			t = types[t.inner]
+		}
+		c.Kind, c.Element = value.Array, t.kind()
 	}
-	for t = types[t.inner]; t.domain; {
-		t = types[t.inner]
+	if !t.ordered && c.Kind != value.JSON {
+		c.Conversion = "::text"
 	}
-	c.Kind, c.Element = value.Array, t.kind()
 }
 
 func (t postgresType) kind() value.Kind {

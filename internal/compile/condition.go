@@ -109,6 +109,10 @@ func (c *compiler) compareValue(left operand, op tree.Op, encoded any) {
 		c.compareInstant(left, op, encoded)
 		return
 	}
+	if number := c.untypedNumber(left, encoded); number != nil {
+		c.compareUntyped(left, op, encoded, number)
+		return
+	}
 	c.dialect.comparable(c, left)
 	c.text(comparisonSymbol(op))
 	c.dialect.typed(c, encoded, left.kind)

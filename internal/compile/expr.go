@@ -1,9 +1,12 @@
 package compile
 
 import (
+	"math"
 	"reflect"
 	"slices"
 	"strings"
+
+	"github.com/uptrace/bun/dialect"
 
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/model"
@@ -24,6 +27,11 @@ func columnOperand(p place) operand { return operand{place: p, kind: p.column.Ki
 
 func (op operand) same(other operand) bool {
 	return op.place.same(other.place) || op.node != nil && (op.node == other.node || reflect.DeepEqual(op.node, other.node))
+}
+
+// isUnknownType reports whether op has the type of a catalog's column that Sesame knows nothing about.
+func (op operand) isUnknownType() bool {
+	return op.kind == value.Other && op.like != nil && op.like.Field == nil
 }
 
 // nullable errs towards true: a field that is no pointer may still have NULL in its column.
@@ -176,10 +184,7 @@ func (c *compiler) expression(op operand) {
 	case tree.Lower, tree.Upper, tree.Trim, tree.Length, tree.Sum, tree.Avg, tree.Min, tree.Max, tree.Count:
 		c.function(n)
 	case tree.Coalesce:
-		left := c.operand(n.Left)
-		c.template("COALESCE(§, ", left)
-		c.second(left, n.Right)
-		c.text(")")
+		c.coalesce(c.operand(n.Left), n.Right)
 	case tree.Add, tree.Sub, tree.Mul, tree.Div, tree.Mod:
 		c.arithmetic(op)
 	case tree.RelatedCount:
@@ -193,6 +198,18 @@ func (c *compiler) expression(op operand) {
 		c.condition(n)
 		c.text(")")
 	}
+}
+
+func (c *compiler) coalesce(left operand, fallback *tree.Node) {
+	c.template("COALESCE(§, ", left)
+	if c.dialect.Name == dialect.MySQL && left.kind == value.Time && fallback.Op == tree.Value {
+		c.text("CAST(") // a bare parameter would make the result text
+		c.second(left, fallback)
+		c.text(" AS DATETIME(6))")
+	} else {
+		c.second(left, fallback)
+	}
+	c.text(")")
 }
 
 // second writes the other operand of left. A value takes left's type.
@@ -229,6 +246,9 @@ func (c *compiler) apply(function tree.Op, op operand, distinct bool) {
 		return
 	}
 	sql := c.dialect.function(function, op.kind)
+	if extreme, ok := postgresExtremes[function]; ok && op.isUnknownType() && c.dialect.isPostgres() {
+		sql = extreme
+	}
 	if distinct && (function == tree.Sum || function == tree.Avg) {
 		sql = strings.Replace(sql, "(", "(DISTINCT ", 1)
 	}
@@ -261,6 +281,9 @@ func (c *compiler) arithmetic(op operand) {
 	} else if n.Op == tree.Mod && op.kind.IsNumber() && !op.kind.IsInteger() {
 		c.invalid("Mod needs integers")
 	}
+	if c.dialect.isPostgres() && left.kind.IsInteger() {
+		symbol = postgresPromotions[op.kind] + symbol
+	}
 	c.template("(§"+symbol, left)
 	if n.Op == tree.Div || n.Op == tree.Mod {
 		c.text("NULLIF(")
@@ -276,6 +299,10 @@ func (c *compiler) encode(op operand, v any) any {
 	if op.like != nil {
 		encoded, err := op.like.Encode(v)
 		c.fail(err)
+		if f, ok := encoded.(float64); ok && c.dialect.Name == dialect.MySQL && strings.HasPrefix(op.like.SQLType, "float") &&
+			math.Abs(f) <= math.MaxFloat32 {
+			return float64(float32(f)) // the column's 0.1 is not a double's
+		}
 		return encoded
 	}
 	encoded, err := value.Encode(v)

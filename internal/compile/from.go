@@ -45,6 +45,7 @@ func (c *compiler) from(s *scope) clause {
 			c.invalid("FromRaw cannot be used on %s, which has soft delete or a global filter", root.model.Name)
 		}
 		c.fragment(q.RawFrom)
+		c.hidesTables = true
 	} else {
 		c.table(root, prefilter)
 		c.dialect.lockHint(c, q.Lock)
@@ -158,6 +159,10 @@ func (c *compiler) linkConditions(w *clause, src *source) {
 }
 
 func (c *compiler) column(src *source, column *model.Column) {
+	if column.Conversion != "" {
+		c.text("(")
+		defer c.text(column.Conversion, ")")
+	}
 	if src.alias != "" {
 		c.name(src.alias)
 		c.sql = append(c.sql, '.')

@@ -38,6 +38,15 @@ func withKey(keys []sortKey, key sortKey) []sortKey {
 	return append(keys, key)
 }
 
+// withTieBreak appends an operand whose stored values tell rows apart. On SQLite two spellings can be one instant.
+func (c *compiler) withTieBreak(keys []sortKey, op operand) []sortKey {
+	if keys = withKey(keys, sortKey{operand: op}); c.dialect.byInstant(op) {
+		op.kind = value.Text
+		return append(keys, sortKey{operand: op})
+	}
+	return keys
+}
+
 // sortKeys appends the query's order.
 func (c *compiler) sortKeys(keys []sortKey, s *scope, items []item) []sortKey {
 	s.selectedFirst = true
@@ -66,12 +75,12 @@ func (c *compiler) breakTies(keys []sortKey, s *scope, items []item) ([]sortKey,
 		return keys, false
 	case q.Distinct:
 		for _, it := range items {
-			keys = withKey(keys, sortKey{operand: it.operand})
+			keys = c.withTieBreak(keys, it.operand)
 		}
 		return keys, true
 	case len(q.Group) > 0:
 		for _, op := range c.groupKeys(s) {
-			keys = withKey(keys, sortKey{operand: op})
+			keys = c.withTieBreak(keys, op)
 		}
 		return keys, true
 	case mayFold(q):
@@ -89,7 +98,7 @@ func (c *compiler) breakTies(keys []sortKey, s *scope, items []item) ([]sortKey,
 			}
 		}
 		for _, column := range columns {
-			keys = withKey(keys, sortKey{operand: columnOperand(columnAt(src, column))})
+			keys = c.withTieBreak(keys, columnOperand(columnAt(src, column)))
 		}
 	}
 	return keys, unique

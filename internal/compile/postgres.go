@@ -1,8 +1,10 @@
 package compile
 
 import (
+	"fmt"
 	"math"
 	"strings"
+	"time"
 
 	"github.com/sesame-orm/sesame/internal/tree"
 	"github.com/sesame-orm/sesame/internal/value"
@@ -18,6 +20,14 @@ func (postgres) marker() string      { return "$" }
 func (postgres) mostArgs() int       { return 65535 }
 func (postgres) nullsSortLast() bool { return true }
 
+// argument writes a year before 1 as PostgreSQL reads it. There is no year 0.
+func (p postgres) argument(v any) any {
+	if t, ok := v.(time.Time); ok && t.UTC().Year() < 1 {
+		return fmt.Sprintf("%04d%s BC", 1-t.UTC().Year(), t.UTC().Format(strings.TrimPrefix(bunTimeLayout, "2006")))
+	}
+	return p.standard.argument(v)
+}
+
 // typed casts numbers: a bare parameter takes the column's type, and a value that does not fit it would be an error or be cut.
 func (postgres) typed(c *compiler, v any, kind value.Kind) {
 	c.param(v)
@@ -32,6 +42,9 @@ func (postgres) typed(c *compiler, v any, kind value.Kind) {
 		}
 	}
 }
+
+// postgresPromotions cast an integer that is computed with a fraction. The fraction's parameter would otherwise be an integer too.
+var postgresPromotions = map[value.Kind]string{value.Float: "::float8", value.Decimal: "::numeric"}
 
 func (p postgres) literal(c *compiler, v any) {
 	p.typed(c, v, value.Other)
@@ -50,6 +63,11 @@ func (postgres) comparable(c *compiler, op operand) {
 	if c.write(op); op.kind == value.JSON {
 		c.text("::jsonb")
 	}
+}
+
+// postgresExtremes are MIN and MAX for any type that has an order. Those functions exist for only some.
+var postgresExtremes = map[tree.Op]string{
+	tree.Min: "percentile_disc(0) WITHIN GROUP (ORDER BY §)", tree.Max: "percentile_disc(1) WITHIN GROUP (ORDER BY §)",
 }
 
 func (p postgres) function(op tree.Op, kind value.Kind) string {
@@ -83,6 +101,12 @@ func (postgres) match(c *compiler, op operand, p pattern) {
 
 func (p postgres) in(c *compiler, op operand, values []any) {
 	p.comparable(c, op)
+	if op.kind == value.Array { // there are no arrays of arrays
+		c.text(" IN (")
+		c.paddedList(len(values), func(i int) { c.param(values[i]) })
+		c.text(")")
+		return
+	}
 	if cast := arrayCast(op, values); len(values) <= longestAnyList || cast == "" && op.column == nil && op.kind != value.Text {
 		c.text(" = ANY(")
 		c.param(value.ArrayText(values))
@@ -121,7 +145,7 @@ func (postgres) array(c *compiler, op operand, values []any) {
 	// The model need not know the column's exact type: COALESCE gives the parameter that of an empty array of the column.
 	c.text("(SELECT COALESCE(")
 	c.param(value.ArrayText(values))
-	c.text(", ARRAY(SELECT typed.", op.column.Quoted, " FROM ", op.model.QuotedSelect, " AS typed WHERE FALSE)))")
+	c.text(", ARRAY(SELECT typed.", op.column.Quoted, op.column.Conversion, " FROM ", op.model.QuotedSelect, " AS typed WHERE FALSE)))")
 }
 
 func (p postgres) inTuples(c *compiler, ops []operand, values []any) {

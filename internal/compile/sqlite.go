@@ -1,9 +1,12 @@
 package compile
 
 import (
+	"encoding/json"
 	"slices"
 	"strconv"
 	"time"
+
+	"github.com/uptrace/bun/dialect"
 
 	"github.com/sesame-orm/sesame/internal/tree"
 	"github.com/sesame-orm/sesame/internal/value"
@@ -79,6 +82,35 @@ func (c *compiler) compareInstant(left operand, op tree.Op, encoded any) {
 	c.text(")")
 }
 
+// untypedNumber returns the number that text spells, if it is compared with a SQLite column of no known type, such as
+// a view's count. SQLite would never find the two equal.
+func (c *compiler) untypedNumber(op operand, v any) any {
+	text, isText := v.(string)
+	if !isText || !op.isUnknownType() || c.dialect.Name != dialect.SQLite {
+		return nil
+	}
+	if n, err := strconv.ParseInt(text, 10, 64); err == nil {
+		return n
+	}
+	if f, err := strconv.ParseFloat(text, 64); err == nil && json.Valid([]byte(text)) {
+		return f
+	}
+	return nil
+}
+
+// compareUntyped compares stored text with the text, and stored numbers with the number.
+func (c *compiler) compareUntyped(left operand, op tree.Op, text, number any) {
+	if op == tree.Eq { // an index can serve this
+		c.dialect.in(c, left, []any{text})
+		return
+	}
+	c.template("§"+comparisonSymbol(op)+"CASE typeof(§) WHEN 'text' THEN ", left)
+	c.param(text)
+	c.text(" ELSE ")
+	c.param(number)
+	c.text(" END")
+}
+
 func (s sqlite) function(op tree.Op, kind value.Kind) string {
 	switch byInstant := s.byInstant(operand{kind: kind}); {
 	case op == tree.Length:
@@ -105,6 +137,12 @@ func (sqlite) match(c *compiler, op operand, p pattern) {
 }
 
 func (s sqlite) in(c *compiler, op operand, values []any) {
+	values = slices.Clip(values)
+	for _, v := range values {
+		if number := c.untypedNumber(op, v); number != nil {
+			values = append(values, number)
+		}
+	}
 	s.comparable(c, op)
 	c.text(" IN (")
 	s.list(c, s.instants(op, values), op.kind)

@@ -4,6 +4,7 @@ import (
 	"encoding"
 	"encoding/json"
 	"reflect"
+	"strings"
 
 	"github.com/uptrace/bun/schema"
 
@@ -23,6 +24,8 @@ type Column struct {
 	AutoIncrement bool
 	HasDefault    bool
 	Generated     bool // computed by the database, so never written
+	// Conversion is SQL to put after the column wherever it is read, if its own type cannot be compared or sorted.
+	Conversion string
 
 	Model  *Model
 	GoName string       // the struct field's name, or else Name
@@ -83,6 +86,13 @@ func (c *Column) encode(v any) (any, error) {
 			}
 		}
 	} else if c.Kind == value.Array {
+		if text, ok := v.(string); ok && json.Valid([]byte(text)) && strings.HasPrefix(text, "[") { // as a response shows it
+			decoder := json.NewDecoder(strings.NewReader(text))
+			decoder.UseNumber()
+			if err := decoder.Decode(&v); err != nil {
+				return nil, err
+			}
+		}
 		if list := reflect.ValueOf(v); list.Kind() == reflect.Slice {
 			items, err := EncodeElements(list, c.Element)
 			return value.ArrayText(items), err
