@@ -41,3 +41,18 @@ func Capitalize(word string) string {
 	}
 	return ""
 }
+
+// Camel returns the JSON key for a Go or SQL name: TrackID, track_id and "Track Id" all give trackId.
+func Camel(name string) string {
+	var b strings.Builder
+	for i, word := range Words(name) {
+		if i > 0 {
+			word = Capitalize(word)
+		}
+		b.WriteString(word)
+	}
+	if b.Len() == 0 {
+		return name
+	}
+	return b.String()
+}
