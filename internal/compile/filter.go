@@ -22,7 +22,7 @@ type evaluatedFilter struct {
 var noRules = new(rules.Table)
 
 func (c *compiler) rulesOf(m *model.Model) *rules.Table {
-	t, err := c.env.Schema.RuleSet().For(m)
+	t, err := c.env.Schema.RuleSet().Complete(c.env.Context, m)
 	if err != nil {
 		c.fail(err)
 		return noRules

@@ -79,6 +79,7 @@ func New(db *bun.DB, config *Config) (*Engine, error) {
 	}
 	e := &Engine{db: db, dialect: d, primary: newPool(db.DB, config), tuned: config.Opened, closers: config.Closers}
 	e.rules.Registry, e.rules.Filters, e.rules.Flags = model.NewRegistry(db.Dialect()), config.Filters, config.Flags
+	e.rules.Database = e
 	for _, replica := range config.Replicas {
 		e.replicas = append(e.replicas, newPool(replica, config))
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"database/sql"
+	"encoding/json"
 	"errors"
 	"os"
 	"path/filepath"
@@ -18,19 +19,22 @@ import (
 
 // ask puts a question of Sesame's own to the primary, or to the context's transaction. Query hooks do not see it.
 func (e *Engine) ask(ctx context.Context, question func(db catalog.Querier) error) error {
-	var db catalog.Querier = e.db.DB
 	if tx := e.Tx(ctx); tx != nil {
 		if err := tx.enter(ctx); err != nil {
 			return err
 		}
 		defer tx.leave()
-		db = tx.root.bun.Tx
+		return tx.noteFailure(e.classify(ctx, question(tx.root.bun.Tx)), false)
 	}
-	return e.classify(ctx, question(db))
+	return e.classify(ctx, question(e.db.DB))
 }
 
 func askRow(ctx context.Context, db catalog.Querier, query string, dest ...any) error {
-	rows, err := db.QueryContext(ctx, query)
+	return askRowWith(ctx, db, query, nil, dest...)
+}
+
+func askRowWith(ctx context.Context, db catalog.Querier, query string, args []any, dest ...any) error {
+	rows, err := db.QueryContext(ctx, query, args...)
 	if err != nil {
 		return err
 	}
@@ -77,6 +81,35 @@ func (e *Engine) Table(ctx context.Context, name string) (*model.Model, error) {
 		return nil, err
 	}
 	return c.Table(name)
+}
+
+// ColumnNames returns the columns that a model's table really has, or none if there is no such table.
+func (e *Engine) ColumnNames(ctx context.Context, m *model.Model) (columns []string, err error) {
+	if e.dialect.Name == dialect.PG { // where asking a missing table would fail the transaction
+		const query = "SELECT COALESCE(json_agg(attname), '[]')::text FROM pg_attribute " +
+			"WHERE attrelid = to_regclass($1) AND attnum > 0 AND NOT attisdropped"
+		err = e.ask(ctx, func(db catalog.Querier) error {
+			var list []byte
+			if err := askRowWith(ctx, db, query, []any{m.Quoted}, &list); err != nil {
+				return err
+			}
+			return json.Unmarshal(list, &columns)
+		})
+		return columns, err
+	}
+	err = e.ask(ctx, func(db catalog.Querier) error {
+		rows, err := db.QueryContext(ctx, "SELECT * FROM "+m.Quoted+" WHERE 1 = 0")
+		if err != nil {
+			return err
+		}
+		defer rows.Close()
+		columns, err = rows.Columns()
+		return errors.Join(err, rows.Err())
+	})
+	if err != nil && errors.Is(kindOf(err), errSchemaChanged) {
+		return nil, nil
+	}
+	return columns, err
 }
 
 // Collation returns the collation of a MySQL column.

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/model"
@@ -35,13 +36,18 @@ type Table struct {
 	SoftDelete *model.Column // may belong to another struct for the table
 	IsFlag     bool          // SoftDelete is a boolean and not a time
 	Filters    []Applied
+
+	// unmapped is the filters by column whose column the struct lacks. Its table may still have it.
+	unmapped []*Filter
+	complete atomic.Pointer[Table]
 }
 
 // Set is all the rules of a session. It is safe for concurrent use once its fields are filled in.
 type Set struct {
 	Registry *model.Registry
 	Filters  []*Filter
-	Flags    []*standin.Ref
+	Flags    []*standin.Ref // the soft-delete columns that options name
+	Database Database
 
 	tables sync.Map // *model.Model of a struct → *Table
 }
@@ -79,9 +85,10 @@ func (s *Set) addFlag(t *Table, m *model.Model) error {
 		if !owner.SameTable(m) {
 			continue
 		}
-		if t.SoftDelete, t.IsFlag = owner.ColumnAt(ref.Index), true; t.SoftDelete == nil {
-			return fault.Invalid("the soft-delete flag %s is not a column", ref)
+		if t.SoftDelete = owner.ColumnAt(ref.Index); t.SoftDelete == nil || t.SoftDelete.ScanOnly {
+			return fault.Invalid("the soft-delete field %s is not a column", ref)
 		}
+		t.IsFlag = t.SoftDelete.Field.IndirectType.Kind() == reflect.Bool
 	}
 	return nil
 }
@@ -91,6 +98,8 @@ func (s *Set) addFilters(t *Table, m *model.Model) error {
 		if f.Model == nil {
 			if c := m.Column(f.Column); c != nil && !c.ScanOnly {
 				t.Filters = append(t.Filters, Applied{f, m, c})
+			} else if m.IsStruct() {
+				t.unmapped = append(t.unmapped, f)
 			}
 			continue
 		}

@@ -23,6 +23,8 @@ const (
 	mostRowsPerSQLiteInsert = 100
 	// mostKeptValues is the size up to which an insert of any number of rows stays prepared.
 	mostKeptValues = 1000
+	// mostBytesPerInsert keeps a statement inside the smallest usual max_allowed_packet of MySQL, which is 4 MB.
+	mostBytesPerInsert = 2 << 20
 )
 
 // newRow is a row to insert, with a value and a presence for each of the model's columns.
@@ -33,11 +35,12 @@ type newRow struct {
 }
 
 // Insert inserts rows, all or none, and writes back what the database generated.
-func (r *Run) Insert(rowType reflect.Type, rows []mem.Ptr) error {
+func (r *Run) Insert(rowType reflect.Type, rows []mem.Ptr) (err error) {
 	w, err := r.writer(rowType, rows)
 	if err != nil || len(rows) == 0 {
 		return err
 	}
+	defer w.snapshot(rows).restoreAfter(&err)
 	all, err := w.newRows(rows)
 	if err != nil {
 		return err
@@ -45,7 +48,7 @@ func (r *Run) Insert(rowType reflect.Type, rows []mem.Ptr) error {
 	if first := w.nextBatch(all, nil); len(first) == len(all) && (w.engine.Dialect().Returning || !w.needsReload(first)) {
 		return w.insertBatch(first, nil)
 	}
-	return w.atomically(rows, 1, func() error { return w.insertAll(all, nil) })
+	return w.atomically(1, func() error { return w.insertAll(all, nil) })
 }
 
 func (w *writer) newRows(rows []mem.Ptr) ([]newRow, error) {
@@ -73,22 +76,14 @@ func (w *writer) newRows(rows []mem.Ptr) ([]newRow, error) {
 	return all, nil
 }
 
-// atomically runs several statements as one. If they fail, the rows get back the values that they came with.
-func (w *writer) atomically(rows []mem.Ptr, attempts int, statements func() error) error {
-	saved := reflect.MakeSlice(reflect.SliceOf(w.rowType), len(rows), len(rows))
-	for i, row := range rows {
-		saved.Index(i).Set(row.Value(w.rowType))
-	}
+// atomically runs several statements as one.
+func (w *writer) atomically(attempts int, statements func() error) error {
 	outside := w.env.Context
-	err := w.engine.InTx(outside, func(ctx context.Context) error {
+	defer func() { w.env.Context = outside }()
+	return w.engine.InTx(outside, func(ctx context.Context) error {
 		w.env.Context = ctx
 		return statements()
 	}, engine.TxOptions{Exclusive: true, Attempts: attempts})
-	w.env.Context = outside
-	for i := 0; err != nil && i < len(rows); i++ {
-		rows[i].Value(w.rowType).Set(saved.Index(i))
-	}
-	return err
 }
 
 func (w *writer) insertAll(rows []newRow, conflict []*model.Column) error {
@@ -108,7 +103,7 @@ func (w *writer) batchSize() int {
 		most = mostRowsPerSQLiteInsert
 	}
 	const forFilters = 64
-	return max(1, min(most, (d.MostArgs()-forFilters)/max(1, len(w.model.Columns))))
+	return max(1, min(most, (d.MostArgs()-forFilters)/max(1, len(w.model.Columns)+len(w.tenants))))
 }
 
 // nextBatch returns the leading rows that one statement can insert.
@@ -126,12 +121,29 @@ func (w *writer) nextBatch(rows []newRow, conflict []*model.Column) []newRow {
 	alike := singly || d.Name == dialect.SQLite || conflict != nil
 	seen := w.conflictSet(conflict)
 	rows = rows[:min(len(rows), w.batchSize())]
+	bytes := 0
 	for i, row := range rows {
+		if bytes += row.size(); i > 0 && bytes > mostBytesPerInsert {
+			return rows[:i]
+		}
 		if alike && !slices.EqualFunc(first.presence, row.presence, func(a, b presence) bool { return (a == defaulted) == (b == defaulted) }) || seen(row) {
 			return rows[:i]
 		}
 	}
 	return rows
+}
+
+// size counts text and bytes, as other values are too small to matter.
+func (row newRow) size() (bytes int) {
+	for _, v := range row.values {
+		switch x := v.(type) {
+		case string:
+			bytes += len(x)
+		case []byte:
+			bytes += len(x)
+		}
+	}
+	return bytes
 }
 
 func (w *writer) needsWriteBack(row newRow) bool {
@@ -161,6 +173,9 @@ func (w *writer) needsReload(rows []newRow) bool {
 }
 
 func (w *writer) insertBatch(rows []newRow, conflict []*model.Column) error {
+	if !slices.ContainsFunc(rows, func(row newRow) bool { return w.hasAll(row, conflict) }) {
+		conflict = nil // the database makes up each key, so none is taken
+	}
 	in, d := w.insertion(rows, conflict), w.engine.Dialect()
 	missing := in.Returning
 	if !d.Returning || conflict == nil && w.generatedKey(rows) != nil || d.Name == dialect.MSSQL && len(rows) > 1 {
@@ -188,7 +203,7 @@ func (w *writer) insertBatch(rows []newRow, conflict []*model.Column) error {
 	if err := w.setInsertID(rows[0], result); err != nil || !w.needsReload(rows) || len(w.model.Keys) == 0 {
 		return err
 	}
-	return w.reload(rows[0], w.model.Keys, missing)
+	return w.reload(rows[0], w.model.Keys, missing, w.unfiltered)
 }
 
 func (w *writer) insertion(rows []newRow, conflict []*model.Column) *compile.Insertion {
@@ -211,7 +226,13 @@ func (w *writer) insertion(rows []newRow, conflict []*model.Column) *compile.Ins
 			in.Overwrite = append(in.Overwrite, c)
 		}
 	}
-	in.Values = make([]any, 0, len(rows)*len(positions))
+	var stamps []any // for tenant columns that the struct leaves out
+	for _, tenant := range w.tenants {
+		if tenant.Column.Model != w.model {
+			in.Columns, stamps = append(in.Columns, tenant.Column), append(stamps, tenant.Encoded)
+		}
+	}
+	in.Values = make([]any, 0, len(rows)*len(in.Columns))
 	for _, row := range rows {
 		for _, i := range positions {
 			if row.presence[i] == given {
@@ -220,6 +241,7 @@ func (w *writer) insertion(rows []newRow, conflict []*model.Column) *compile.Ins
 				in.Values = append(in.Values, compile.Default{})
 			}
 		}
+		in.Values = append(in.Values, stamps...)
 	}
 	return in
 }

@@ -153,6 +153,9 @@ func (w *writer) prepare(row mem.Ptr, query func(db *bun.DB, row any) bun.Query)
 		}
 	}
 	for _, tenant := range w.tenants {
+		if tenant.Column.Model != w.model {
+			continue // the struct leaves the column out, and the statement adds it
+		}
 		v, _ := w.field(row, tenant.Column)
 		if isZero(v) {
 			if err := w.set(row, tenant.Column, tenant.Encoded); err != nil {

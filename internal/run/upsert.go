@@ -20,7 +20,7 @@ import (
 const upsertAttempts = 8
 
 // Upsert inserts each row, or updates the one that has its key, all or none.
-func (r *Run) Upsert(rowType reflect.Type, rows []mem.Ptr) error {
+func (r *Run) Upsert(rowType reflect.Type, rows []mem.Ptr) (err error) {
 	w, err := r.writer(rowType, rows)
 	if err != nil {
 		return err
@@ -34,26 +34,44 @@ func (r *Run) Upsert(rowType reflect.Type, rows []mem.Ptr) error {
 			return fault.Invalid("an upsert needs a primary key or OnConflict, and %s has no key", w.model.Name)
 		}
 	}
+	if err := w.keepMeantZeros(); err != nil {
+		return err
+	}
+	defer w.snapshot(rows).restoreAfter(&err)
 	all, err := w.newRows(rows)
 	if err != nil || len(all) == 0 {
 		return err
 	}
 	// MySQL's own upsert fires on any unique key and takes no condition, so it could change another tenant's row.
 	if name := w.engine.Dialect().Name; name == dialect.MySQL || name == dialect.MSSQL {
-		return w.atomically(rows, upsertAttempts, func() (err error) {
+		prepared := w.snapshot(rows)
+		return w.atomically(upsertAttempts, func() (err error) {
+			defer prepared.restoreAfter(&err)
 			for i := 0; i < len(all) && err == nil; i++ {
 				err = w.upsertByHand(all[i], conflict)
 			}
 			return err
 		})
 	}
-	if !slices.ContainsFunc(all, func(row newRow) bool { return w.hasAll(row, conflict) }) {
-		conflict = nil
-	}
 	if len(all) == 1 {
 		return w.insertBatch(all, conflict)
 	}
-	return w.atomically(rows, 1, func() error { return w.insertAll(all, conflict) })
+	return w.atomically(1, func() error { return w.insertAll(all, conflict) })
+}
+
+// keepMeantZeros stops a column's default from hiding a zero that the caller named in Select, or a false soft-delete flag.
+func (w *writer) keepMeantZeros() error {
+	rules, err := w.engine.Rules(w.model)
+	if err != nil || w.isRow() {
+		return err
+	}
+	for _, c := range w.model.Columns {
+		isFlag := rules.IsFlag && rules.SoftDelete.Name == c.Name
+		if (isFlag || slices.Contains(w.selected, c)) && w.updates(c) && (!c.NotNull || !c.Field.NullZero && !c.Field.IsPtr) {
+			w.keepZero = append(w.keepZero, c)
+		}
+	}
+	return nil
 }
 
 func (w *writer) hasAll(row newRow, columns []*model.Column) bool {
@@ -125,10 +143,16 @@ func (w *writer) upsertByHand(row newRow, conflict []*model.Column) error {
 	if change.Assignments == nil {
 		change.Assignments = []tree.Assignment{{Column: named(conflict[0]), Value: named(conflict[0])}}
 	}
-	if _, err := w.write(w.rowQuery(where), w.model, change); err != nil {
+	changed, err := w.write(w.rowQuery(where), w.model, change)
+	if err != nil {
 		return err
 	}
-	if err = w.reload(row, conflict, w.model.Columns); !errors.Is(err, fault.ErrNotFound) {
+	// The update may have moved the row out of a filter. A count of 0 means either no row, or nothing new in it.
+	query := w.unfiltered
+	if changed == 0 {
+		query = w.rowQuery
+	}
+	if err = w.reload(row, conflict, w.model.Columns, query); !errors.Is(err, fault.ErrNotFound) {
 		return err
 	}
 	return w.explainConflict(where, duplicate)
@@ -139,18 +163,25 @@ func (w *writer) explainConflict(where *tree.Node, duplicate error) error {
 	if duplicate == nil {
 		return fault.New(fault.ErrSerialization, "a row of %s was deleted during its upsert", w.model.Name)
 	}
-	q := w.rowQuery(where)
-	for _, f := range w.engine.RuleSet().Filters {
-		q.EditRare().Lifted = append(q.Lifted, f.Name)
-	}
+	q := w.unfiltered(where)
+	q.Lock = tree.Locked | tree.Shared // also sees a row that is newer than the transaction
 	if hidden, err := w.exists(q); err == nil && hidden {
 		return w.hiddenConflict()
 	}
 	return duplicate // of another unique key
 }
 
+// unfiltered is rowQuery with no global filter.
+func (w *writer) unfiltered(where *tree.Node) *tree.Select {
+	q := w.rowQuery(where)
+	for _, f := range w.engine.RuleSet().Filters {
+		q.EditRare().Lifted = append(q.Lifted, f.Name)
+	}
+	return q
+}
+
 // reload reads columns of a row that was just written, found by the values that it has in by.
-func (w *writer) reload(row newRow, by, columns []*model.Column) error {
+func (w *writer) reload(row newRow, by, columns []*model.Column, query func(*tree.Node) *tree.Select) error {
 	for _, c := range by {
 		if v, state := w.field(row.at, c); state != given && isZero(v) {
 			return fault.Invalid("this database cannot return the key that it generates for %s; set it in the row", c)
@@ -160,7 +191,7 @@ func (w *writer) reload(row newRow, by, columns []*model.Column) error {
 	if err != nil {
 		return err
 	}
-	q := w.rowQuery(where)
+	q := query(where)
 	q.Lock = tree.Locked // reads the row as it is now, and not as the transaction first saw it
 	for _, c := range columns {
 		q.Columns = append(q.Columns, named(c))
