@@ -56,7 +56,7 @@ func compileWrite(env *Env, q *tree.Select, m *model.Model, change Change, byKey
 	if !byKeys {
 		c.sortKeys(nil, s, nil) // a bad key is still an error
 	}
-	c.writeHead(s.root(), c.assignments(s, change))
+	c.writeHead(s.root(), c.simultaneous(c.assignments(s, change)))
 	where := c.clause(" WHERE ")
 	where.add(own.Where)
 	c.restrict(&where, s.root())
