@@ -22,24 +22,27 @@ type entry struct {
 type memory struct {
 	entries  *otter.Cache[string, entry] // nil if there is no room
 	versions sync.Map                    // table → *atomic.Uint64
+	largest  int64                       // entry that fits
 }
 
 // Memory returns a store in this process that holds at most maxBytes of entries, and drops the least useful first.
 // Sessions may share it. It does not learn of other processes' writes: package rediscache does.
 func Memory(maxBytes int64) Store {
-	m := new(memory)
+	m := &memory{largest: min(maxBytes, math.MaxUint32)}
 	if maxBytes > 0 {
 		// Expiry is checked on reading, which spares the store a goroutine that would outlive its sessions.
 		m.entries = otter.Must(&otter.Options[string, entry]{
 			MaximumWeight: uint64(maxBytes),
 			Weigher: func(key string, e entry) uint32 {
-				return uint32(min(int64(len(key)+cap(e.value)+entryOverhead), math.MaxUint32)) //nolint:gosec // clamped
+				return uint32(min(weight(key, cap(e.value)), math.MaxUint32)) //nolint:gosec // clamped
 			},
 			Executor: func(fn func()) { fn() },
 		})
 	}
 	return m
 }
+
+func weight(key string, size int) int64 { return int64(len(key)) + int64(size) + entryOverhead }
 
 func (m *memory) Get(_ context.Context, key string) ([]byte, bool, error) {
 	if m.entries == nil {
@@ -54,7 +57,7 @@ func (m *memory) Get(_ context.Context, key string) ([]byte, bool, error) {
 }
 
 func (m *memory) Set(_ context.Context, key string, value []byte, ttl time.Duration) error {
-	if m.entries != nil && int64(len(value)) < math.MaxUint32 {
+	if ttl > 0 && weight(key, len(value)) <= m.largest {
 		m.entries.Set(key, entry{bytes.Clone(value), time.Now().Add(ttl)}) // the copy sheds spare capacity
 	}
 	return nil

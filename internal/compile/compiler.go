@@ -41,6 +41,8 @@ type Statement struct {
 	SQL    string
 	Args   []any
 	Tables []string // the cache names of the tables that it reads
+	// HidesTables is true if it may read others too, through a view or raw SQL.
+	HidesTables bool
 	// OneShot marks SQL that is too large or too particular to keep prepared.
 	OneShot bool
 }
@@ -56,6 +58,8 @@ type compiler struct {
 	models  []*model.Model // one for each mention of a table
 	aliases []string
 	oneShot bool
+	// hidesTables is set by raw SQL that has a source of its own.
+	hidesTables bool
 
 	scope  *scope
 	lifted []string
@@ -95,7 +99,7 @@ func (c *compiler) finish(env *Env) (st Statement, err error) {
 		c.invalid("the statement has %d values, and this database takes %d", len(c.args), most)
 	}
 	if err = c.err; err == nil {
-		st = Statement{SQL: string(c.sql), OneShot: c.oneShot}
+		st = Statement{SQL: string(c.sql), OneShot: c.oneShot, HidesTables: c.hidesTables}
 		if len(c.args) > 0 {
 			st.Args = slices.Clone(c.args)
 		}
@@ -103,6 +107,7 @@ func (c *compiler) finish(env *Env) (st Statement, err error) {
 			if name := c.models[i].CacheName; !slices.Contains(st.Tables, name) {
 				st.Tables = append(st.Tables, name)
 			}
+			st.HidesTables = st.HidesTables || c.models[i].View || c.models[i].QuotedSelect != c.models[i].Quoted
 		}
 	}
 	env.evaluated = c.env.evaluated

@@ -52,6 +52,9 @@ func (c *compiler) splitFragment(sql string) []sqltext.Token {
 	if err := sqltext.CheckFragment(tokens); err != nil {
 		c.invalid("raw SQL: %w", err)
 	}
+	if c.env.Cached && slices.ContainsFunc(tokens, func(t sqltext.Token) bool { return t.Is("FROM") || t.Is("TABLE") }) {
+		c.hidesTables = true
+	}
 	return tokens
 }
 

@@ -3,9 +3,11 @@ package engine
 import (
 	"context"
 	"database/sql"
+	"database/sql/driver"
 	"errors"
 	"math/rand/v2"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/uptrace/bun"
@@ -32,12 +34,17 @@ const (
 func (e *Engine) InTx(ctx context.Context, fn func(context.Context) error, o TxOptions) error {
 	for attempt, backOff := 1, firstBackOff; ; attempt++ {
 		err := e.attempt(ctx, fn, o)
-		if attempt >= o.Attempts || !errors.Is(err, fault.ErrSerialization) || e.Tx(ctx) != nil {
+		if err == nil || attempt >= o.Attempts || !isSerialization(err) || e.Tx(ctx) != nil {
 			return err
 		}
 		sleep(ctx, backOff/2+rand.N(backOff/2)) //nolint:gosec // jitter
 		backOff = min(2*backOff, longestBackOff)
 	}
+}
+
+// isSerialization also knows the driver's own error, which plain bun queries return.
+func isSerialization(err error) bool {
+	return errors.Is(err, fault.ErrSerialization) || errors.Is(kindOf(err), fault.ErrSerialization)
 }
 
 func (e *Engine) attempt(ctx context.Context, fn func(context.Context) error, o TxOptions) error {
@@ -102,8 +109,32 @@ func (t *transaction) begin(ctx context.Context, o TxOptions) (err error) {
 	}
 	// SQL Server's driver refuses the read-only flag.
 	options := &sql.TxOptions{Isolation: o.Isolation, ReadOnly: o.ReadOnly && e.dialect.Name != dialect.MSSQL}
-	t.bun, err = t.watchedDB().BeginTx(own, options)
+	if e.primary.relay == nil {
+		t.bun, err = t.watchedDB().BeginTx(own, options)
+	} else {
+		err = t.beginGuarded(own, options)
+	}
 	return e.classify(ctx, err)
+}
+
+// beginGuarded begins on a connection of pgdriver that Sesame can close. It passes over those that died while idle.
+func (t *transaction) beginGuarded(ctx context.Context, options *sql.TxOptions) error {
+	for tries := t.engine.db.Stats().Idle + 1; ; tries-- {
+		conn, err := t.watchedDB().Conn(ctx)
+		if err != nil {
+			return err
+		}
+		if t.guarded, err = rawOf(conn.Conn); err == nil {
+			t.bun, err = conn.BeginTx(ctx, options)
+		}
+		if err == nil {
+			t.cleanUp = append(t.cleanUp, func() { _ = conn.Close() })
+			return nil
+		}
+		if _ = conn.Close(); tries == 1 || !errors.Is(err, driver.ErrBadConn) {
+			return err
+		}
+	}
 }
 
 // setUpSQLite does what SQLite's drivers leave undone: waiting for locks, and refusing writes when asked to.
@@ -126,11 +157,25 @@ func (t *transaction) setUpSQLite(ctx context.Context, o TxOptions) error {
 		}
 	}
 	if !o.ReadOnly {
-		return nil
+		return t.takeSQLiteLock(ctx)
 	}
 	changed, err := raise("query_only", 1)
 	if changed {
 		t.beforeEnd = func() { _, _ = conn.ExecContext(context.WithoutCancel(ctx), "PRAGMA query_only = 0") }
+	}
+	return err
+}
+
+// takeSQLiteLock begins again with the write lock, which the caller's driver may not take. Without it, a transaction
+// that reads and then writes fails at once if another session or process has written meanwhile.
+func (t *transaction) takeSQLiteLock(ctx context.Context) error {
+	if t.engine.tuned {
+		return nil
+	}
+	ctx = context.WithoutCancel(ctx)
+	_, err := t.bun.Tx.ExecContext(ctx, "ROLLBACK; BEGIN IMMEDIATE")
+	if err != nil && strings.Contains(err.Error(), "readonly database") {
+		_, err = t.bun.Tx.ExecContext(ctx, "BEGIN")
 	}
 	return err
 }
@@ -145,7 +190,7 @@ func (e *Engine) Join(ctx context.Context, tx bun.Tx) (context.Context, func()) 
 	}
 	return level.in(ctx), func() {
 		if callbacks, open := level.finish(); open {
-			t.invalidate()
+			t.invalidate(nil)
 			t.notify(callbacks)
 		}
 	}

@@ -2,20 +2,28 @@ package engine
 
 import (
 	"context"
+	"errors"
+	"reflect"
 	"slices"
 	"sync"
 
 	"github.com/uptrace/bun"
+	"github.com/uptrace/bun/dialect"
 
-	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/mem"
+	"github.com/sesame-orm/sesame/internal/tablecache"
 )
 
 // Bun returns the context's transaction, or else the database. With a cache, writes built on it invalidate their table.
 func (e *Engine) Bun(ctx context.Context) bun.IDB {
 	tx := e.Tx(ctx)
+	if tx != nil {
+		tx.root.lent.Store(true)
+	}
 	switch {
 	case tx != nil && tx.root.joined && e.cache != nil:
-		return joinedTx{tx.root.bun, tx.root.watchedDB()}
+		return tx.root.watchedJoined()
 	case tx != nil:
 		return tx.root.bun
 	case e.cache != nil:
@@ -24,52 +32,49 @@ func (e *Engine) Bun(ctx context.Context) bun.IDB {
 	return e.db
 }
 
-// writtenTable returns the cache name of the table that a query of bun's writes, or "".
-func writtenTable(event *bun.QueryEvent) string {
-	switch event.IQuery.(type) {
-	case *bun.InsertQuery, *bun.UpdateQuery, *bun.DeleteQuery, *bun.MergeQuery, *bun.TruncateTableQuery, *bun.DropTableQuery:
-		return model.CacheName(event.IQuery.GetTableName())
-	}
-	return ""
-}
-
-type passiveHook struct{}
-
-func (passiveHook) BeforeQuery(ctx context.Context, _ *bun.QueryEvent) context.Context { return ctx }
-
-// txWatcher notes the tables that bun writes in one of Sesame's transactions.
+// txWatcher notes what bun's queries do to one of Sesame's transactions: the tables that they write, and a deadlock.
 type txWatcher struct {
-	passiveHook
 	transaction *transaction
 }
+
+func (txWatcher) BeforeQuery(ctx context.Context, _ *bun.QueryEvent) context.Context { return ctx }
 
 func (w txWatcher) AfterQuery(_ context.Context, event *bun.QueryEvent) {
 	if table := writtenTable(event); table != "" {
 		w.transaction.wrote(table)
 	}
+	// After a deadlock MySQL has rolled it all back, and would commit each later statement by itself.
+	if t := w.transaction; event.Err != nil && t.engine.dialect.Name == dialect.MySQL && event.Query != "COMMIT" && isSerialization(event.Err) {
+		t.abort(t.engine.classify(t.outside, event.Err))
+	}
 }
 
 func (t *transaction) watchedDB() *bun.DB {
-	if t.engine.cache == nil {
+	if t.engine.cache == nil && t.engine.dialect.Name != dialect.MySQL {
 		return t.engine.db
 	}
 	return t.engine.db.WithQueryHook(txWatcher{transaction: t})
 }
 
-// joinedTx adds the watcher to a transaction that was begun without it.
-type joinedTx struct {
-	bun.Tx
-	watched *bun.DB
-}
+// txDatabase is where a bun.Tx keeps the database whose hooks it runs, which bun offers no way to change.
+var txDatabase, txDatabaseKnown = func() (reflect.StructField, bool) {
+	f, ok := reflect.TypeFor[bun.Tx]().FieldByName("db")
+	return f, ok && len(f.Index) == 1 && f.Type == reflect.TypeFor[*bun.DB]()
+}()
 
-func (j joinedTx) NewInsert() *bun.InsertQuery { return j.watched.NewInsert().Conn(j.Tx) }
-func (j joinedTx) NewUpdate() *bun.UpdateQuery { return j.watched.NewUpdate().Conn(j.Tx) }
-func (j joinedTx) NewDelete() *bun.DeleteQuery { return j.watched.NewDelete().Conn(j.Tx) }
-func (j joinedTx) NewMerge() *bun.MergeQuery   { return j.watched.NewMerge().Conn(j.Tx) }
+// watchedJoined returns a copy of a transaction that was begun without the watcher, with it. Its savepoints inherit it.
+func (t *transaction) watchedJoined() bun.Tx {
+	tx := t.bun
+	if !txDatabaseKnown {
+		t.wrote(tablecache.AllTables)
+	} else if db := mem.As[*bun.DB](mem.Of(&tx).Add(txDatabase.Offset)); *db != nil {
+		*db = (*db).WithQueryHook(txWatcher{transaction: t})
+	}
+	return tx
+}
 
 // databaseWatcher invalidates what bun writes outside Sesame's transactions, which may be inside one of bun's own.
 type databaseWatcher struct {
-	passiveHook
 	engine *Engine
 
 	mu      sync.Mutex
@@ -77,9 +82,16 @@ type databaseWatcher struct {
 	written []string // since the oldest of them began
 }
 
+func (w *databaseWatcher) BeforeQuery(ctx context.Context, event *bun.QueryEvent) context.Context {
+	if event.Query == "BEGIN" {
+		w.engine.cache.Identify(ctx) // the transaction may be about to take the last connection
+	}
+	return ctx
+}
+
 func (w *databaseWatcher) AfterQuery(ctx context.Context, event *bun.QueryEvent) {
 	if due := w.note(event); len(due) > 0 {
-		w.engine.cache.InvalidateOrReport(ctx, due)
+		w.engine.invalidateAfter(ctx, due, event.Err)
 	}
 }
 
@@ -104,4 +116,13 @@ func (w *databaseWatcher) note(event *bun.QueryEvent) (due []string) {
 		}
 	}
 	return due
+}
+
+// invalidateAfter follows a write or a commit, whatever its error: one whose connection broke may have happened,
+// and may even be still to happen.
+func (e *Engine) invalidateAfter(ctx context.Context, tables []string, err error) {
+	if err != nil && (ctx.Err() != nil || errors.Is(err, fault.ErrUnavailable) || errors.Is(kindOf(err), fault.ErrUnavailable)) {
+		e.cache.InvalidateLater(tables)
+	}
+	e.cache.InvalidateOrReport(ctx, tables)
 }

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/uptrace/bun/dialect"
+
 	"github.com/sesame-orm/sesame/internal/fault"
 )
 
@@ -14,6 +16,11 @@ func (tx *Tx) Commit(ctx context.Context) error {
 	err := t.engine.classify(ctx, ctx.Err())
 	if err == nil {
 		err = tx.enter(ctx)
+	}
+	if err == nil {
+		if err = t.checkLent(ctx); err != nil {
+			tx.leave()
+		}
 	}
 	if err != nil {
 		_ = tx.Rollback() // err says more
@@ -34,12 +41,22 @@ func (tx *Tx) Commit(ctx context.Context) error {
 	}
 	err = t.end(true)
 	tx.leave()
-	t.invalidate() // also after an error: a commit whose connection broke may have happened
+	t.invalidate(err)
 	if err != nil {
 		return t.engine.classify(ctx, err)
 	}
 	t.notify(callbacks)
 	return nil
+}
+
+// checkLent finds out whether a plain bun query has failed a PostgreSQL transaction. COMMIT would then roll back, which
+// pgdriver reports as success, and a failed savepoint could not be released.
+func (t *transaction) checkLent(ctx context.Context) error {
+	if t.engine.dialect.Name != dialect.PG || !t.lent.Load() {
+		return nil
+	}
+	_, err := t.bun.Tx.ExecContext(context.WithoutCancel(ctx), "SELECT 1")
+	return t.engine.classify(ctx, err)
 }
 
 // Rollback ends the level and undoes its work. It does nothing if the level has ended.
@@ -107,12 +124,12 @@ func (tx *Tx) finish() (callbacks []func(context.Context), open bool) {
 	return tx.callbacks, true
 }
 
-func (t *transaction) invalidate() {
+func (t *transaction) invalidate(commitErr error) {
 	t.mu.Lock()
 	written := slices.Clone(t.written)
 	t.mu.Unlock()
-	if cache := t.engine.cache; cache != nil && len(written) > 0 {
-		cache.InvalidateOrReport(t.outside, written)
+	if t.engine.cache != nil && len(written) > 0 {
+		t.engine.invalidateAfter(t.outside, written, commitErr)
 	}
 }
 

@@ -36,6 +36,7 @@ type call struct {
 	rows     int
 	// consumerErr is kept apart from the database's errors, which are classified and may be retried.
 	consumerErr error
+	guarded     rawConn // the connection of a transaction on pgdriver; see relay
 }
 
 // Query runs a statement that returns rows.
@@ -70,10 +71,10 @@ func (c *call) outcome() sql.Result {
 	return c.result
 }
 
-func (e *Engine) write(ctx context.Context, c *call) error {
+func (e *Engine) write(ctx context.Context, c *call) (err error) {
 	if c.Table != "" && e.cache != nil {
-		// Also after an error: a write whose connection broke may have been committed.
-		defer e.cache.InvalidateOrReport(ctx, []string{c.Table})
+		table := c.Table
+		defer func() { e.invalidateAfter(ctx, []string{table}, err) }()
 	}
 	if err := e.takeWriter(ctx); err != nil {
 		return err
@@ -178,6 +179,9 @@ func (p *pool) run(ctx context.Context, c *call) (proven bool, err error) {
 	if p.statements == nil || c.Script {
 		return false, c.direct(ctx, p.db, c.SQL)
 	}
+	if p.relay != nil {
+		return false, p.relay.run(ctx, c)
+	}
 	if c.OneShot {
 		return false, c.once(ctx, p.db)
 	}
@@ -221,6 +225,9 @@ func (c *call) direct(ctx context.Context, conn connection, query string) (err e
 }
 
 func (c *call) prepared(ctx context.Context, stmt *sql.Stmt) (err error) {
+	if c.guarded != nil {
+		defer guard(ctx, c.guarded)(&err)
+	}
 	if c.consumer == nil {
 		c.result, err = stmt.ExecContext(ctx, c.Args...)
 		return err

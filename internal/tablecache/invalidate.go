@@ -41,6 +41,12 @@ func (c *Cache) Invalidate(ctx context.Context, tables []string) error {
 		return nil
 	}
 	c.Errors.Add(1)
+	c.InvalidateLater(tables)
+	return fmt.Errorf("sesame: cache: invalidate %v: %w", tables, err)
+}
+
+// InvalidateLater adds the tables to the backlog. That also serves a write which was given up, and may yet be committed.
+func (c *Cache) InvalidateLater(tables []string) {
 	b := &c.backlog
 	b.mu.Lock()
 	defer b.mu.Unlock()
@@ -50,8 +56,8 @@ func (c *Cache) Invalidate(ctx context.Context, tables []string) error {
 	for _, table := range tables {
 		b.failures[table]++
 	}
+	b.failures[anyWrite]++
 	c.scheduleRetry()
-	return fmt.Errorf("sesame: cache: invalidate %v: %w", tables, err)
 }
 
 // InvalidateOrReport is for a write that has succeeded, whose caller must not take it for failed and repeat it.
@@ -68,7 +74,7 @@ func (c *Cache) send(ctx context.Context, tables []string) error {
 	if err != nil {
 		return err
 	}
-	return c.store.Invalidate(ctx, id.scoped(tables))
+	return c.store.Invalidate(ctx, id.scoped(append(slices.Clip(tables), anyWrite)))
 }
 
 // scheduleRetry is called with the backlog locked, after it has changed.
@@ -95,12 +101,17 @@ func (c *Cache) retry() {
 	c.scheduleRetry()
 }
 
-// Close stops the retries.
+// Close ends the retries with a last one.
 func (c *Cache) Close() {
 	b := &c.backlog
 	b.mu.Lock()
-	defer b.mu.Unlock()
 	if b.closed = true; b.timer != nil {
 		b.timer.Stop()
+	}
+	delete(b.failures, anyWrite)
+	left := slices.Sorted(maps.Keys(b.failures))
+	b.mu.Unlock()
+	if len(left) > 0 {
+		c.InvalidateOrReport(context.Background(), left)
 	}
 }

@@ -28,6 +28,14 @@ type Store interface {
 	Invalidate(ctx context.Context, tables []string) error
 }
 
+// Two versions belong to no table. They keep the cache right where it is not known which tables a statement touches.
+const (
+	// AllTables is part of every read, and is what a write to unknown tables invalidates.
+	AllTables = "*all"
+	// anyWrite is part of every write, and of a read from unknown tables.
+	anyWrite = "*any"
+)
+
 // Identity tells databases apart. The two parts err in opposite directions, each the safe one.
 type Identity struct {
 	// Database scopes versions. Two databases that share it merely invalidate each other.
@@ -92,6 +100,12 @@ func (c *Cache) Read(ctx context.Context, r Read) error {
 	if err != nil {
 		return err
 	}
+	if err := r.Use(entry); !errors.Is(err, wire.ErrDamaged) {
+		return err
+	}
+	if entry, err = r.Fill(ctx); err != nil { // another release stored it just after the miss
+		return err
+	}
 	return r.Use(entry)
 }
 
@@ -107,36 +121,35 @@ func (c *Cache) fill(ctx context.Context, key string, r Read, damaged bool) ([]b
 		}
 		entry, err := r.Fill(ctx)
 		if err == nil {
-			c.check(ctx, c.store.Set(ctx, key, entry, r.TTL))
+			c.set(ctx, key, entry, r.TTL)
 		}
 		return entry, err
 	})
 }
 
-func (c *Cache) get(ctx context.Context, key string) ([]byte, bool) {
-	if key == "" {
-		return nil, false
+func (c *Cache) isResting() bool {
+	until := c.restUntil.Load()
+	if until != 0 && time.Now().UnixNano() >= until {
+		c.restUntil.CompareAndSwap(until, 0)
+		return false
 	}
-	entry, found, err := c.store.Get(ctx, key)
-	return entry, c.check(ctx, err) && found
+	return until != 0
 }
 
 // key returns "" if the store cannot be trusted just now.
 func (c *Cache) key(ctx context.Context, r Read) string {
-	if until := c.restUntil.Load(); until != 0 {
-		if time.Now().UnixNano() < until {
-			return ""
-		}
-		c.restUntil.CompareAndSwap(until, 0)
+	tables := append(append(make([]string, 0, 8), AllTables), r.Tables...)
+	if r.HidesTables {
+		tables = append(tables, anyWrite)
 	}
-	if c.backlog.holdsAny(r.Tables) {
+	if c.isResting() || c.backlog.holdsAny(tables) {
 		return ""
 	}
 	id, err := c.whoAmI(ctx)
 	if err != nil {
 		return "" // the statement itself is about to fail for the same reason
 	}
-	versions, err := c.store.Versions(ctx, id.scoped(r.Tables))
+	versions, err := c.store.Versions(ctx, id.scoped(tables))
 	if !c.check(ctx, err) {
 		return ""
 	}
@@ -153,6 +166,9 @@ func (c *Cache) key(ctx context.Context, r Read) string {
 	sum := sha256.Sum256(text)
 	return base64.RawURLEncoding.EncodeToString(sum[:])
 }
+
+// Identify asks the database who it is, unless that is known. Otherwise the first use does, and takes a connection for it.
+func (c *Cache) Identify(ctx context.Context) { _, _ = c.whoAmI(ctx) }
 
 func (c *Cache) whoAmI(ctx context.Context) (*Identity, error) {
 	if id := c.identity.Load(); id != nil {
