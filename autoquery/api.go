@@ -13,6 +13,7 @@ import (
 	"sync/atomic"
 
 	"github.com/sesame-orm/sesame/internal/apidesc"
+	"github.com/sesame-orm/sesame/internal/openapi"
 	"github.com/sesame-orm/sesame/session"
 )
 
@@ -39,6 +40,7 @@ func New(s *session.Session, opts ...Option) *API {
 	a.policy.Store(&policy{rules: a.config.rules})
 	a.describer = apidesc.SourceOf(a.describe)
 	a.serveDocument("/api", func(d *apidesc.API) any { return d })
+	a.serveDocument("/openapi.json", func(d *apidesc.API) any { return openapi.Build(d) })
 	return a
 }
 

@@ -188,7 +188,7 @@ var typeNames = map[value.Kind]string{value.Other: "text", value.Uint: "integer"
 
 // describeValue takes a nil goType for a catalog's column.
 func describeValue(t args.Type, goType reflect.Type, tag reflect.StructTag, quoteInt64 bool) apidesc.Value {
-	v := apidesc.Value{Type: cmp.Or(typeNames[t.Kind], t.Kind.String()), Enum: t.Enum}
+	v := apidesc.Value{Type: cmp.Or(typeNames[t.Kind], t.Kind.String()), Unsigned: t.Kind == value.Uint, Enum: t.Enum}
 	if t.ByName() && t.Kind != value.UUID && t.Kind != value.Decimal {
 		v.Type = "text"
 	}

@@ -52,6 +52,7 @@ type Value struct {
 	// appear, as from a custom marshaler. SQLite can also hold values that do not match their column.
 	JSON     string   `json:"json,omitempty"`
 	Nullable bool     `json:"nullable,omitempty"`
+	Unsigned bool     `json:"unsigned,omitempty"` // an integer that may pass 2^63
 	Enum     []string `json:"enum,omitempty"`
 }
 
