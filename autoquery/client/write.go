@@ -1,0 +1,167 @@
+package client
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"reflect"
+)
+
+// Action is a kind of write, for Batch.
+type Action string
+
+// The actions.
+const (
+	Create Action = "create"
+	Update Action = "update"
+	Patch  Action = "patch"
+	Delete Action = "delete"
+	Save   Action = "save"
+)
+
+var methods = map[Action]string{
+	Create: http.MethodPost, Update: http.MethodPut, Patch: http.MethodPatch, Delete: http.MethodDelete, Save: http.MethodPut,
+}
+
+// Written is the response to a write.
+type Written[T any] struct {
+	// ID is the row's key: a json.Number or a string, or a map of those for a composite key.
+	ID     any
+	Result T     // the row as it is now, or as it was before a delete
+	Count  int64 // how many rows were written
+}
+
+// Create inserts a row. Here and in the other writes, fields is a struct, a pointer to one, or an Args.
+// A struct's nil fields and zero times are not sent, and nor are those of a T that only the server sets.
+func (e Endpoint[T]) Create(ctx context.Context, fields any) (Written[T], error) {
+	return e.one(ctx, Create, fields, nil)
+}
+
+// Update replaces every writable field of a row. The key follows the fields, or else is among them.
+func (e Endpoint[T]) Update(ctx context.Context, fields any, key ...any) (Written[T], error) {
+	return e.one(ctx, Update, fields, key)
+}
+
+// Patch changes some fields of a row. The key follows the fields, or else is among them.
+// A struct's zero fields are not sent: use a pointer or Args to write a zero, and Args to write NULL.
+func (e Endpoint[T]) Patch(ctx context.Context, fields any, key ...any) (Written[T], error) {
+	return e.one(ctx, Patch, fields, key)
+}
+
+// Save replaces the row whose key is among the fields, or else creates it.
+func (e Endpoint[T]) Save(ctx context.Context, fields any) (Written[T], error) {
+	return e.one(ctx, Save, fields, nil)
+}
+
+// Delete deletes the row with a primary key, whose parts come in the table's order.
+func (e Endpoint[T]) Delete(ctx context.Context, key ...any) (Written[T], error) {
+	if len(key) == 0 {
+		return Written[T]{}, errNoKey
+	}
+	return e.one(ctx, Delete, Args{}, key)
+}
+
+// DeleteWhere deletes the rows that match filters, which are given as to Query, and returns how many there were.
+// The server refuses it if there is no filter, or an empty one. A struct's zero field is not a filter.
+func (e Endpoint[T]) DeleteWhere(ctx context.Context, filters ...any) (int64, error) {
+	query, err := queryOf(filters)
+	if err != nil {
+		return 0, err
+	}
+	r, err := e.at.writeCall(ctx, Delete, nil, nil)
+	if err != nil {
+		return 0, err
+	}
+	if r.query = query; len(query.Encode()) > longestQuery {
+		r = r.inBody()
+	}
+	written, err := writtenOf[T](e.at.client.send(ctx, r))
+	return written.Count, err
+}
+
+// Batch applies an action to each item of a slice, in one transaction. Items hold their own keys.
+// If one fails, nothing is written, and the *Error has its BatchIndex.
+func (e Endpoint[T]) Batch(ctx context.Context, action Action, items any) ([]Written[T], error) {
+	list := reflect.ValueOf(items)
+	if methods[action] == "" {
+		return nil, fmt.Errorf("client: %q is not an action", action)
+	} else if list.Kind() != reflect.Slice && list.Kind() != reflect.Array {
+		return nil, fmt.Errorf("client: a batch is a slice, not a %T", items)
+	} else if list.Len() == 0 {
+		return []Written[T]{}, nil
+	}
+	objects, omit := make([]object, list.Len()), e.unwritable(ctx, action)
+	for i := range objects {
+		var err error
+		if objects[i], err = objectOf(list.Index(i), action, omit); err != nil {
+			return nil, fmt.Errorf("client: item %d of the batch: %w", i, err)
+		}
+	}
+	r, err := e.at.writeCall(ctx, action, nil, nil)
+	if err != nil {
+		return nil, err
+	}
+	body, err := e.at.client.sendJSON(ctx, r, objects)
+	if err != nil {
+		return nil, err
+	}
+	var answers []json.RawMessage
+	if json.Unmarshal(body, &answers) != nil || len(answers) != len(objects) {
+		return nil, notAutoQuery(body)
+	}
+	all := make([]Written[T], len(answers))
+	for i, answer := range answers {
+		if all[i], err = writtenOf[T](answer, nil); err != nil {
+			return nil, err
+		}
+	}
+	return all, nil
+}
+
+func (e Endpoint[T]) one(ctx context.Context, action Action, fields any, key []any) (Written[T], error) {
+	texts, err := keyTexts(key)
+	if err != nil {
+		return Written[T]{}, err
+	}
+	body, err := objectOf(reflect.ValueOf(fields), action, e.unwritable(ctx, action))
+	if err != nil {
+		return Written[T]{}, fmt.Errorf("client: %w", err)
+	}
+	r, err := e.at.writeCall(ctx, action, texts, body)
+	if err != nil {
+		return Written[T]{}, err
+	}
+	if action == Delete {
+		return writtenOf[T](e.at.client.send(ctx, r))
+	}
+	return writtenOf[T](e.at.client.sendJSON(ctx, r, body))
+}
+
+func (c *Client) sendJSON(ctx context.Context, r call, content any) (_ []byte, err error) {
+	if r.body, err = json.Marshal(content); err != nil {
+		return nil, fmt.Errorf("client: %w", err)
+	}
+	r.contentType = "application/json"
+	return c.send(ctx, r)
+}
+
+func writtenOf[T any](body []byte, err error) (Written[T], error) {
+	var written Written[T]
+	if err != nil {
+		return written, err
+	}
+	var sent struct {
+		ID, Result json.RawMessage
+		Count      *int64
+	}
+	if json.Unmarshal(body, &sent) != nil || sent.Count == nil {
+		return written, notAutoQuery(body)
+	}
+	written.Count = *sent.Count
+	if err := errors.Join(decode(sent.ID, &written.ID), decode(sent.Result, &written.Result)); err != nil {
+		return written, fmt.Errorf("client: the write was made, but its response cannot be read: %w", err)
+	}
+	return written, nil
+}

@@ -1,0 +1,88 @@
+package client
+
+import (
+	"context"
+	"fmt"
+	"net/url"
+	"reflect"
+	"slices"
+	"sync"
+
+	"github.com/sesame-orm/sesame/internal/names"
+)
+
+// writeCall returns where a write goes. Without a key it also takes a batch.
+func (a address) writeCall(ctx context.Context, action Action, key []string, body object) (call, error) {
+	if err := a.check(); err != nil {
+		return call{}, err
+	}
+	r := call{method: methods[action], path: a.route}
+	if path, ok := a.itemPath(key); ok && len(key) > 0 {
+		r.path = path
+		return r, nil
+	} else if ok && action != Update && action != Save { // a PUT to the route is whichever of these is on
+		return r, nil
+	}
+	d, err := a.describe(ctx, action)
+	if err == nil && len(key) > 0 {
+		err = d.checkKey(key)
+	}
+	if err != nil {
+		return call{}, err
+	}
+	switch write := d.write(action); {
+	case a.route != "" && slices.Contains(write.Routes, d.Route):
+	case len(d.variables) > 0:
+		return call{}, fmt.Errorf("client: an update at %s needs its key after its fields, one row at a time", a.route)
+	default:
+		r.path = namedPath(write.Name)
+	}
+	r.query = url.Values{}
+	for i, text := range key {
+		if !body.has(d.Keys[i], text) {
+			r.query.Set(d.Keys[i], text)
+		}
+	}
+	return r, nil
+}
+
+// unwritable returns the test for the fields of a T that the endpoint shows but the action does not take.
+// Leaving those out lets a row that was read be written back. The API is asked only if a T is met.
+func (e Endpoint[T]) unwritable(ctx context.Context, action Action) omitter {
+	readOnly := sync.OnceValue(func() map[string]bool {
+		d, err := e.at.describe(ctx, action)
+		if err != nil {
+			return nil // the write itself gets the server's own answer
+		}
+		return d.readOnly(action)
+	})
+	row := reflect.TypeFor[T]()
+	if row.Kind() == reflect.Pointer {
+		row = row.Elem()
+	}
+	return func(owner reflect.Type, name string) bool { return owner == row && readOnly()[names.Fold(name)] }
+}
+
+// readOnly returns folded names. A key is never among them: the server says so if it cannot take one.
+func (d described) readOnly(action Action) map[string]bool {
+	outer := func(name string, path []string) string {
+		if len(path) > 0 {
+			name = path[0]
+		}
+		return names.Fold(name)
+	}
+	found := map[string]bool{}
+	for _, c := range d.Columns {
+		found[outer(c.Name, c.Path)] = !slices.Contains(d.Keys, c.Name)
+	}
+	for _, r := range d.Relations {
+		found[names.Fold(r.Name)] = true
+	}
+	if action == Delete && len(d.Keys) == 0 {
+		return nil // the fields are filters then
+	}
+	for _, f := range d.write(action).Fields {
+		delete(found, outer(f.Name, f.Path))
+	}
+	return found
+}
