@@ -27,6 +27,9 @@ var driverPackages = map[string]string{
 // The driver's package, such as session/sqlite, must be imported; each one documents its URL and defaults.
 // The pool has up to 20 connections and keeps them when idle. Errors never show the password.
 func Open(ctx context.Context, url string, opts ...Option) (*Session, error) {
+	if ctx == nil {
+		return nil, fault.Invalid("the context is nil")
+	}
 	config, err := configure(opts)
 	if err != nil {
 		return nil, err
@@ -108,7 +111,7 @@ func withoutPasswords(err error, urls []string) error {
 			password := match[1] + match[2]
 			text = hide(text, password)
 			if plain, err := url.PathUnescape(password); err == nil {
-				text = hide(text, plain)
+				text = hide(hide(text, plain), strings.ReplaceAll(plain, "+", " "))
 			}
 		}
 	}

@@ -120,6 +120,9 @@ func (s *Session) JoinTx(ctx context.Context, tx bun.Tx) (joined context.Context
 // It is dropped if the transaction, or the savepoint that it was added in, is rolled back.
 // Fn gets a context without the transaction.
 func (s *Session) AfterCommit(ctx context.Context, fn func(context.Context)) error {
+	if _, err := s.txOptions(ctx, nil); err != nil {
+		return err
+	}
 	if fn == nil {
 		return fault.Invalid("AfterCommit needs a function")
 	}

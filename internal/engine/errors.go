@@ -10,6 +10,7 @@ import (
 	"net"
 	"reflect"
 	"strings"
+	"time"
 
 	"github.com/sesame-orm/sesame/internal/fault"
 )
@@ -24,6 +25,7 @@ var (
 		"23502": fault.ErrNotNull, "23514": fault.ErrCheck, "40001": fault.ErrSerialization, "40P01": fault.ErrSerialization,
 		"55P03": fault.ErrLockNotAvailable, "42703": errSchemaChanged, "42P01": errSchemaChanged,
 		"57P01": fault.ErrUnavailable, "57P02": fault.ErrUnavailable, "57P03": fault.ErrUnavailable, "53300": fault.ErrUnavailable,
+		"57P04": fault.ErrUnavailable, "57P05": fault.ErrUnavailable, "25P03": fault.ErrUnavailable,
 		"08": fault.ErrUnavailable, "22": fault.ErrInvalidValue,
 	}
 	mysqlKinds = map[uint64]error{
@@ -32,6 +34,7 @@ var (
 		1048: fault.ErrNotNull, 1364: fault.ErrNotNull, 3819: fault.ErrCheck, 4025: fault.ErrCheck,
 		1213: fault.ErrSerialization, 1020: fault.ErrSerialization, 1205: fault.ErrLockNotAvailable, 3572: fault.ErrLockNotAvailable,
 		1040: fault.ErrUnavailable, 1053: fault.ErrUnavailable, 1927: fault.ErrUnavailable, 4031: fault.ErrUnavailable,
+		1203: fault.ErrUnavailable, 1226: fault.ErrUnavailable, 1461: fault.ErrUnavailable,
 		1264: fault.ErrInvalidValue, 1265: fault.ErrInvalidValue, 1292: fault.ErrInvalidValue, 1366: fault.ErrInvalidValue,
 		1406: fault.ErrInvalidValue, 1690: fault.ErrInvalidValue, 3140: fault.ErrInvalidValue, 1267: fault.ErrInvalidValue,
 		1270: fault.ErrInvalidValue, 1271: fault.ErrInvalidValue, 3988: fault.ErrInvalidValue,
@@ -76,7 +79,7 @@ func (e *Engine) classify(ctx context.Context, err error) error {
 	if err == nil {
 		return nil
 	}
-	if cause := ctx.Err(); cause != nil && !errors.Is(err, cause) {
+	if cause := contextError(ctx); cause != nil && !errors.Is(err, cause) {
 		return fmt.Errorf("sesame: %w: %w", cause, err)
 	} else if cause == nil {
 		if kind := kindOf(err); errors.Is(kind, errSchemaChanged) {
@@ -86,6 +89,15 @@ func (e *Engine) classify(ctx context.Context, err error) error {
 		}
 	}
 	return fmt.Errorf("sesame: %w", err)
+}
+
+// contextError does not wait for the context's timer, which a driver's own deadline can be just ahead of.
+func contextError(ctx context.Context) error {
+	err := ctx.Err()
+	if deadline, ok := ctx.Deadline(); err == nil && ok && !time.Now().Before(deadline) {
+		return context.DeadlineExceeded
+	}
+	return err
 }
 
 func kindOf(err error) error {
@@ -142,12 +154,20 @@ func mysqlNumber(err error) (uint64, bool) {
 	return 0, false
 }
 
+// isOutOfStatements reports whether MySQL's max_prepared_stmt_count, which all its clients share, is used up.
+func isOutOfStatements(err error) bool {
+	number, _ := mysqlNumber(err)
+	return number == 1461
+}
+
 // isOutdated reports whether PostgreSQL may have refused a statement because a table changed after it was prepared.
 // The other databases prepare again by themselves.
 func isOutdated(err error, proven bool) bool {
 	switch state := sqlState(err); {
 	case state == "0A000", state == "26000": // the result's type changed; the statement was deallocated
 		return true
+	case state == "08P01": // the number of columns is not the one that pgx has described
+		return strings.Contains(err.Error(), "result formats")
 	case state == "42883", state == "42804", strings.HasPrefix(state, "22"): // a parameter's type no longer fits
 		return proven
 	}

@@ -15,6 +15,7 @@ import (
 type Request struct {
 	compile.Statement
 	Primary bool   // not on a replica
+	Turn    int    // the replica to try first, from NextTurn
 	Writes  bool   // on the primary, once, in turn with other SQLite writers
 	Table   string // the cache name of the table that it writes
 	// Streams is true if the consumer runs the caller's code, which must not then use the same transaction.
@@ -83,31 +84,6 @@ func (e *Engine) write(ctx context.Context, c *call) (err error) {
 	return e.onPool(ctx, e.primary, c)
 }
 
-// replicaRest is how long a replica that failed is passed over.
-const replicaRest = 5 * time.Second
-
-func (e *Engine) read(ctx context.Context, c *call) error {
-	if len(e.replicas) > 0 && !c.Primary && ctx.Value(primaryKey{}) == nil {
-		first := int(e.rotation.Add(1) % uint32(len(e.replicas))) //nolint:gosec // a handful
-		for i := range e.replicas {
-			replica := e.replicas[(first+i)%len(e.replicas)]
-			if time.Now().UnixNano() < replica.downUntil.Load() {
-				continue
-			}
-			err := e.onPool(ctx, replica, c)
-			down := errors.Is(err, fault.ErrUnavailable)
-			if down {
-				replica.downUntil.Store(time.Now().Add(replicaRest).UnixNano())
-			}
-			// A replica also cancels reads that hold up its replay, as serialization failures.
-			if c.rows > 0 || !down && !errors.Is(err, fault.ErrSerialization) {
-				return err
-			}
-		}
-	}
-	return e.onPool(ctx, e.primary, c)
-}
-
 // LongestWait is how long a statement waits for SQLite's write lock.
 const LongestWait = 30 * time.Second
 
@@ -154,6 +130,9 @@ func (e *Engine) onPool(ctx context.Context, p *pool, c *call) error {
 		case !revised && isOutdated(err, proven):
 			revised = true
 			p.revise(ctx, c.SQL)
+		case !revised && isOutOfStatements(err):
+			revised = true
+			p.forget()
 		case e.writer != nil && !e.tuned && waited < LongestWait && errors.Is(classified, fault.ErrLockNotAvailable):
 			// The caller's SQLite connections may have no busy timeout.
 			pause := min(time.Millisecond+waited/4, 50*time.Millisecond)
@@ -183,7 +162,7 @@ func (p *pool) run(ctx context.Context, c *call) (proven bool, err error) {
 		return false, p.relay.run(ctx, c)
 	}
 	if c.OneShot {
-		return false, c.once(ctx, p.db)
+		return false, p.once(ctx, c, p.db)
 	}
 	s := p.kept(c.SQL)
 	if s == nil {
@@ -240,7 +219,10 @@ func (c *call) prepared(ctx context.Context, stmt *sql.Stmt) (err error) {
 }
 
 // once prepares for one use. Sent directly, pgx would keep the statement and pgdriver would paste the values into it.
-func (c *call) once(ctx context.Context, conn connection) error {
+func (p *pool) once(ctx context.Context, c *call, conn connection) error {
+	if p.unprepared {
+		return c.direct(ctx, conn, c.SQL)
+	}
 	stmt, err := conn.PrepareContext(ctx, c.SQL)
 	if err != nil {
 		return err

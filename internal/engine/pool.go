@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"reflect"
@@ -20,9 +21,11 @@ type pool struct {
 	statements *otter.Cache[string, *statement] // nil if none are kept
 	// driverPrepares is true for pgx, which keeps a bounded cache on each connection, inside transactions too.
 	driverPrepares bool
-	revisions      atomic.Int64
-	downUntil      atomic.Int64 // of a replica, in Unix nanoseconds
-	closed         atomic.Bool
+	relay          *relay // for pgdriver, outside transactions
+	// unprepared is true if nothing may stay on the server. Pgx then keeps descriptions, which go out of date in the same way.
+	unprepared bool
+	revisions  atomic.Int64
+	closed     atomic.Bool
 
 	// wanted is SQL that transactions ran unprepared. Preparing it for the pool then would have taken a second connection.
 	wanted     sync.Map
@@ -45,9 +48,12 @@ func newPool(db *sql.DB, config *Config) *pool {
 		db.SetMaxOpenConns(config.Connections)
 		db.SetMaxIdleConns(config.Connections)
 	}
-	if config.Statements > 0 {
+	if p.unprepared = config.Statements == 0; !p.unprepared || p.driverPrepares {
+		if strings.HasSuffix(driver, "/bun/driver/pgdriver") {
+			p.relay = newRelay(db, config.Statements)
+		}
 		p.statements = otter.Must(&otter.Options[string, *statement]{
-			MaximumSize: config.Statements,
+			MaximumSize: cmp.Or(config.Statements, DefaultStatements),
 			OnDeletion:  func(e otter.DeletionEvent[string, *statement]) { e.Value.release() },
 			// Evicting in the caller keeps the bound exact under load.
 			Executor: func(fn func()) { fn() },
@@ -137,8 +143,17 @@ func (p *pool) prepareWanted(ctx context.Context) {
 }
 
 func (p *pool) close() {
-	if p.closed.Store(true); p.statements != nil {
+	p.closed.Store(true)
+	p.forget()
+}
+
+// forget releases every statement.
+func (p *pool) forget() {
+	if p.statements != nil {
 		p.statements.InvalidateAll()
 		p.statements.CleanUp()
+	}
+	if p.relay != nil {
+		p.relay.close()
 	}
 }

@@ -24,6 +24,10 @@ type transaction struct {
 	outside   context.Context
 	isolation sql.IsolationLevel
 	cleanUp   []func() // run in reverse when it ends
+	// guarded is the connection, on pgdriver; see relay.
+	guarded rawConn
+	// lent is set once plain bun queries may have run in it.
+	lent atomic.Bool
 	// beforeEnd restores the connection's settings.
 	beforeEnd func()
 
@@ -133,6 +137,7 @@ func (tx *Tx) execute(ctx context.Context, c *call) error {
 	if c.Table != "" {
 		t.wrote(c.Table)
 	}
+	c.guarded = t.guarded
 	proven, err := t.run(ctx, c)
 	if err == nil {
 		return nil
@@ -140,6 +145,8 @@ func (tx *Tx) execute(ctx context.Context, c *call) error {
 	if isOutdated(err, proven) {
 		delete(t.statements, c.SQL)
 		t.engine.primary.revise(ctx, c.SQL)
+	} else if isOutOfStatements(err) {
+		t.engine.primary.forget()
 	}
 	return tx.noteFailure(t.engine.classify(ctx, err), c.Writes)
 }
@@ -153,6 +160,11 @@ func (tx *Tx) noteFailure(err error, writes bool) error {
 			t.mu.Lock()
 			tx.failed = err
 			t.mu.Unlock()
+		} else if t.engine.primary.relay != nil && errors.Is(kindOf(err), fault.ErrUnavailable) {
+			if t.guarded != nil {
+				_ = t.guarded.Close()
+			}
+			t.abort(err)
 		}
 	case errors.Is(err, fault.ErrSerialization), name == dialect.SQLite && writes && !t.sqliteIsOpen():
 		t.abort(err) // the database has rolled it all back, and would commit each later statement by itself
@@ -178,7 +190,7 @@ func (t *transaction) run(ctx context.Context, c *call) (proven bool, err error)
 		return true, c.prepared(ctx, stmt)
 	}
 	if c.OneShot || len(t.statements) >= mostTxStatements {
-		return false, c.once(ctx, conn)
+		return false, p.once(ctx, c, conn)
 	}
 	s := p.kept(c.SQL)
 	if s == nil && p.driverPrepares {
