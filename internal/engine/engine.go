@@ -51,7 +51,7 @@ type Engine struct {
 	dialect  *compile.Dialect
 	rules    rules.Set
 	primary  *pool
-	replicas []*pool
+	replicas []*replica
 	rotation atomic.Uint32
 	cache    *tablecache.Cache
 	catalog  atomic.Pointer[catalog.Catalog]
@@ -60,6 +60,9 @@ type Engine struct {
 	// tuned is true if Open set up the connections.
 	tuned bool
 
+	// lifetime is the context of work in the background.
+	lifetime  context.Context
+	end       context.CancelFunc
 	closers   []func() error
 	closed    atomic.Bool
 	closeOnce sync.Once
@@ -80,8 +83,9 @@ func New(db *bun.DB, config *Config) (*Engine, error) {
 	e := &Engine{db: db, dialect: d, primary: newPool(db.DB, config), tuned: config.Opened, closers: config.Closers}
 	e.rules.Registry, e.rules.Filters, e.rules.Flags = model.NewRegistry(db.Dialect()), config.Filters, config.Flags
 	e.rules.Database = e
-	for _, replica := range config.Replicas {
-		e.replicas = append(e.replicas, newPool(replica, config))
+	e.lifetime, e.end = context.WithCancel(context.Background())
+	for _, db := range config.Replicas {
+		e.replicas = append(e.replicas, &replica{pool: newPool(db, config)})
 	}
 	if d.Name == dialect.SQLite {
 		e.writer = make(chan struct{}, 1)
@@ -119,8 +123,10 @@ func (e *Engine) Close() (err error) {
 		if e.cache != nil {
 			e.cache.Close()
 		}
-		for _, p := range append([]*pool{e.primary}, e.replicas...) {
-			p.close()
+		e.end()
+		e.primary.close()
+		for _, r := range e.replicas {
+			r.close()
 		}
 		for _, closer := range e.closers {
 			err = errors.Join(err, closer())

@@ -145,6 +145,9 @@ func (p *pool) prepareWanted(ctx context.Context) {
 func (p *pool) close() {
 	p.closed.Store(true)
 	p.forget()
+	if p.relay != nil {
+		p.relay.close()
+	}
 }
 
 // forget releases every statement.
@@ -152,8 +155,5 @@ func (p *pool) forget() {
 	if p.statements != nil {
 		p.statements.InvalidateAll()
 		p.statements.CleanUp()
-	}
-	if p.relay != nil {
-		p.relay.close()
 	}
 }

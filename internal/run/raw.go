@@ -21,7 +21,7 @@ type Raw struct {
 
 func (r *Run) rawRequest(raw Raw) (*engine.Request, error) {
 	st, isRead, err := compile.Raw(&r.env, raw.SQL)
-	return &engine.Request{Statement: st, Primary: !raw.OnReplica, Writes: !isRead}, err
+	return &engine.Request{Statement: st, Primary: !raw.OnReplica, Turn: r.turn, Writes: !isRead}, err
 }
 
 var changesSchema = regexp.MustCompile(`(?i)(^|;)\s*(create|alter|drop|rename)\s`)

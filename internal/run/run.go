@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"reflect"
+	"sync"
 
 	"github.com/sesame-orm/sesame/internal/compile"
 	"github.com/sesame-orm/sesame/internal/engine"
@@ -21,12 +22,15 @@ type Run struct {
 	query  *tree.Select
 	env    compile.Env
 	cancel context.CancelFunc
+	turn   int // of the replicas
 	loaded int // rows, against the query's RowLimit
 
 	// The first result and request live here, which saves their allocations.
 	result  scan.Result
 	request engine.Request
 }
+
+var runs = sync.Pool{New: func() any { return new(Run) }}
 
 // Start begins a run. Unless it fails, the caller ends with End.
 func Start(ctx context.Context, e *engine.Engine, q *tree.Select) (*Run, error) {
@@ -39,7 +43,8 @@ func Start(ctx context.Context, e *engine.Engine, q *tree.Select) (*Run, error) 
 	if ctx == nil {
 		return nil, fault.Invalid("the context is nil")
 	}
-	r := &Run{engine: e, query: q}
+	r := runs.Get().(*Run)
+	r.engine, r.query, r.turn = e, q, e.NextTurn()
 	if q.Timeout > 0 {
 		ctx, r.cancel = context.WithTimeout(ctx, q.Timeout)
 	}
@@ -47,11 +52,13 @@ func Start(ctx context.Context, e *engine.Engine, q *tree.Select) (*Run, error) 
 	return r, nil
 }
 
-// End releases the run.
+// End releases the run, and with it the *scan.Result values that it returned. Their rows stay valid.
 func (r *Run) End() {
 	if r.cancel != nil {
 		r.cancel()
 	}
+	*r = Run{}
+	runs.Put(r)
 }
 
 // catalogMayBeOld reports whether an error may come from a column that is newer than the catalog. If so, it drops the catalog.
@@ -102,12 +109,12 @@ func (r *Run) Find(into reflect.Type, key []any) (*scan.Result, error) {
 	return r.Rows(into, 1)
 }
 
-// complete runs the scan hooks and loads the includes of rows that were fetched.
+// complete loads the includes of rows that were fetched, and then runs their scan hooks, which may read the relations.
 func (r *Run) complete(result *scan.Result, includes []*compile.Include) error {
-	if err := result.AfterRows(r.env.Context); err != nil {
+	if err := r.load(result, includes); err != nil {
 		return err
 	}
-	return r.load(result, includes)
+	return result.AfterRows(r.env.Context)
 }
 
 // Aggregate reads one row of aggregates.
@@ -176,7 +183,7 @@ func (r *Run) fetchUnlimited(st *compile.Statement, result *scan.Result) error {
 		return err
 	}
 	request := &r.request
-	*request = engine.Request{Statement: *st}
+	*request = engine.Request{Statement: *st, Turn: r.turn}
 	if !r.env.Cached || r.engine.Tx(ctx) != nil {
 		return r.engine.Query(ctx, request, result)
 	}

@@ -77,9 +77,6 @@ func (r *Run) streamBuffered(read compile.Read, yield func(mem.Ptr) bool) error 
 	if err := r.fetchUnlimited(&read.Statement, all); err != nil {
 		return err
 	}
-	if err := all.AfterRows(r.env.Context); err != nil {
-		return err
-	}
 	for start := 0; start < all.Len(); start += streamBatch {
 		batch := span{all, start, min(streamBatch, all.Len()-start)}
 		r.loaded = 0
@@ -87,8 +84,8 @@ func (r *Run) streamBuffered(read compile.Read, yield func(mem.Ptr) bool) error 
 			return err
 		}
 		for i := range batch.Len() {
-			if !yield(batch.Row(i)) {
-				return nil
+			if err := read.Plan.AfterRow(r.env.Context, batch.Row(i)); err != nil || !yield(batch.Row(i)) {
+				return err
 			}
 			batch.Row(i).Value(read.Plan.Type).SetZero()
 		}
@@ -135,7 +132,7 @@ func (r *Run) streamRows(request *engine.Request, loop rowLoop) error {
 		ctx, consumer.cancel = context.WithCancel(ctx)
 		defer consumer.cancel()
 	}
-	request.Streams = true
+	request.Streams, request.Turn = true, r.turn
 	if err := r.engine.Query(ctx, request, consumer); !consumer.stopped {
 		return err
 	}

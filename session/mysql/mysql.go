@@ -4,7 +4,7 @@
 // For a Unix socket, add ?socket=PATH.
 //
 // By default times are written and read in UTC, an update counts the rows that it matched and not only those that it
-// changed, and connecting times out after 10 seconds.
+// changed, and connecting times out after 10 seconds. A statement whose context ends is also killed on the server.
 package mysql
 
 import (
@@ -62,7 +62,7 @@ func connect(address string, _ *engine.Config) (*sql.DB, error) {
 		settings.TLS = nil // parsing made it for the default host; the connector makes it again for this one
 	}
 	settings.Logger = &mysql.NopLogger{} // it would print the errors that it also returns
-	connector, err := mysql.NewConnector(settings)
+	connector, err := newKiller(settings)
 	if err != nil {
 		return nil, err
 	}
