@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/sesame-orm/sesame/autoquery"
+	"github.com/sesame-orm/sesame/autoquery/explorer"
 	"github.com/sesame-orm/sesame/session"
 )
 
@@ -43,11 +44,9 @@ func newHandler(ctx context.Context, s *session.Session, config Config, loopback
 	api := autoquery.New(s, autoquery.Logger(log), autoquery.Limit(config.Limits))
 
 	// These paths show no data, so they need no token. They are taken first: a table of the same name gets a number.
-	public := map[string]http.Handler{"/": home(), "/healthz": health(s)}
-	for path, h := range public {
-		if err := api.Handle(path, h); err != nil {
-			return nil, err
-		}
+	public := map[string]bool{"/": true, "/healthz": true}
+	if err := errors.Join(explorer.Mount(api, "/"), api.Handle("/healthz", health(s))); err != nil {
+		return nil, err
 	}
 	options := []autoquery.Option{autoquery.Tables(config.Tables...), autoquery.ExceptTables(config.Exclude...), autoquery.Hide(config.Hide...)}
 	if config.Write {
@@ -56,22 +55,17 @@ func newHandler(ctx context.Context, s *session.Session, config Config, loopback
 	if err := autoquery.ExposeDatabase(ctx, api, options...); err != nil {
 		return nil, err
 	}
-	if h := health(s); api.Handle("/health", h) == nil { // unless a table has that name
-		public["/health"] = h
-	}
+	public["/health"] = api.Handle("/health", health(s)) == nil // unless a table has that name
 
 	var h http.Handler = api
 	if config.Token != "" {
-		h = requireToken(h, config.Token, func(path string) bool { return public[path] != nil })
+		h = requireToken(h, config.Token, func(path string) bool { return public[path] || strings.HasPrefix(path, explorer.FilesPath) })
 	}
 	if h = origins.guard(h); loopback {
 		h = localHostsOnly(h, config.Hosts)
 	}
 	return logRequests(h, log), nil
 }
-
-// home is the page at /.
-func home() http.Handler { return http.RedirectHandler("api", http.StatusFound) }
 
 const healthTimeout = 3 * time.Second
 
