@@ -8,6 +8,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -42,14 +43,15 @@ type DB struct {
 	// Log holds the statements of the sessions that Session and Open made.
 	Log *Log
 
-	t testing.TB
+	t       testing.TB
+	options []session.Option // of every session
 }
 
 // Each runs a test on SQLite and on each server that a SESAME_TEST_ variable names.
 func Each(t *testing.T, test func(t *testing.T, db *DB)) {
 	t.Helper()
 	for _, kind := range []string{SQLite, Postgres, MySQL, SQLServer} {
-		if kind == SQLite || serverURL(kind) != "" {
+		if (kind == SQLite || serverURL(kind) != "") && (kind == Postgres || !Pooled()) {
 			t.Run(kind, func(t *testing.T) { test(t, New(t, kind)) })
 		}
 	}
@@ -58,7 +60,9 @@ func Each(t *testing.T, test func(t *testing.T, db *DB)) {
 // EachDriver is Each, and also runs the test on bun's own drivers as a user would open them, with no settings.
 func EachDriver(t *testing.T, test func(t *testing.T, db *DB)) {
 	t.Helper()
-	Each(t, test)
+	if Each(t, test); Pooled() {
+		return
+	}
 	t.Run("sqliteshim", func(t *testing.T) {
 		db := New(t, SQLite)
 		pool, err := sql.Open(sqliteshim.ShimName, strings.Split(strings.TrimPrefix(db.URL, "sqlite:"), "?")[0]+"?_pragma=foreign_keys(1)&_pragma=synchronous(OFF)")
@@ -92,7 +96,10 @@ func New(t testing.TB, kind string) *DB {
 	} else {
 		db.URL = createDatabase(t, kind)
 	}
-	s, err := session.Open(t.Context(), db.URL)
+	if kind == Postgres && Pooled() {
+		db.usePooler()
+	}
+	s, err := session.Open(t.Context(), db.URL, db.options...)
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, s.Close()) })
 	db.Bun = s.DB()
@@ -135,13 +142,13 @@ func createDatabase(t testing.TB, kind string) string {
 // Session returns a session on Bun, which shares its pool and its registered models.
 func (db *DB) Session(opts ...session.Option) *session.Session {
 	db.t.Helper()
-	return db.closeLater(session.New(db.Bun.WithQueryHook(db.Log), opts...))
+	return db.closeLater(session.New(db.Bun.WithQueryHook(db.Log), slices.Concat(db.options, opts)...))
 }
 
 // Open returns a session with connections of its own.
 func (db *DB) Open(opts ...session.Option) *session.Session {
 	db.t.Helper()
-	return db.closeLater(session.Open(db.t.Context(), db.URL, append([]session.Option{session.WithQueryHook(db.Log)}, opts...)...))
+	return db.closeLater(session.Open(db.t.Context(), db.URL, slices.Concat(db.options, []session.Option{session.WithQueryHook(db.Log)}, opts)...))
 }
 
 func (db *DB) closeLater(s *session.Session, err error) *session.Session {

@@ -1,0 +1,24 @@
+package testdb
+
+import (
+	"net/url"
+	"os"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/sesame-orm/sesame/session"
+)
+
+// PoolerVariable holds the HOST:PORT of a PgBouncer in front of the PostgreSQL server. If it is set, Each and EachDriver
+// run on PostgreSQL alone, through the pooler and without prepared statements.
+const PoolerVariable = "SESAME_TEST_POOLER"
+
+// Pooled reports whether PostgreSQL is reached through a pooler in transaction mode.
+func Pooled() bool { return os.Getenv(PoolerVariable) != "" }
+
+func (db *DB) usePooler() {
+	u, err := url.Parse(db.URL)
+	require.NoError(db.t, err)
+	u.Host, u.RawQuery = os.Getenv(PoolerVariable), "sslmode=disable"
+	db.URL, db.options = u.String(), []session.Option{session.WithoutPreparedStatements()}
+}
