@@ -35,6 +35,9 @@ func (in *input) decode(f body.Field) (any, error) {
 		if n, err := (args.Type{Kind: value.Int}).Parse(f.Text); err == nil {
 			return n, nil
 		}
+		if n, err := (args.Type{Kind: value.Float}).Parse(f.Text); err == nil && in.column.SQLType == "" {
+			return n, nil
+		}
 	}
 	return in.parse(f)
 }

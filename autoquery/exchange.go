@@ -11,6 +11,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/sesame-orm/sesame/internal/args"
 	"github.com/sesame-orm/sesame/internal/body"
@@ -31,7 +32,8 @@ type exchange struct {
 	key       []string // from an item route
 	root      scope
 	session   *session.Session
-	streaming bool // the status has been sent
+	streaming bool        // the status has been sent
+	deadline  *time.Timer // of an export
 }
 
 func (e *endpoint) exchange(w http.ResponseWriter, r *http.Request, found *route, values []string) *exchange {
@@ -109,13 +111,27 @@ func (x *exchange) pickSession() (err error) {
 
 // timed runs statements under the endpoint's time limit.
 func (x *exchange) timed(run func(context.Context) error) error {
-	ctx, cancel := context.WithTimeout(x.Context(), x.endpoint.limits.Timeout)
+	ctx, cancel := x.withTimeout()
 	defer cancel()
 	err := run(ctx)
 	if err != nil && ctx.Err() != nil { // drivers have errors of their own for an interrupted statement
-		return errors.Join(err, ctx.Err())
+		return errors.Join(err, ctx.Err(), context.Cause(ctx))
 	}
 	return err
+}
+
+// withTimeout gives an export a deadline that each part sent moves on, so that only one which stalls is cut.
+func (x *exchange) withTimeout() (context.Context, func()) {
+	if x.format == formatJSON || x.Action != Query {
+		return context.WithTimeout(x.Context(), x.endpoint.limits.Timeout)
+	}
+	ctx, cancel := context.WithCancelCause(x.Context())
+	x.deadline = time.AfterFunc(x.endpoint.limits.Timeout, func() { cancel(context.DeadlineExceeded) })
+	return ctx, func() {
+		x.deadline.Stop()
+		x.deadline = nil
+		cancel(nil)
+	}
 }
 
 // hooked applies the endpoint's hooks to q.

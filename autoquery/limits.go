@@ -21,7 +21,7 @@ type Limits struct {
 	Rows        int           // rows in a JSON response, with included rows each time that they appear; 100,000
 	BodyBytes   int           // the body; 10 MiB
 	BodyNesting int           // the depth of JSON in the body; 64
-	Timeout     time.Duration // for all of a request's statements; 30 s
+	Timeout     time.Duration // for all of a request's statements, or for each 256 KiB of an export; 30 s
 }
 
 var defaultLimits = Limits{

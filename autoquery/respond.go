@@ -165,5 +165,8 @@ func (p *plan) sendPart(b []byte) error {
 	// The server resets the deadline for the connection's next request. A writer without deadlines goes without.
 	_ = http.NewResponseController(p.w).SetWriteDeadline(time.Now().Add(p.endpoint.limits.Timeout))
 	_, err := p.w.Write(b)
+	if p.deadline != nil {
+		p.deadline.Reset(p.endpoint.limits.Timeout)
+	}
 	return err
 }

@@ -175,3 +175,11 @@ func containsAll(set, subset []*model.Column) bool {
 }
 
 func sameSet(a, b []*model.Column) bool { return containsAll(a, b) && containsAll(b, a) }
+
+// decodeReal reads a 32-bit float that the driver has widened, as 0.1 and not as 0.10000000149011612.
+func decodeReal(src any) (any, error) {
+	if f, ok := src.(float64); ok {
+		src = float32(f)
+	}
+	return value.Float.Decoder()(src)
+}

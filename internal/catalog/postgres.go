@@ -80,7 +80,13 @@ func readPostgres(ctx context.Context, db Querier) (*draft, error) {
 	var oid int64
 	var c model.Column
 	dest := []any{&id.schema, &id.name, &view, &c.Name, &oid, &c.SQLType, &c.NotNull, &c.HasDefault, &c.Generated, &c.AutoIncrement}
-	if err := each(ctx, db, postgresColumns, dest, func() { describePostgres(d.addColumn(id, view, c), types, oid, view) }); err != nil {
+	err = each(ctx, db, postgresColumns, dest, func() {
+		column := d.addColumn(id, view, c)
+		if describePostgres(column, types, oid, view); column.SQLType == "real" {
+			d.decoders[column] = decodeReal
+		}
+	})
+	if err != nil {
 		return nil, err
 	}
 	return d, d.readConstraints(ctx, db, postgresConstraints)

@@ -67,6 +67,8 @@ func readSQLServer(ctx context.Context, db Querier) (*draft, error) {
 		switch c.SQLType {
 		case "decimal", "numeric":
 			c.SQLType = fmt.Sprintf("%s(%d,%d)", c.SQLType, precision, scale)
+		case "real":
+			d.decoders[c] = decodeReal
 		case "uniqueidentifier":
 			d.decoders[c] = decodeGUID
 		}

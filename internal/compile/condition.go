@@ -3,6 +3,7 @@ package compile
 import (
 	"reflect"
 	"slices"
+	"time"
 
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/model"
@@ -116,6 +117,9 @@ func (c *compiler) compareValue(left operand, op tree.Op, encoded any) {
 	c.dialect.comparable(c, left)
 	c.text(comparisonSymbol(op))
 	c.dialect.typed(c, encoded, left.kind)
+	if _, isTime := encoded.(time.Time); isTime && left.like != nil && left.like.SQLType == "date" && c.dialect.isPostgres() {
+		c.text("::timestamp") // as a date it would lose its time of day
+	}
 }
 
 func (c *compiler) in(left operand, values []any) {

@@ -53,7 +53,10 @@ func Insert(env *Env, in *Insertion) (Statement, error) {
 	}
 	if c.dialect.Name != dialect.MSSQL && len(in.Returning) > 0 {
 		c.text(" RETURNING ")
-		c.columnNames("", in.Returning)
+		for i, column := range in.Returning {
+			c.separate(i, ", ")
+			c.text(column.Quoted, column.Conversion)
+		}
 	}
 	if explicitIdentity {
 		c.text("; SET IDENTITY_INSERT ", m.Quoted, " OFF")
@@ -85,7 +88,7 @@ func (c *compiler) values(in *Insertion) {
 			c.text("DEFAULT")
 			c.oneShot = true
 		} else {
-			c.stored(v)
+			c.stored(in.Columns[i%width], v)
 		}
 	}
 	c.text(")")

@@ -186,7 +186,7 @@ func (c *compiler) writeHead(root *source, all []assigned) {
 		if c.text(set, a.column.Quoted, " = "); a.node != nil {
 			c.write(c.operand(a.node))
 		} else {
-			c.stored(a.encoded)
+			c.stored(a.column, a.encoded)
 		}
 		set = ", "
 	}
@@ -197,7 +197,12 @@ func (c *compiler) writeHead(root *source, all []assigned) {
 }
 
 // stored binds a value for a column.
-func (c *compiler) stored(encoded any) {
+func (c *compiler) stored(column *model.Column, encoded any) {
+	// A SQLite date is text, and the programs that own a table without a struct expect no time of day in it.
+	if t, ok := encoded.(time.Time); ok && column.Field == nil && column.SQLType == "date" && t.Equal(t.Truncate(24*time.Hour)) &&
+		c.dialect.Name == dialect.SQLite {
+		encoded = t.UTC().Format(time.DateOnly)
+	}
 	if encoded == nil && c.dialect.Name == dialect.MSSQL {
 		c.text("NULL") // a NULL parameter is text there, which a binary column refuses
 		return
