@@ -153,6 +153,9 @@ func (tx *Tx) execute(ctx context.Context, c *call) error {
 
 // noteFailure keeps track of what an error did to the transaction, so that nothing later runs outside it unnoticed.
 func (tx *Tx) noteFailure(err error, writes bool) error {
+	if err == nil {
+		return nil
+	}
 	t := tx.root
 	switch name := t.engine.dialect.Name; {
 	case name == dialect.PG:
