@@ -1,0 +1,113 @@
+package rediscache
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/redis/go-redis/v9"
+
+	"github.com/sesame-orm/sesame/cache"
+)
+
+// layout is part of every key, so that releases which keep things differently do not read each other's.
+const layout = "v1:"
+
+type store struct {
+	client  redis.UniversalClient
+	prefix  string
+	timeout time.Duration
+}
+
+// Option configures a store. [New] returns the error of a wrong one.
+type Option func(*store) error
+
+// WithPrefix sets what every key starts with. The default is "sesame:". Stores with different prefixes share nothing.
+func WithPrefix(prefix string) Option {
+	return func(s *store) error {
+		s.prefix = prefix
+		return nil
+	}
+}
+
+// WithTimeout sets how long a call waits for Redis. The default is 1 second.
+func WithTimeout(timeout time.Duration) Option {
+	return func(s *store) error {
+		if s.timeout = timeout; timeout <= 0 {
+			return fmt.Errorf("rediscache: WithTimeout(%s): the time must be positive", timeout)
+		}
+		return nil
+	}
+}
+
+// New returns a store that is safe for concurrent use. It does not connect yet, so a program can start while Redis is down.
+// The client stays the caller's to close, after the sessions.
+func New(client redis.UniversalClient, opts ...Option) (cache.Store, error) {
+	if client == nil {
+		return nil, errors.New("rediscache: New needs a client, and got nil")
+	}
+	s := &store{client: client, prefix: "sesame:", timeout: time.Second}
+	for _, opt := range opts {
+		if opt == nil {
+			return nil, errors.New("rediscache: an option is nil")
+		}
+		if err := opt(s); err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+func (s *store) entryKey(key string) string { return s.prefix + layout + "entry:" + key }
+
+func (s *store) Get(ctx context.Context, key string) ([]byte, bool, error) {
+	value, err := call(ctx, s.timeout, func(ctx context.Context) ([]byte, error) {
+		return s.client.Get(ctx, s.entryKey(key)).Bytes()
+	})
+	if errors.Is(err, redis.Nil) {
+		return nil, false, nil
+	}
+	return value, err == nil, err
+}
+
+func (s *store) Set(ctx context.Context, key string, value []byte, ttl time.Duration) error {
+	if ttl < time.Millisecond { // Redis counts no finer, and would take 0 for ever
+		return nil
+	}
+	_, err := call(ctx, s.timeout, func(ctx context.Context) (string, error) {
+		return s.client.Set(ctx, s.entryKey(key), value, ttl).Result()
+	})
+	return err
+}
+
+// call waits for a command on another goroutine, because go-redis never gives up a read for a cancelled context, and by
+// default not for a deadline either. Each of the store's commands is harmless if it arrives late or twice.
+func call[T any](ctx context.Context, timeout time.Duration, command func(context.Context) (T, error)) (T, error) {
+	type reply struct {
+		value T
+		err   error
+	}
+	limited, cancel := context.WithTimeout(ctx, timeout)
+	defer cancel()
+	var got reply
+	if got.err = limited.Err(); got.err == nil {
+		replies := make(chan reply, 1)
+		go func() {
+			value, err := command(limited)
+			replies <- reply{value, err}
+		}()
+		select {
+		case got = <-replies:
+		case <-limited.Done():
+			got.err = limited.Err()
+		}
+	}
+	switch {
+	case got.err == nil:
+		return got.value, nil
+	case ctx.Err() == nil && limited.Err() != nil:
+		return got.value, fmt.Errorf("redis: no answer in %s: %w", timeout, got.err)
+	}
+	return got.value, fmt.Errorf("redis: %w", got.err)
+}
