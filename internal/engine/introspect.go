@@ -86,16 +86,7 @@ func (e *Engine) Table(ctx context.Context, name string) (*model.Model, error) {
 // ColumnNames returns the columns that a model's table really has, or none if there is no such table.
 func (e *Engine) ColumnNames(ctx context.Context, m *model.Model) (columns []string, err error) {
 	if e.dialect.Name == dialect.PG { // where asking a missing table would fail the transaction
-		const query = "SELECT COALESCE(json_agg(attname), '[]')::text FROM pg_attribute " +
-			"WHERE attrelid = to_regclass($1) AND attnum > 0 AND NOT attisdropped"
-		err = e.ask(ctx, func(db catalog.Querier) error {
-			var list []byte
-			if err := askRowWith(ctx, db, query, []any{m.Quoted}, &list); err != nil {
-				return err
-			}
-			return json.Unmarshal(list, &columns)
-		})
-		return columns, err
+		return e.postgresColumns(ctx, m, "TRUE")
 	}
 	err = e.ask(ctx, func(db catalog.Querier) error {
 		rows, err := db.QueryContext(ctx, "SELECT * FROM "+m.Quoted+" WHERE 1 = 0")
@@ -109,6 +100,26 @@ func (e *Engine) ColumnNames(ctx context.Context, m *model.Model) (columns []str
 	if err != nil && errors.Is(kindOf(err), errSchemaChanged) {
 		return nil, nil
 	}
+	return columns, err
+}
+
+// NullByDefault returns the columns of a PostgreSQL table for which DEFAULT means NULL.
+func (e *Engine) NullByDefault(ctx context.Context, m *model.Model) ([]string, error) {
+	return e.postgresColumns(ctx, m, "NOT atthasdef AND attidentity = '' "+
+		"AND (SELECT typdefault IS NULL FROM pg_type WHERE oid = atttypid) "+
+		"AND (SELECT relkind IN ('r', 'p') FROM pg_class WHERE oid = attrelid)") // a view has its table's defaults
+}
+
+func (e *Engine) postgresColumns(ctx context.Context, m *model.Model, condition string) (columns []string, err error) {
+	query := "SELECT COALESCE(json_agg(attname), '[]')::text FROM pg_attribute " +
+		"WHERE attrelid = to_regclass($1) AND attnum > 0 AND NOT attisdropped AND " + condition
+	err = e.ask(ctx, func(db catalog.Querier) error {
+		var list []byte
+		if err := askRowWith(ctx, db, query, []any{m.Quoted}, &list); err != nil {
+			return err
+		}
+		return json.Unmarshal(list, &columns)
+	})
 	return columns, err
 }
 

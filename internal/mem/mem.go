@@ -28,6 +28,16 @@ func (p Ptr) Add(offset uintptr) Ptr { return Ptr{unsafe.Add(p.p, offset)} }
 // Value returns the settable value of type t at p.
 func (p Ptr) Value(t reflect.Type) reflect.Value { return reflect.NewAt(t, p.p).Elem() }
 
+// Rows is values of one size that lie side by side.
+type Rows struct {
+	First Ptr
+	Size  uintptr
+	Len   int
+}
+
+// At returns the address of value i, which is less than Len.
+func (r Rows) At(i int) Ptr { return r.First.Add(uintptr(i) * r.Size) } //nolint:gosec // an index
+
 // As returns p as a *T.
 func As[T any](p Ptr) *T { return (*T)(p.p) }
 

@@ -127,6 +127,7 @@ func addColumns(m *Model, table *schema.Table) error {
 			m.ScanOnly = append(m.ScanOnly, columnOf(m.Type, f))
 		}
 	}
+	m.Plan.Keep()
 	if len(m.Columns)+len(m.ScanOnly) == 0 {
 		return errors.New("it has no exported fields to use as columns")
 	}

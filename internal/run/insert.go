@@ -73,7 +73,31 @@ func (w *writer) newRows(rows []mem.Ptr) ([]newRow, error) {
 			return nil, err
 		}
 	}
-	return all, nil
+	return all, w.settleUnset(all)
+}
+
+// fewestSettled is the number of rows from which asking about defaults costs less than it saves.
+const fewestSettled = 16
+
+// settleUnset binds NULL where that is what DEFAULT would store. A statement with DEFAULT in some of its rows is one of
+// a kind, and PostgreSQL takes as long to prepare a large one as to run it.
+func (w *writer) settleUnset(rows []newRow) error {
+	if w.engine.Dialect().Name != dialect.PG || len(rows) < fewestSettled ||
+		!slices.ContainsFunc(rows, func(row newRow) bool { return slices.Contains(row.presence, unset) }) {
+		return nil
+	}
+	nullByDefault, err := w.engine.NullByDefault(w.env.Context, w.model)
+	for i, c := range w.model.Columns {
+		if !slices.Contains(nullByDefault, c.Name) {
+			continue
+		}
+		for _, row := range rows {
+			if row.presence[i] == unset {
+				row.presence[i] = given
+			}
+		}
+	}
+	return err
 }
 
 // atomically runs several statements as one.

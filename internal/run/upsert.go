@@ -90,9 +90,12 @@ func (w *writer) overwrites(row newRow, i int, conflict []*model.Column) bool {
 
 // conflictSet returns a function that reports a row whose key it was shown before: one statement cannot touch a row twice.
 func (w *writer) conflictSet(conflict []*model.Column) func(newRow) bool {
+	if conflict == nil {
+		return func(newRow) bool { return false }
+	}
 	seen := map[string]bool{}
 	return func(row newRow) bool {
-		if conflict == nil || !w.hasAll(row, conflict) {
+		if !w.hasAll(row, conflict) {
 			return false
 		}
 		tuple := make([]any, len(conflict))

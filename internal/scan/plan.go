@@ -32,6 +32,7 @@ type Plan struct {
 	Late func(columns []Column) (*Plan, error)
 
 	before, after bool
+	copyable      bool
 }
 
 // Column is a column of a result as the driver describes it.

@@ -55,9 +55,7 @@ func (r *Recorder) Consume(_ context.Context, rows *sql.Rows) (int, error) {
 	return count, nil
 }
 
-// Replay adds the rows of a recording, which must never change afterwards, because strings share its memory.
-// It fails with wire.ErrDamaged, and adds nothing, if this release did not write the recording.
-func (r *Result) Replay(ctx context.Context, recording []byte) error {
+func (r *Result) decode(ctx context.Context, recording []byte) error {
 	if len(recording) < headerSize || recording[0] != recordingVersion {
 		return wire.ErrDamaged
 	}

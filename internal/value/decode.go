@@ -37,19 +37,14 @@ func DecodingSetter(t reflect.Type, decode Decoder) *Setter {
 // Decoder returns the decoder for a column that has no Go type. It yields a bool, an int64, a uint64, a float64,
 // a json.Number (Decimal), a string, a time.Time, a []byte or a json.RawMessage.
 // A value that does not match the kind, which SQLite allows, is kept as it is stored.
-func (k Kind) Decoder() Decoder { return decoders[k] }
-
-var decoders = func() (all [len(kindNames)]Decoder) {
-	for kind := Other; kind <= Array; kind++ {
-		all[kind] = func(src any) (any, error) {
-			if v, err := kind.convert(src); err == nil {
-				return v, nil
-			}
-			return AsStored(src), nil
+func (k Kind) Decoder() Decoder {
+	return func(src any) (any, error) {
+		if v, err := k.convert(src); err == nil {
+			return v, nil
 		}
+		return AsStored(src), nil
 	}
-	return all
-}()
+}
 
 func (k Kind) convert(src any) (any, error) {
 	switch k {

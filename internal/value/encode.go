@@ -84,6 +84,10 @@ func Encode(v any) (any, error) {
 			return nil, nil
 		}
 		return v, nil
+	case *string:
+		if x != nil {
+			return *x, CheckText(*x)
+		}
 	}
 	return encodeReflected(reflect.ValueOf(v))
 }
@@ -96,7 +100,7 @@ func encodeReflected(v reflect.Value) (any, error) {
 		return Encode(v.Elem().Interface())
 	}
 	t := v.Type()
-	if isPlainType(t) {
+	if ScalarSetter(t).basic != reflect.Invalid { // remembers isPlainType
 		return encodePlain(v)
 	}
 	held := reflect.New(t)
