@@ -35,7 +35,7 @@ func (in *input) decode(f body.Field) (any, error) {
 		if n, err := (args.Type{Kind: value.Int}).Parse(f.Text); err == nil {
 			return n, nil
 		}
-		if n, err := (args.Type{Kind: value.Float}).Parse(f.Text); err == nil && in.column.SQLType == "" {
+		if n, err := (args.Type{Kind: value.Float}).Parse(f.Text); err == nil && (in.column.SQLType == "" || in.column.SQLType == "any") {
 			return n, nil
 		}
 	}

@@ -55,6 +55,9 @@ func newHandler(ctx context.Context, s *session.Session, config Config, loopback
 	if err := autoquery.ExposeDatabase(ctx, api, options...); err != nil {
 		return nil, err
 	}
+	if err := addBareNames(ctx, api, s, &config); err != nil {
+		return nil, err
+	}
 	public["/health"] = api.Handle("/health", health(s)) == nil // unless a table has that name
 
 	var h http.Handler = api

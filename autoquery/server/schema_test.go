@@ -75,6 +75,10 @@ var ownAnswers = map[string][]answer{
 		{"/kinds?smallAbove=1&stockBelow=3000000000", "id", `2`},
 		{"/extremes", "grid", `[[1,2],[3,null]],[1,2],null`},
 		{"/extremes", "f", `"NaN","Infinity","-Infinity"`},
+		{"/target?take=1", "id", `1,2`},
+		{"/Target.json", "id", `1,2`},
+		{"/target/2", "postId", `null`},
+		{"/post", "title", `"one","two"`},
 		{"/sales.post?author.name=Bob&targets.id=1", "authorId", `2`},
 	},
 	testdb.MySQL: {
@@ -124,6 +128,7 @@ func checkWrites(t *testing.T, s *running) {
 		{"PATCH", "/user_log/1", `{"username2":"z"}`, 200, answer{"/user_log?userName=a", "username2", `"z"`}},
 		{"DELETE", "/tag/a%2Fb", ``, 200, answer{"/tag", "name", `"c,d","e f","x.json"`}},
 		{"DELETE", "/tag/c,d", ``, 200, answer{"/tag", "name", `"e f","x.json"`}},
+		{"POST", "/profile", `{"personId":3,"bio":"third"}`, 201, answer{"/people?profile.bio=third", "name", `"Cy"`}},
 		{"POST", "/heap", `{"n":8}`, 201, answer{"/heap?n=8", "note", `null`}},
 		{"DELETE", "/heap?n=1", ``, 200, answer{"/heap?nIsNotNull&orderBy=n", "n", `2,8`}},
 		{"DELETE", "/heap", ``, 400, answer{"/heap?nIsNotNull&orderBy=n", "n", `2,8`}},

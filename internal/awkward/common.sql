@@ -40,7 +40,7 @@ CREATE TABLE people (
 	id int PRIMARY KEY, name varchar(20) NOT NULL, password varchar(20), parent_id int,
 	FOREIGN KEY (parent_id) REFERENCES people (id));
 INSERT INTO people VALUES (1, 'Ann', 's3cret', NULL), (2, 'Bob', 's3cret', 1), (3, 'Cy', 's3cret', 1);
-CREATE TABLE profile (person_id int PRIMARY KEY, bio varchar(20), FOREIGN KEY (person_id) REFERENCES people (id));
+CREATE TABLE profile (person_id integer PRIMARY KEY, bio varchar(20), FOREIGN KEY (person_id) REFERENCES people (id));
 INSERT INTO profile VALUES (1, 'first');
 CREATE TABLE follows (
 	follower_id int NOT NULL, followee_id int NOT NULL, PRIMARY KEY (follower_id, followee_id),

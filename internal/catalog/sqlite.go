@@ -62,6 +62,15 @@ func readSQLite(ctx context.Context, db Querier) (*draft, error) {
 		return nil, err
 	}
 	respellTargets(d)
+	for _, t := range d.tables {
+		for _, c := range t.constraints {
+			if c.kind == foreignKind { // a rowid that refers to a parent takes the parent's number, not the next one
+				for _, column := range t.columns(c.columns) {
+					column.AutoIncrement = false
+				}
+			}
+		}
+	}
 	return d, nil
 }
 
@@ -113,7 +122,7 @@ var sqliteKinds = map[string]value.Kind{
 	"timestamp": value.Time, "timestamptz": value.Time,
 	"decimal": value.Decimal, "numeric": value.Decimal, "number": value.Decimal, "num": value.Decimal, "money": value.Decimal,
 	"json": value.JSON, "jsonb": value.JSON,
-	"uuid": value.UUID, "guid": value.UUID, "uniqueidentifier": value.UUID,
+	"uuid": value.Text, "guid": value.Text, "uniqueidentifier": value.Text, // stored in any spelling, and compared as text
 	"binary": value.Bytes, "varbinary": value.Bytes, "bytea": value.Bytes,
 	"string": value.Text,
 	"point":  value.Other, "interval": value.Other,
