@@ -45,7 +45,7 @@ func (s *sorter) add(pair args.Pair, inRoute bool) error {
 	switch {
 	case pair.Name == "_", d == nil && e.ignores(pair.Name):
 		return nil
-	case pair.Err != nil && !isTracking(pair.Name):
+	case pair.Err != nil && (d != nil || reserved != "" || !isTracking(pair.Name) && !errors.Is(pair.Err, errObject)):
 		return pair.Err
 	case reserved != "":
 		pair.Name = reserved
@@ -60,7 +60,7 @@ func (s *sorter) add(pair args.Pair, inRoute bool) error {
 		}
 		pair.Name = strings.ToLower(pair.Name)
 		s.reserved = append(s.reserved, pair)
-		return nil
+		return pair.Err
 	case d != nil:
 		return s.addFilter(&filter{name: pair.Name, target: d.target, meaning: d.meaning, declared: d, or: d.or, binding: inRoute}, pair)
 	}
@@ -190,7 +190,7 @@ func (s *sorter) conditions() (all conditions) {
 func (s scope) keyConditions(key []string) ([]fluent.Cond, error) {
 	conds := make([]fluent.Cond, len(key))
 	for i, text := range key {
-		if args.CheckText(text) != nil {
+		if i >= len(s.view.keys) || args.CheckText(text) != nil {
 			return nil, errNoRow
 		}
 		v, err := s.view.keys[i].typ.Parse(text)

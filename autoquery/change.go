@@ -1,12 +1,10 @@
 package autoquery
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"reflect"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/sesame-orm/sesame/fluent"
@@ -203,47 +201,6 @@ func sameValue(c *model.Column, a, b any) bool {
 	return firstErr == nil && secondErr == nil && reflect.DeepEqual(first, second)
 }
 
-// fillRequest passes the values through the declared struct, whose Validate may also tidy them.
-func (c *change) fillRequest(ctx context.Context) error {
-	if c.form.request == nil {
-		return nil
-	}
-	request := reflect.New(c.form.request)
-	for in, v := range c.given {
-		if in.index != nil {
-			if err := args.Assign(args.FieldAt(request.Elem(), in.index), v); err != nil {
-				return err
-			}
-		}
-	}
-	c.request.Args = request.Interface()
-	if err := validate(ctx, c.request.Args); err != nil {
-		return err
-	}
-	for _, in := range c.form.inputs {
-		if v, given := c.given[in]; in.index != nil && !in.key && !in.version {
-			if held := args.FieldAt(request.Elem(), in.index); !held.IsZero() || given && v != nil {
-				c.given[in] = held.Interface()
-			}
-		}
-	}
-	return nil
-}
-
-// validate calls a Validate method, with or without a context. Its error's text goes to the client.
-func validate(ctx context.Context, subject any) (err error) {
-	switch v := subject.(type) {
-	case interface{ Validate() error }:
-		err = v.Validate()
-	case interface{ Validate(context.Context) error }:
-		err = v.Validate(ctx)
-	}
-	if _, told := errors.AsType[*Error](err); err == nil || told || ctx.Err() != nil || strings.Contains(err.Error(), "sesame: ") {
-		return err // the last is from a query that Validate ran, and may hold SQL
-	}
-	return badRequest("ValidationFailed", "%v", err)
-}
-
 func (c *change) sortValues(m *model.Model) {
 	for _, in := range c.form.inputs {
 		switch v, given := c.given[in]; {
@@ -259,49 +216,4 @@ func (c *change) sortValues(m *model.Model) {
 			c.key = append(c.key, c.given[in])
 		}
 	}
-}
-
-// parseDelete reads a delete's key, or its filters.
-func (w *writer) parseDelete(fields []body.Field) (*change, error) {
-	f := w.root.view.forms[Delete]
-	c := &change{request: w.Request, form: f, given: map[*input]any{}}
-	s := sorter{root: w.root, request: w.newQueryArgs(), strict: true}
-	byKey := w.key != nil || w.endpoint.keyed && !slices.ContainsFunc(f.inputs, func(in *input) bool {
-		return in.key && !slices.ContainsFunc(fields, func(field body.Field) bool { return f.input(field.Name) == in && !field.IsArray() })
-	})
-	var filters []body.Field
-	for _, field := range fields {
-		if in := f.input(field.Name); in == nil || !byKey || field.IsArray() {
-			filters = append(filters, field)
-		} else if field.Text == "" {
-			s.problems.add(field.Name, badRequest(codeRequired, "a delete takes no empty filter"))
-		} else {
-			w.addField(c, field, &s.problems)
-		}
-	}
-	if len(filters) > w.endpoint.limits.Arguments {
-		return nil, w.endpoint.limits.tooManyArguments()
-	}
-	s.addAll(nil, w.pairsOf(filters))
-	for _, pair := range s.reserved {
-		s.problems.add(pair.Name, badRequest(codeNotAllowed, "a delete does not take it"))
-	}
-	conds := s.conditions()
-	if byKey {
-		if err := w.addRouteValues(c, &s.problems); err != nil {
-			return nil, err
-		}
-		c.sortValues(w.endpoint.model)
-	}
-	if err := s.problems.err(); err != nil {
-		return nil, err
-	}
-	if c.filters = conds.combined(false); len(c.filters) == 0 && c.key == nil {
-		return nil, badRequest(codeRequired, "a delete needs a key or a filter")
-	}
-	if s.request.IsValid() {
-		w.fillVariables(s.request)
-		c.request.Args = s.request.Interface()
-	}
-	return c, nil
 }

@@ -128,7 +128,15 @@ func (e *endpoint) resolveDeclared(root scope, a declaration, mayLackColumn bool
 		}
 	}
 	if a.Column != "" {
-		if d.target, found = root.Find(a.Column); !found {
+		// The application's own path need not be open to clients. Table.Field means the joined table.
+		anywhere := root
+		anywhere.open = openAll
+		if d.target, found = root.Find(strings.ReplaceAll(a.Column, ".", "")); !found || d.target.field.table == e.from[0] {
+			if t, ok := anywhere.Find(a.Column); ok {
+				d.target, found = t, true
+			}
+		}
+		if !found {
 			return nil, root.unknown(a.Column)
 		}
 		if d.meaning.Operator == "" && d.meaning.Template == nil {
@@ -161,7 +169,12 @@ func (e *endpoint) resolveDeclared(root scope, a declaration, mayLackColumn bool
 func (d *declared) setField(f *args.RequestField) {
 	d.index, d.goType = f.Index, f.Type
 	t := value.Indirect(f.Type)
-	if d.list = t.Kind() == reflect.Slice && value.KindOf(t) == value.JSON && t.Elem().Kind() != reflect.Uint8; d.list {
+	if t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.Uint8 { // bytes, unless each is an enum
+		d.list = args.TypeOf(t.Elem(), value.Uint).ByName() && !args.TypeOf(t, value.Bytes).ByName()
+	} else {
+		d.list = t.Kind() == reflect.Slice && value.KindOf(t) == value.JSON
+	}
+	if d.list {
 		t = t.Elem()
 	}
 	d.typ = args.TypeOf(t, value.KindOf(t))

@@ -47,12 +47,13 @@ func checkDeclared(t *testing.T, _ *testdb.DB, s *session.Session) {
 			}
 			return q, nil
 		}))
-	require.NoError(t, autoquery.Expose[Ticket](api, "/find", autoquery.Declare[FindTickets](), autoquery.Open("Member")))
+	require.NoError(t, autoquery.Expose[Ticket](api, "/find", autoquery.Declare[FindTickets]()))
 	require.NoError(t, autoquery.Expose[Ticket](api, "/only", autoquery.Declare[FindTickets](), autoquery.Open("Member"), autoquery.Name("Only"),
 		autoquery.DeclaredOnly(), autoquery.Arguments(
 			autoquery.Argument{Field: "MinScore", Name: "score", Operator: autoquery.Lt}, autoquery.Argument{Name: "titleEndsWith"})))
 	require.NoError(t, autoquery.Expose[Ticket](api, "/narrow", autoquery.Operators("title", autoquery.Eq), autoquery.SortKeys("id")))
 	require.NoError(t, autoquery.Expose[Ticket](api, "/of/{memberId}", autoquery.Or()))
+	require.ErrorContains(t, autoquery.Expose[Member](api, "/members", autoquery.Hide("name")), "FindTickets needs")
 	c := caller{t, api, 1}
 	for url, want := range map[string]string{
 		"/api/FindTickets?note=": "1 2 3 4", "/find?minScore=2": "2 3 4", "/find?by=Bob": "3", "/find?search=CMD": "2", "/find?take=1": "1",
@@ -64,7 +65,7 @@ func checkDeclared(t *testing.T, _ *testdb.DB, s *session.Session) {
 		assert.Equal(t, want, c.get(url).ids(), url)
 	}
 	for url, want := range map[string]string{
-		"/find?idAbove=1": "no argument", "/find?mine=x": "boolean", "/find?anyOf=x": "integer", "/only?id=1": "no argument", "/only?scor=1": `"score"`,
+		"/find?idAbove=1": "no argument", "/find?member.name=Ann": "no argument", "/find?mine=x": "boolean", "/find?anyOf=x": "integer", "/only?id=1": "no argument", "/only?scor=1": `"score"`,
 		"/narrow?titleContains=a": "not allowed", "/narrow?titleIsEven": "not allowed", "/narrow?orderBy=title": "allowed", "/narrow?orderBy=random": "allowed",
 	} {
 		assert.Contains(t, c.refused(url), want, url)

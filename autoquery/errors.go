@@ -149,6 +149,8 @@ func (c *config) writeError(w http.ResponseWriter, r *http.Request, err error) {
 	}
 	if status >= http.StatusInternalServerError {
 		c.log(r, slog.LevelError, status, err)
+	} else if errors.Is(err, fault.ErrInvalidQuery) { // it may be a hook's mistake
+		c.log(r, slog.LevelWarn, status, err)
 	} else if !errors.Is(err, told) {
 		c.log(r, slog.LevelDebug, status, err)
 	}

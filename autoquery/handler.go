@@ -75,7 +75,7 @@ func NewHandler[T, R any](api *API, variables []string, serve func(http.Response
 	}
 	e, err := newEndpoint[T, R](api, pattern, append([]Option{Handler(serve)}, opts...))
 	if err == nil {
-		_, err = e.resolveRules()
+		err = api.shareRules(e)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("autoquery: a handler for %s: %w", reflect.TypeFor[T](), err)
@@ -88,7 +88,10 @@ func NewHandler[T, R any](api *API, variables []string, serve func(http.Response
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		values := make([]string, len(e.variables))
 		for i, name := range e.variables {
-			values[i] = r.PathValue(name)
+			if values[i] = r.PathValue(name); values[i] == "" { // it would be no filter
+				e.writeError(w, r, fmt.Errorf("the route has no variable {%s}", name))
+				return
+			}
 		}
 		x := e.exchange(w, r, found, values)
 		x.base = removedPrefix(r, r.URL.EscapedPath())

@@ -138,7 +138,7 @@ func (p *plan) isVisibleColumn(n *tree.Node) bool {
 	switch m := p.endpoint.model; {
 	case n.Op == tree.Field && n.Ref.Root == m.Type && n.Ref.Alias == "" && len(n.Ref.Path) == 0:
 		c = m.ColumnAt(n.Ref.Index)
-	case n.Op == tree.Name && len(treeOf(p.query).Columns) == len(p.selection.columns(p.endpoint.reshapes())):
+	case n.Op == tree.Name && len(treeOf(p.query).Columns) == len(p.selection.columns(p.selectsByName())):
 		c = m.Column(n.Text)
 	}
 	return c != nil && slices.ContainsFunc(p.root.view.fields, func(f *field) bool { return f.column == c && f.table == p.endpoint.from[0] })

@@ -206,6 +206,10 @@ func checkLimits(t *testing.T, db *testdb.DB, s *session.Session) {
 	const cycle = "/members?id=1&include=tickets.member.tickets.member"
 	deskAPI(t, s, autoquery.Limit(autoquery.Limits{Rows: 13})).get(cycle)
 	assert.Contains(t, deskAPI(t, s, autoquery.Limit(autoquery.Limits{Rows: 12})).refused(cycle), "12 (Rows)")
+	for _, format := range []string{"csv", "jsonl"} {
+		assert.Contains(t, deskAPI(t, s, autoquery.Limit(autoquery.Limits{Rows: 11})).refused(cycle+"&format="+format), "11 (Rows)")
+		deskAPI(t, s, autoquery.Limit(autoquery.Limits{Rows: 1})).get("/tickets?format=" + format)
+	}
 	assert.Contains(t, deskAPI(t, s, autoquery.Limit(autoquery.Limits{Rows: 3})).refused("/tickets"), "3 (Rows)")
 	assert.Contains(t, deskAPI(t, s, autoquery.Limit(autoquery.Limits{Timeout: 1})).send(504, "GET", "/tickets", "").ResponseStatus.Message, "1ns (Timeout)")
 }

@@ -2,6 +2,7 @@ package autoquery
 
 import (
 	"cmp"
+	"fmt"
 	"net/http"
 	"net/url"
 	"reflect"
@@ -54,12 +55,39 @@ func (a *API) register(endpoints []*endpoint, derived map[*endpoint]bool) error 
 		}
 		waiting = later
 	}
-	a.policy.Store(a.policy.Load().with(endpoints, rules))
+	if err := a.tighten(endpoints, rules); err != nil {
+		return err
+	}
 	for _, r := range all {
 		a.routes.add(r)
 	}
 	a.endpoints = append(a.endpoints, endpoints...)
 	return nil
+}
+
+// tighten adds rules to the policy, unless they hide a column that an endpoint's options name. The caller holds the lock.
+func (a *API) tighten(added []*endpoint, rules []rule) error {
+	next := a.policy.Load().with(added, rules)
+	for _, e := range slices.Concat(a.endpoints, added) {
+		if len(rules) > 0 && (e.request != nil || len(e.arguments)+len(e.variables)+len(e.sortKeys) > 0) {
+			if _, err := next.viewOf(e); err != nil {
+				return fmt.Errorf("it hides a column that %s needs: %w", e.name, err)
+			}
+		}
+	}
+	a.policy.Store(next)
+	return nil
+}
+
+// shareRules is register for an endpoint without routes.
+func (a *API) shareRules(e *endpoint) error {
+	rules, err := e.resolveRules()
+	if err != nil {
+		return err
+	}
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return a.tighten(nil, rules)
 }
 
 func (e *endpoint) settleRoute(numbered bool, free func(...*route) error) bool {

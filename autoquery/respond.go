@@ -19,6 +19,8 @@ const (
 	largestPooled = 1 << 20
 	// heldBack is how much of an export is written before any is sent. One that fits gets an ETag, or a proper error.
 	heldBack = 256 << 10
+	// exportSpan is how many rows of an export share one limit on included rows.
+	exportSpan = 1000
 	// longestLink keeps the Link header inside what proxies and Node.js accept.
 	longestLink = 8 << 10
 )
@@ -103,7 +105,7 @@ func (p *plan) writePage(result *page) error {
 // stream reads the rows one by one. It asks for one more, to say so if the export is cut short and it is not too late.
 func (p *plan) stream(write func(mem.Ptr) error) error {
 	return p.reading(func(ctx context.Context) error {
-		q, built, n := p.query, treeOf(p.query), 0
+		q, built, n := p.query.Cached(0), treeOf(p.query), 0
 		if built.HasTake && built.Take > 0 {
 			q = q.Take(built.Take + 1)
 		}
@@ -114,6 +116,9 @@ func (p *plan) stream(write func(mem.Ptr) error) error {
 			if n++; built.HasTake && n > built.Take {
 				p.setNext(p.link("skip", strconv.Itoa(built.Skip+built.Take)))
 				return nil
+			}
+			if err := ctx.Err(); err != nil { // a batch in memory would not notice
+				return err
 			}
 			return write(row)
 		})
@@ -131,10 +136,15 @@ func (p *plan) export(each func(write func(mem.Ptr) error) error) error {
 		} else {
 			b = encoder.Header(b, shape, func(name string) string { return name })
 		}
+		written := 0
 		err := each(func(row mem.Ptr) (err error) {
-			if encoder.Budget = p.endpoint.limits.Rows; p.format == formatCSV {
+			if written%exportSpan == 0 {
+				encoder.Budget = p.endpoint.limits.Rows
+			}
+			if written++; p.format == formatCSV {
 				b = encoder.Record(b, shape, row)
 			} else {
+				encoder.Budget++ // only included rows count here
 				b = append(encoder.Row(b, shape, row), '\n')
 			}
 			if encoder.Err != nil || len(b) < heldBack {

@@ -5,125 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sesame-orm/sesame/fluent"
 	"github.com/sesame-orm/sesame/internal/args"
-	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/names"
-	"github.com/sesame-orm/sesame/relation"
 )
-
-// opening is the tree of relations that an endpoint lists as open. Nil opens none.
-type opening struct {
-	all  bool
-	next map[string]*opening
-}
-
-var openAll = &opening{all: true}
-
-func (o *opening) below(name string) *opening {
-	switch {
-	case o == nil:
-		return nil
-	case o.all:
-		return openAll
-	}
-	return o.next[name]
-}
-
-func (o *opening) add(path []string) {
-	for _, name := range path {
-		if name == "*" {
-			o.all = true
-			return
-		}
-		if o.next == nil {
-			o.next = map[string]*opening{}
-		}
-		if o.next[name] == nil {
-			o.next[name] = new(opening)
-		}
-		o = o.next[name]
-	}
-}
-
-func (e *endpoint) openRelations(v *view) (*opening, error) {
-	open := new(opening)
-	for _, relation := range v.edges {
-		if relation.byDefault {
-			open.add([]string{relation.relation.Name})
-		}
-	}
-	for _, listed := range e.config.open {
-		path, err := relationPath(e.model, listed.name)
-		if err == nil {
-			open.add(path)
-			if path[0] != "*" && !slices.ContainsFunc(v.edges, func(shown *edge) bool { return shown.relation.Name == path[0] }) && e.result != e.model {
-				v.edges = append(v.edges, &edge{name: args.Camel(path[0]), relation: e.model.Relation(path[0])})
-			}
-		} else if !listed.lenient {
-			return nil, err
-		}
-	}
-	return open, nil
-}
-
-func relationPath(m *model.Model, dotted string) ([]string, error) {
-	path := strings.Split(dotted, ".")
-	for i, name := range path {
-		if name == "*" && i == len(path)-1 {
-			break
-		}
-		found := m.Relation(name)
-		if found == nil {
-			return nil, m.NoRelation(name)
-		}
-		link, err := found.Link()
-		if err != nil {
-			return nil, err
-		}
-		path[i], m = found.Name, link.Target
-	}
-	return path, nil
-}
-
-// access decides which relations one request can go through.
-type access struct {
-	endpoint *endpoint
-	policy   *policy
-	request  *Request // nil at registration
-	allowed  map[*endpoint]bool
-	// tooDeep is set when a name was not found because of the limit on depth.
-	tooDeep bool
-}
-
-// mayRead asks the authorizers of another endpoint.
-func (a *access) mayRead(other *endpoint) bool {
-	if other == nil || a.request == nil || len(other.authorizers) == 0 {
-		return other != nil
-	}
-	if _, asked := a.allowed[other]; !asked {
-		if a.allowed == nil {
-			a.allowed = map[*endpoint]bool{}
-		}
-		a.allowed[other] = other.authorize(&Request{HTTP: a.request.HTTP, Endpoint: other.name, Action: Query}) == nil
-	}
-	return a.allowed[other]
-}
-
-// leadsToEndpoint reports whether a catalog's relation shows nothing that the caller could not ask for directly.
-func (a *access) leadsToEndpoint(link *model.Link) bool {
-	if link.Target.IsStruct() {
-		return false
-	}
-	for _, m := range [...]*model.Model{link.Target, link.Junction} {
-		if m != nil && !a.mayRead(a.policy.tables[tableID{a.endpoint.session, m.Name}]) {
-			return false
-		}
-	}
-	return !slices.ContainsFunc(slices.Concat(link.From, link.To, link.JunctionFrom, link.JunctionTo), func(c *model.Column) bool {
-		return !slices.ContainsFunc(a.policy.relatedView(c.Model, c.Model).fields, func(f *field) bool { return f.column == c })
-	})
-}
 
 // scope is where a name is looked up: an endpoint, or the end of a path of open relations.
 type scope struct {
@@ -131,12 +15,6 @@ type scope struct {
 	view *view
 	open *opening
 	path []*edge
-}
-
-// target is a field, with the relations that lead to it.
-type target struct {
-	field *field
-	path  []*edge
 }
 
 func (s scope) follow(e *edge) (scope, bool) {
@@ -268,45 +146,4 @@ func (s scope) unknownAs(what, name string, nearest func(end scope, rest string)
 		hint = fmt.Sprintf("; did you mean %.200q?", end.prefix()+hint)
 	}
 	return badRequest(codeUnknown, "there is no %s %.200q%s", what, name, hint)
-}
-
-func (t target) name() string { return scope{path: t.path}.prefix() + t.field.name }
-
-func relationNames(path []*edge) []string {
-	all := make([]string, len(path))
-	for i, e := range path {
-		all[i] = e.relation.Name
-	}
-	return all
-}
-
-// lastToMany returns how many steps of the path there are up to and including its last to-many relation.
-func (t target) lastToMany() int {
-	for i, e := range slices.Backward(t.path) {
-		if e.relation.ToMany() {
-			return i + 1
-		}
-	}
-	return 0
-}
-
-// expr returns the target as an expression on the rows after its last to-many relation, or else on root's.
-func (t target) expr(root *model.Model) fluent.Expr[any] {
-	n := t.lastToMany()
-	if n == len(t.path) {
-		return exprOf(t.field.node)
-	}
-	if n > 0 {
-		link, _ := t.path[n-1].relation.Link() // follow has checked it
-		root = link.Target
-	}
-	return exprOf((&table{root: root.Type}).node(relationNames(t.path[n:]), t.field.column))
-}
-
-// within turns a condition on expr into one on the endpoint's rows.
-func (t target) within(cond fluent.Cond) fluent.Cond {
-	if n := t.lastToMany(); n > 0 {
-		return relation.Any(strings.Join(relationNames(t.path[:n]), "."), cond)
-	}
-	return cond
 }
