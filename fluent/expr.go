@@ -88,7 +88,7 @@ func (e Expr[V]) NotIn(values ...V) Cond { return Not(e.In(values...)) }
 func listCond[V any](op tree.Op, left *tree.Node, values []V) Cond {
 	list := make([]any, len(values))
 	for i, v := range values {
-		list[i] = v
+		list[i] = value.Snapshot(v)
 	}
 	return tree.CondOf(&tree.Node{Op: op, Left: left, Value: list})
 }

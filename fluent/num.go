@@ -37,7 +37,12 @@ func (e NumExpr[N]) Div(n N) NumExpr[N] { return e.compute(tree.Div, n) }
 // Mod is %, for integers.
 func (e NumExpr[N]) Mod(n N) NumExpr[N] { return e.compute(tree.Mod, n) }
 
-// AddCol is + between two expressions. To mix types, convert one with [NumOf].
+// Float is the number as a float, to mix it with floats or to divide integers without dropping the fraction.
+func (e NumExpr[N]) Float() NumExpr[float64] {
+	return numOf[float64](tree.WithValue(tree.Mul, e.node(), 1.0))
+}
+
+// AddCol is + between two expressions. To mix types, convert one with [NumExpr.Float] or [NumOf].
 func (e NumExpr[N]) AddCol(other Operand[N]) NumExpr[N] { return numOf[N](e.binary(tree.Add, other)) }
 
 // SubCol is - between two expressions.

@@ -2,7 +2,6 @@ package fluent
 
 import (
 	"math"
-	"reflect"
 	"strings"
 
 	"github.com/sesame-orm/sesame/internal/fault"
@@ -37,27 +36,12 @@ func (q Query[T]) WhereOp(column any, operator string, v any) Query[T] {
 
 // WhereIn is Where with In. The values are given one by one, or as one slice.
 func (q Query[T]) WhereIn(column any, values ...any) Query[T] {
-	return q.Where(ColOf[any](column).In(spread(values)...))
+	return q.Where(ColOf[any](column).In(value.Spread(values)...))
 }
 
 // WhereNotIn is Where with NotIn. The values are given one by one, or as one slice.
 func (q Query[T]) WhereNotIn(column any, values ...any) Query[T] {
-	return q.Where(ColOf[any](column).NotIn(spread(values)...))
-}
-
-func spread(values []any) []any {
-	if len(values) != 1 {
-		return values
-	}
-	list := reflect.ValueOf(values[0])
-	if !value.IsList(list) {
-		return values
-	}
-	items := make([]any, list.Len())
-	for i := range items {
-		items[i] = list.Index(i).Interface()
-	}
-	return items
+	return q.Where(ColOf[any](column).NotIn(value.Spread(values)...))
 }
 
 // WhereNull is Where with IsNull.

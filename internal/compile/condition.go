@@ -123,6 +123,9 @@ func (c *compiler) compareValue(left operand, op tree.Op, encoded any) {
 }
 
 func (c *compiler) in(left operand, values []any) {
+	if left.kind != value.Other && left.kind < value.JSON { // a column of one plain value
+		values = value.Spread(values)
+	}
 	encoded := make([]any, 0, len(values))
 	for _, v := range values {
 		if e := c.encode(left, v); e != nil {

@@ -153,10 +153,23 @@ func (c *compiler) write(op operand) {
 		return
 	}
 	defer c.ascend()
+	if keys := c.scope.foldedKeys; keys != nil {
+		isKey := slices.ContainsFunc(keys, op.same)
+		if isKey || op.node.Op.IsAggregate() || op.node.Op == tree.Raw || op.node.Op == tree.Call {
+			c.scope.foldedKeys = nil
+			defer func(s *scope) { s.foldedKeys = keys }(c.scope)
+		}
+		if isKey {
+			c.template("MIN(§)", op)
+			return
+		}
+	}
 	written := c.scope.written
-	if sql, ok := written[op.node]; ok {
-		c.text(sql)
-		return
+	for node, sql := range written {
+		if op.same(operand{node: node}) {
+			c.text(sql)
+			return
+		}
 	}
 	start := len(c.sql)
 	c.expression(op)
@@ -281,9 +294,6 @@ func (c *compiler) arithmetic(op operand) {
 	} else if n.Op == tree.Mod && op.kind.IsNumber() && !op.kind.IsInteger() {
 		c.invalid("Mod needs integers")
 	}
-	if c.dialect.isPostgres() && left.kind.IsInteger() {
-		symbol = postgresPromotions[op.kind] + symbol
-	}
 	c.template("(§"+symbol, left)
 	if n.Op == tree.Div || n.Op == tree.Mod {
 		c.text("NULLIF(")
@@ -292,6 +302,9 @@ func (c *compiler) arithmetic(op operand) {
 		defer c.text(")")
 	}
 	c.second(operand{kind: op.kind}, n.Right)
+	if c.dialect.isPostgres() && n.Right.Op == tree.Value && (left.kind.IsInteger() || n.Op == tree.Div) {
+		c.text(fractionCast(op.kind))
+	}
 }
 
 // encode returns the value to bind beside an operand.

@@ -16,12 +16,16 @@ import (
 type Keyset struct {
 	Order uint32 // tells one order from another
 	Sides []int
+	// NullsRemain is true if the statement stops short of the rows whose first key is NULL, which come last.
+	NullsRemain bool
 }
 
 // Position is the sort values of a row, as the driver returned them.
 type Position struct {
 	Order  uint32
 	Values []any
+	// AtNulls stands for the place before the first row whose first key is NULL.
+	AtNulls bool
 }
 
 func (c *compiler) keyset(keys []sortKey, p *projection) *Keyset {
@@ -88,7 +92,16 @@ func (c *compiler) after(w *clause, keys []sortKey, k *Keyset, position *Positio
 		c.fail(fault.New(fault.ErrBadCursor, "the cursor belongs to another query or order"))
 		return
 	}
-	if first := keys[0]; len(keys) > 1 && position.Values[0] != nil && !c.nullsFollow(first) {
+	first := keys[0]
+	if position.AtNulls {
+		w.next()
+		c.compareKey(first, tree.Eq, nil)
+		return
+	}
+	// "OR key IS NULL" would keep an index from seeking, so those rows are left to a statement of their own.
+	k.NullsRemain = position.Values[0] != nil && c.nullsFollow(first) && first.source == c.scope.root() && len(first.path) == 0 &&
+		!c.dialect.byInstant(first.operand)
+	if len(keys) > 1 && position.Values[0] != nil && (k.NullsRemain || !c.nullsFollow(first)) {
 		w.next() // redundant, but an index can seek by it
 		c.compareKey(first, tree.Gte, position.Values[0])
 	}
@@ -102,7 +115,7 @@ func (c *compiler) after(w *clause, keys []sortKey, k *Keyset, position *Positio
 		case v == nil:
 			c.compareKey(key, tree.Ne, nil)
 		default:
-			if c.compareKey(key, tree.Gt, v); c.nullsFollow(key) {
+			if c.compareKey(key, tree.Gt, v); c.nullsFollow(key) && (i > 0 || !k.NullsRemain) {
 				c.text(" OR ")
 				c.compareKey(key, tree.Eq, nil)
 			}

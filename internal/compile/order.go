@@ -3,6 +3,8 @@ package compile
 import (
 	"slices"
 
+	"github.com/uptrace/bun/dialect"
+
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/tree"
 	"github.com/sesame-orm/sesame/internal/value"
@@ -75,12 +77,12 @@ func (c *compiler) breakTies(keys []sortKey, s *scope, items []item) ([]sortKey,
 		return keys, false
 	case q.Distinct:
 		for _, it := range items {
-			keys = c.withTieBreak(keys, it.operand)
+			keys = withKey(keys, sortKey{operand: it.operand})
 		}
 		return keys, true
 	case len(q.Group) > 0:
 		for _, op := range c.groupKeys(s) {
-			keys = c.withTieBreak(keys, op)
+			keys = withKey(keys, sortKey{operand: op})
 		}
 		return keys, true
 	case mayFold(q):
@@ -138,20 +140,35 @@ func (c *compiler) groupKeys(s *scope) []operand {
 // group writes GROUP BY and the start of HAVING.
 func (c *compiler) group(s *scope, items []item) clause {
 	if len(s.query.Group) > 0 {
-		c.text(" GROUP BY ")
-		for i, op := range c.groupKeys(s) {
-			if at := indexOf(items, op); at >= 0 {
-				op = items[at].operand
-			}
-			c.separate(i, ", ")
-			c.write(op)
+		c.groupBy(s, c.groupKeys(s))
+	} else if byInstant := func(it item) bool { return c.dialect.byInstant(it.operand) }; s.query.Distinct &&
+		slices.ContainsFunc(items, byInstant) && !mayFold(s.query) {
+		// DISTINCT alone would keep each spelling of an instant.
+		keys := make([]operand, len(items))
+		for i, it := range items {
+			keys[i] = it.operand
 		}
+		c.groupBy(s, keys)
 	}
 	having := c.clause(" HAVING ")
 	s.selectedFirst = true
 	having.add(s.query.Having)
 	s.selectedFirst = false
 	return having
+}
+
+func (c *compiler) groupBy(s *scope, keys []operand) {
+	c.text(" GROUP BY ")
+	for i, op := range keys {
+		if c.separate(i, ", "); c.dialect.byInstant(op) {
+			c.dialect.comparable(c, op)
+		} else {
+			c.write(op)
+		}
+	}
+	if c.dialect.Name == dialect.MySQL {
+		s.foldedKeys = keys
+	}
 }
 
 func (c *compiler) orderBy(keys []sortKey) {

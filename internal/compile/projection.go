@@ -99,7 +99,7 @@ func (c *compiler) project(s *scope, into reflect.Type, items []item) projection
 			items = appendAll(nil, tableAt(s.root()))
 		}
 		p.intoRow(items)
-	case value.IsScalar(into), len(items) == 1 && items[0].like != nil && value.Indirect(items[0].like.Type) == value.Indirect(into):
+	case value.IsScalar(into) && into != s.root().model.Type, len(items) == 1 && items[0].like != nil && value.Indirect(items[0].like.Type) == value.Indirect(into):
 		if len(items) != 1 {
 			c.invalid("rows of type %s need a Select of exactly one column", into)
 			break

@@ -46,6 +46,8 @@ type scope struct {
 	lifted            []string
 	// written lets a repeated expression reuse its numbered parameters, without which GROUP BY would not recognize it.
 	written map[*tree.Node]string
+	// foldedKeys are group keys to write as MIN(key), because MySQL's HAVING cannot see the columns inside an expression.
+	foldedKeys []operand
 }
 
 func (s *scope) root() *source { return s.sources[0] }

@@ -18,10 +18,12 @@ type sqlite struct {
 }
 
 // sqliteInstant is a time's microseconds since 1970, whatever its spelling. SQLite's own functions stop at milliseconds,
-// so the fraction is read from the text. The second try is for the spelling of Go's Time.String, which is what
-// modernc.org/sqlite stores by default: it rewrites " +0800 CST" as "+08:00".
-const sqliteInstant = "(COALESCE(unixepoch(§), unixepoch(substr(§, 1, 19) || substr(§, instr(substr(§, 20), ' ') + 20, 3) || ':' || " +
-	"substr(§, instr(substr(§, 20), ' ') + 23, 2))) * 1000000 + CAST(('0' || substr(§, 20, 7)) * 1000000 + 0.5 AS INTEGER))"
+// so the fraction is read from the text. The second try rewrites as "+08:00" the zones that SQLite does not know: "+08",
+// "+0800", and the " +0800 CST" of Go's Time.String, which is what modernc.org/sqlite stores by default.
+const sqliteInstant = "(COALESCE(unixepoch(§), unixepoch(substr(§, 1, 19) || substr(" + sqliteZone + ", 1, 3) || ':' || " +
+	"substr(" + sqliteZone + " || '00', 4, 2))) * 1000000 + CAST(('0' || substr(§, 20, 7)) * 1000000 + 0.5 AS INTEGER))"
+
+const sqliteZone = "ltrim(substr(§, 20), '.0123456789 ')"
 
 // sqliteByInstant puts a fixed-width instant before the text, so that MIN and MAX pick by instant and keep the text.
 const sqliteByInstant = "(printf('%020d', " + sqliteInstant + " + 100000000000000000) || §), 21)"
@@ -56,7 +58,6 @@ func (sqlite) typed(c *compiler, v any, kind value.Kind) {
 	c.param(v)
 }
 
-// compareInstant also bounds the text by whole days, which an index can use. No zone is a day away from UTC.
 func (c *compiler) compareInstant(left operand, op tree.Op, encoded any) {
 	t, isTime := encoded.(time.Time)
 	if !isTime {
@@ -65,6 +66,14 @@ func (c *compiler) compareInstant(left operand, op tree.Op, encoded any) {
 		return
 	}
 	c.text("(")
+	c.dayBound(left, op, t)
+	c.template(sqliteInstant+comparisonSymbol(op), left)
+	c.param(t.UnixMicro())
+	c.text(")")
+}
+
+// dayBound starts a comparison with bounds on the text in whole days, which an index can use. No zone is a day away from UTC.
+func (c *compiler) dayBound(left operand, op tree.Op, t time.Time) {
 	if t = t.UTC(); left.column != nil && t.Year() > 0 && t.Year() < 9999 {
 		if op == tree.Eq || op == tree.Gt || op == tree.Gte {
 			c.template("§ >= ", left)
@@ -77,9 +86,6 @@ func (c *compiler) compareInstant(left operand, op tree.Op, encoded any) {
 			c.text(" AND ")
 		}
 	}
-	c.template(sqliteInstant+comparisonSymbol(op), left)
-	c.param(t.UnixMicro())
-	c.text(")")
 }
 
 // untypedNumber returns the number that text spells, if it is compared with a SQLite column of no known type, such as
@@ -142,6 +148,13 @@ func (s sqlite) in(c *compiler, op operand, values []any) {
 		if number := c.untypedNumber(op, v); number != nil {
 			values = append(values, number)
 		}
+	}
+	if s.byInstant(op) && allAre[time.Time](values) {
+		byTime := func(a, b any) int { return a.(time.Time).Compare(b.(time.Time)) }
+		c.text("(")
+		defer c.text(")")
+		c.dayBound(op, tree.Gte, slices.MinFunc(values, byTime).(time.Time))
+		c.dayBound(op, tree.Lte, slices.MaxFunc(values, byTime).(time.Time))
 	}
 	s.comparable(c, op)
 	c.text(" IN (")

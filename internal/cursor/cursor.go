@@ -9,6 +9,7 @@ import (
 	"encoding/base64"
 	"encoding/binary"
 	"hash/crc32"
+	"time"
 
 	"github.com/sesame-orm/sesame/internal/compile"
 	"github.com/sesame-orm/sesame/internal/fault"
@@ -24,6 +25,9 @@ const (
 func Encode(p *compile.Position) (text string, err error) {
 	b := binary.BigEndian.AppendUint32([]byte{version}, p.Order)
 	for _, v := range p.Values {
+		if t, ok := v.(time.Time); ok {
+			v = t.UTC() // the driver's choice of zone is not part of the position
+		}
 		if b, err = wire.Append(b, v); err != nil {
 			return "", fault.New(fault.ErrNoKeyset, "write a cursor: %w", err)
 		}

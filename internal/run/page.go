@@ -49,6 +49,17 @@ func (r *Run) page(into reflect.Type, after *compile.Position, size int) (*scan.
 	if err := r.fetch(&read.Statement, result); err != nil {
 		return nil, nil, err
 	}
+	if read.Keyset.NullsRemain && result.Len() < q.Take {
+		q.Take -= result.Len()
+		nulls := &compile.Position{Order: after.Order, Values: after.Values, AtNulls: true}
+		rest, err := r.compileSelect(&q, compile.Options{Into: into, Keyset: true, After: nulls})
+		if err == nil {
+			err = r.fetch(&rest.Statement, result)
+		}
+		if err != nil {
+			return nil, nil, err
+		}
+	}
 	var next *compile.Position
 	if result.Len() > size {
 		result.Truncate(size)

@@ -111,7 +111,7 @@ func Fail(err error) *Node { return &Node{Op: Bad, Value: err} }
 
 // WithValue returns a node with left and a bound value as its operands.
 func WithValue(op Op, left *Node, v any) *Node {
-	pair := &[2]Node{{Op: op, Left: left}, {Op: Value, Value: v}}
+	pair := &[2]Node{{Op: op, Left: left}, {Op: Value, Value: value.Snapshot(v)}}
 	pair[0].Right = &pair[1]
 	return &pair[0]
 }
@@ -188,5 +188,5 @@ func Argument(arg any) *Node {
 			return AllOf([]Cond{cond}).orTrue()
 		}
 	}
-	return &Node{Op: Value, Value: arg}
+	return &Node{Op: Value, Value: value.Snapshot(arg)}
 }

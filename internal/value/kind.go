@@ -62,6 +62,15 @@ var kindOfType = map[reflect.Type]Kind{
 	reflect.TypeFor[netip.Prefix]():    Other,
 }
 
+// isUnsetAddress reports whether src is what bun writes for a zero network address, which bun itself cannot read.
+func isUnsetAddress(t reflect.Type, src any) bool {
+	if t.PkgPath() != "net" && t.PkgPath() != "net/netip" {
+		return false
+	}
+	text, _ := textOf(src)
+	return text == "<nil>" || text == "invalid IP" || text == "invalid Prefix"
+}
+
 // KindOfField returns the kind of a bun field, from its tag and then its type.
 func KindOfField(f *schema.Field) Kind {
 	sqlType := strings.ToLower(f.UserSQLType)

@@ -266,6 +266,9 @@ func (s *Setter) forScanner(src any) any {
 			return t
 		}
 	}
+	if s.kind == Other && isUnsetAddress(Indirect(s.typ), src) {
+		return nil
+	}
 	if s.msgpack {
 		// Outside PostgreSQL, bun stores its hexadecimal literal as text.
 		if text, ok := textOf(src); ok && strings.HasPrefix(text, `\x`) {
