@@ -95,6 +95,9 @@ func (t *transaction) begin(ctx context.Context, o TxOptions) (err error) {
 	e := t.engine
 	e.primary.prepareWanted(ctx)
 	if !o.ReadOnly {
+		if err := e.readyToInvalidate(ctx); err != nil {
+			return err
+		}
 		if err := e.takeWriter(ctx); err != nil {
 			return err
 		}

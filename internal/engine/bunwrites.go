@@ -84,7 +84,7 @@ type databaseWatcher struct {
 
 func (w *databaseWatcher) BeforeQuery(ctx context.Context, event *bun.QueryEvent) context.Context {
 	if event.Query == "BEGIN" {
-		w.engine.cache.Identify(ctx) // the transaction may be about to take the last connection
+		_ = w.engine.readyToInvalidate(ctx) // BEGIN is about to fail for the same reason
 	}
 	return ctx
 }
@@ -118,10 +118,22 @@ func (w *databaseWatcher) note(event *bun.QueryEvent) (due []string) {
 	return due
 }
 
+// readyToInvalidate comes before a write, so that the invalidation after it needs no connection: there may be none to have.
+// It fails only if the write would.
+func (e *Engine) readyToInvalidate(ctx context.Context) error {
+	if e.cache == nil {
+		return nil
+	}
+	if err := e.cache.Identify(ctx); contextError(ctx) != nil || errors.Is(err, fault.ErrUnavailable) {
+		return err
+	}
+	return nil
+}
+
 // invalidateAfter follows a write or a commit, whatever its error: one whose connection broke may have happened,
 // and may even be still to happen.
 func (e *Engine) invalidateAfter(ctx context.Context, tables []string, err error) {
-	if err != nil && (ctx.Err() != nil || errors.Is(err, fault.ErrUnavailable) || errors.Is(kindOf(err), fault.ErrUnavailable)) {
+	if err != nil && (contextError(ctx) != nil || errors.Is(err, fault.ErrUnavailable) || errors.Is(kindOf(err), fault.ErrUnavailable)) {
 		e.cache.InvalidateLater(tables)
 	}
 	e.cache.InvalidateOrReport(ctx, tables)

@@ -74,6 +74,9 @@ func (c *call) outcome() sql.Result {
 
 func (e *Engine) write(ctx context.Context, c *call) (err error) {
 	if c.Table != "" && e.cache != nil {
+		if err := e.readyToInvalidate(ctx); err != nil {
+			return err
+		}
 		table := c.Table
 		defer func() { e.invalidateAfter(ctx, []string{table}, err) }()
 	}

@@ -46,7 +46,7 @@ func (e *Engine) read(ctx context.Context, c *call) error {
 		unavailable := errors.Is(err, fault.ErrUnavailable)
 		if unavailable {
 			r.down.Store(true)
-		} else if err != nil && ctx.Err() != nil {
+		} else if err != nil && contextError(ctx) != nil {
 			r.probe(e.lifetime) // the caller gave up: the statement may be slow, or the server silent
 		}
 		// A replica also cancels reads that hold up its replay, as serialization failures.

@@ -168,7 +168,10 @@ func (c *Cache) key(ctx context.Context, r Read) string {
 }
 
 // Identify asks the database who it is, unless that is known. Otherwise the first use does, and takes a connection for it.
-func (c *Cache) Identify(ctx context.Context) { _, _ = c.whoAmI(ctx) }
+func (c *Cache) Identify(ctx context.Context) error {
+	_, err := c.whoAmI(ctx)
+	return err
+}
 
 func (c *Cache) whoAmI(ctx context.Context) (*Identity, error) {
 	if id := c.identity.Load(); id != nil {
