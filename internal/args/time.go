@@ -10,7 +10,9 @@ import (
 
 var (
 	// The zone after the milliseconds does not change the instant.
-	wcfTime     = regexp.MustCompile(`^\\?/Date\((-?\d{1,15})(?:[-+ ]\d{4})?\)\\?/$`)
+	wcfTime = regexp.MustCompile(`^\\?/Date\((-?\d{1,15})(?:[-+ ]\d{4})?\)\\?/$`)
+	// What a JavaScript Date becomes in a URL. The zone's name at its end is in the user's language.
+	scriptTime  = regexp.MustCompile(`^[A-Z][a-z]{2} ([A-Z][a-z]{2} \d\d \d{4} \d\d:\d\d:\d\d) GMT([-+ ]\d{4})(?: \(.*\))?$`)
 	dayAndMonth = regexp.MustCompile(`^\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}\b`)
 	yearFirst   = regexp.MustCompile(`^(\d{4}-\d\d?-\d\d?|\d{4}/\d\d?/\d\d?|\d{8})` +
 		`(?:[Tt ](\d\d?:\d\d)(:\d\d(?:\.\d+)?)?(?: ?[Zz]|( ?[-+]| {1,2})(\d\d)(?::?(\d\d))?)?)?$`)
@@ -22,6 +24,11 @@ func Time(text string) (time.Time, error) {
 	if m := wcfTime.FindStringSubmatch(text); m != nil {
 		ms, _ := strconv.ParseInt(m[1], 10, 64) // 15 digits fit
 		return inRange(time.UnixMilli(ms).UTC(), text)
+	}
+	if m := scriptTime.FindStringSubmatch(text); m != nil {
+		if t, err := time.Parse("Jan 02 2006 15:04:05-0700", m[1]+strings.Replace(m[2], " ", "+", 1)); err == nil {
+			return inRange(t.UTC(), text)
+		}
 	}
 	m := yearFirst.FindStringSubmatch(text)
 	if m == nil {
