@@ -13,7 +13,7 @@ import (
 type object map[string]json.RawMessage
 
 // omitter reports whether a struct's field is left out of a write.
-type omitter func(owner reflect.Type, name string) bool
+type omitter func(owner reflect.Type, name string, zero bool) bool
 
 func objectOf(source reflect.Value, action Action, omit omitter) (object, error) {
 	if source = unwrap(source); !source.IsValid() {
@@ -21,7 +21,7 @@ func objectOf(source reflect.Value, action Action, omit omitter) (object, error)
 	}
 	body := object{}
 	err := eachValue(source, func(f *field, name string, v reflect.Value) (err error) {
-		if f != nil && (f.relation || v.IsZero() && !sendsZero(f, v, action) || omit(source.Type(), f.key)) {
+		if f != nil && (f.relation || v.IsZero() && !sendsZero(f, v, action) || omit(source.Type(), f.key, v.IsZero())) {
 			return nil
 		}
 		var content any

@@ -46,21 +46,31 @@ func (a address) writeCall(ctx context.Context, action Action, key []string, bod
 	return r, nil
 }
 
-// unwritable returns the test for the fields of a T that the endpoint shows but the action does not take.
-// Leaving those out lets a row that was read be written back. The API is asked only if a T is met.
+// unwritable returns the test for the fields of a T that the endpoint shows but the action does not take, and for the
+// zeros that a route's variable fills. Leaving those out lets a row be written as it is. The API is asked only if a T is met.
 func (e Endpoint[T]) unwritable(ctx context.Context, action Action) omitter {
-	readOnly := sync.OnceValue(func() map[string]bool {
+	lookUp := sync.OnceValues(func() (readOnly, inRoute map[string]bool) {
 		d, err := e.at.describe(ctx, action)
 		if err != nil {
-			return nil // the write itself gets the server's own answer
+			return nil, nil // the write itself gets the server's own answer
 		}
-		return d.readOnly(action)
+		inRoute = map[string]bool{}
+		for _, variable := range d.Variables {
+			inRoute[names.Fold(variable.Column)] = e.at.route != "" && variable.Operator == "eq"
+		}
+		return d.readOnly(action), inRoute
 	})
 	row := reflect.TypeFor[T]()
 	if row.Kind() == reflect.Pointer {
 		row = row.Elem()
 	}
-	return func(owner reflect.Type, name string) bool { return owner == row && readOnly()[names.Fold(name)] }
+	return func(owner reflect.Type, name string, zero bool) bool {
+		if owner != row {
+			return false
+		}
+		readOnly, inRoute := lookUp()
+		return readOnly[names.Fold(name)] || zero && inRoute[names.Fold(name)]
+	}
 }
 
 // readOnly returns folded names. A key is never among them: the server says so if it cannot take one.
