@@ -43,8 +43,16 @@ func (postgres) typed(c *compiler, v any, kind value.Kind) {
 	}
 }
 
-// postgresPromotions cast an integer that is computed with a fraction. The fraction's parameter would otherwise be an integer too.
-var postgresPromotions = map[value.Kind]string{value.Float: "::float8", value.Decimal: "::numeric"}
+// fractionCast is for a parameter that stands beside an integer. It would otherwise be one too, and lose its fraction.
+func fractionCast(result value.Kind) string {
+	switch {
+	case result.IsInteger():
+		return ""
+	case result == value.Float:
+		return "::float8"
+	}
+	return "::numeric"
+}
 
 func (p postgres) literal(c *compiler, v any) {
 	p.typed(c, v, value.Other)
