@@ -26,7 +26,7 @@ var (
 		"55P03": fault.ErrLockNotAvailable, "42703": errSchemaChanged, "42P01": errSchemaChanged,
 		"57P01": fault.ErrUnavailable, "57P02": fault.ErrUnavailable, "57P03": fault.ErrUnavailable, "53300": fault.ErrUnavailable,
 		"57P04": fault.ErrUnavailable, "57P05": fault.ErrUnavailable, "25P03": fault.ErrUnavailable,
-		"08": fault.ErrUnavailable, "22": fault.ErrInvalidValue,
+		"08": fault.ErrUnavailable, "22": fault.ErrInvalidValue, "428C9": fault.ErrInvalidValue,
 	}
 	mysqlKinds = map[uint64]error{
 		1062: fault.ErrDuplicateKey, 1586: fault.ErrDuplicateKey,
@@ -38,6 +38,7 @@ var (
 		1264: fault.ErrInvalidValue, 1265: fault.ErrInvalidValue, 1292: fault.ErrInvalidValue, 1366: fault.ErrInvalidValue,
 		1406: fault.ErrInvalidValue, 1690: fault.ErrInvalidValue, 3140: fault.ErrInvalidValue, 1267: fault.ErrInvalidValue,
 		1270: fault.ErrInvalidValue, 1271: fault.ErrInvalidValue, 3988: fault.ErrInvalidValue,
+		1416: fault.ErrInvalidValue, 1525: fault.ErrInvalidValue, 4078: fault.ErrInvalidValue,
 		1054: errSchemaChanged, 1146: errSchemaChanged,
 	}
 	sqlServerKinds = map[int32]error{
@@ -66,6 +67,7 @@ var (
 		{"no such table", errSchemaChanged},
 		{"has no column named", errSchemaChanged},
 		{pgxEncodeFailure, fault.ErrInvalidValue},
+		{"year is not in the range", fault.ErrInvalidValue}, // go-sql-driver/mysql
 		{"invalid connection", fault.ErrUnavailable},
 		{"conn closed", fault.ErrUnavailable},
 		{"database is closed", fault.ErrUnavailable},
@@ -102,6 +104,9 @@ func contextError(ctx context.Context) error {
 
 func kindOf(err error) error {
 	if state := sqlState(err); len(state) == 5 {
+		if isUnreadableParameter(err, state) {
+			return fault.ErrInvalidValue
+		}
 		if kind, ok := postgresKinds[state]; ok {
 			return kind
 		}
@@ -141,6 +146,24 @@ func sqlState(err error) string {
 		return pgdriver.Field('C')
 	}
 	return ""
+}
+
+// isUnreadableParameter reports whether a PostgreSQL type, such as tsvector, refused a value with the code of a mistake in SQL.
+func isUnreadableParameter(err error, state string) bool {
+	if class := state[:2]; class != "42" && class != "0A" && class != "54" {
+		return false
+	}
+	where := ""
+	var pgdriver interface{ Field(byte) string }
+	if errors.As(err, &pgdriver) {
+		where = pgdriver.Field('W')
+	}
+	for ; err != nil && where == ""; err = errors.Unwrap(err) {
+		if v := reflect.Indirect(reflect.ValueOf(err)); v.Kind() == reflect.Struct && v.Type().Name() == "PgError" {
+			where = v.FieldByName("Where").String()
+		}
+	}
+	return strings.Contains(where, "unnamed portal parameter $")
 }
 
 func mysqlNumber(err error) (uint64, bool) {
