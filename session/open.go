@@ -79,6 +79,9 @@ func connect(url string, config *engine.Config) (*sql.DB, engine.Driver, error) 
 	if !linked {
 		return nil, driver, fault.Invalid(`the %s driver is not linked in; add: import _ "github.com/sesame-orm/sesame/session/%[1]s"`, name)
 	}
+	if name != "sqlite" {
+		rest = escapeEarlyAts(rest)
+	}
 	if name != "sqlite" && !isWellFormed(name+":"+rest) {
 		// No part of it is shown: where the password ends is just what is unclear.
 		return nil, driver, fault.Invalid("the URL is not of the form %s://USER:PASSWORD@HOST:PORT/…; write @ / ? # %% in a password as %%40 %%2F %%3F %%23 %%25", name)
@@ -89,6 +92,15 @@ func connect(url string, config *engine.Config) (*sql.DB, engine.Driver, error) 
 	}
 	config.Closers = slices.Insert(config.Closers, 0, db.Close)
 	return db, driver, nil
+}
+
+// escapeEarlyAts escapes each @ in a password. Pgx would take what follows the first one for the host, and show it.
+func escapeEarlyAts(rest string) string {
+	authority := strings.TrimPrefix(rest, "//")
+	if end := strings.IndexAny(authority, "/?#"); end >= 0 {
+		authority = authority[:end]
+	}
+	return strings.Replace(rest, "@", "%40", max(0, strings.Count(authority, "@")-1))
 }
 
 // isWellFormed also refuses a URL that parses only because an unescaped password was taken for a port and a path.

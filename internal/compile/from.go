@@ -110,6 +110,9 @@ func (c *compiler) join(src *source, prefilter bool) {
 func (c *compiler) target(src *source) {
 	c.table(src, src.kind == tree.RightJoin)
 	if src.junction != nil {
+		if src.kind == tree.RightJoin {
+			c.text(" LEFT") // also keeps the rows that have no link
+		}
 		c.text(" JOIN ")
 		c.table(src.junction, false)
 		c.matchJunction(src)

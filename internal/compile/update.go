@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/uptrace/bun/dialect"
@@ -12,6 +13,7 @@ import (
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/value"
 )
 
 // Change is what a statement does to a query's rows.
@@ -157,7 +159,17 @@ func (d *Dialect) Storable(column *model.Column, v any) (any, error) {
 			return nil, fault.New(fault.ErrInvalidValue, "%s cannot hold %d: SQLite's integers are signed", column, x)
 		}
 	}
+	if d.isPostgres() && isTextType(column.SQLType) {
+		switch encoded.(type) {
+		case int64, float64, bool: // as PostgreSQL does with bun's literals; pgx would refuse them
+			return value.ToText(encoded), err
+		}
+	}
 	return encoded, err
+}
+
+func isTextType(sqlType string) bool {
+	return sqlType == "text" || strings.HasPrefix(sqlType, "varchar") || strings.HasPrefix(sqlType, "char")
 }
 
 func (c *compiler) writeHead(root *source, all []assigned) {

@@ -156,8 +156,15 @@ func (e *Engine) Rules(m *model.Model) (*rules.Table, error) { return e.rules.Fo
 // Cache returns the result cache, or nil.
 func (e *Engine) Cache() *tablecache.Cache { return e.cache }
 
-// HasOneConnection reports whether an open result would block every other statement.
-func (e *Engine) HasOneConnection() bool { return e.db.Stats().MaxOpenConnections == 1 }
+// OpenResultBlocks reports whether an open result would hold up other statements: all of them on a pool of one
+// connection, and writes on a SQLite database without write-ahead logging.
+func (e *Engine) OpenResultBlocks(ctx context.Context) bool {
+	if e.db.Stats().MaxOpenConnections == 1 {
+		return true
+	}
+	var mode string
+	return e.writer != nil && (askRow(ctx, e.db.DB, "PRAGMA journal_mode", &mode) != nil || mode != "wal")
+}
 
 type primaryKey struct{}
 

@@ -190,7 +190,10 @@ func (t *transaction) run(ctx context.Context, c *call) (proven bool, err error)
 		return false, c.direct(ctx, conn, c.SQL)
 	}
 	if stmt, ok := t.statements[c.SQL]; ok {
-		return true, c.prepared(ctx, stmt)
+		if err = c.prepared(ctx, stmt); err != nil && err.Error() == "sql: statement is closed" {
+			err = sql.ErrTxDone // only the end of the transaction closes it, and a joined one ends unseen
+		}
+		return true, err
 	}
 	if c.OneShot || len(t.statements) >= mostTxStatements {
 		return false, p.once(ctx, c, conn)

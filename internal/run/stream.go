@@ -30,7 +30,7 @@ func (r *Run) Stream(into reflect.Type, yield func(mem.Ptr) bool) error {
 	if err := r.checkRead(); err != nil {
 		return err
 	}
-	if len(r.query.Includes) > 0 || r.engine.Tx(r.env.Context) != nil || r.engine.HasOneConnection() {
+	if len(r.query.Includes) > 0 || r.engine.Tx(r.env.Context) != nil || r.engine.OpenResultBlocks(r.env.Context) {
 		if started, err := r.streamBatches(into, yield); started || !errors.Is(err, fault.ErrNoKeyset) {
 			return err
 		}
