@@ -69,7 +69,8 @@ export function createChart(endpoint) {
   function draw(state, { value, error, loading }, total) {
     element.hidden = !state.chart;
     element.setAttribute("aria-busy", String(loading));
-    picker.value = state.chart ?? "";
+    if (!state.chart) return fill(content);
+    picker.value = state.chart;
     if (error) return fill(content, failureNotice("No chart", error));
     if (!value) return fill(content, h("p.notice.starting", {}, "Counting…"));
     if (!value.bars.length) return fill(content, notice("chart", "Nothing to count"));

@@ -17,7 +17,7 @@ function wordingFor(value) {
   if (value.type === "boolean") return { eq: "is" };
   if (value.enum) return { ...equality, ...lists };
   if (isNumeric(value)) return { eq: "=", ne: "≠", ...comparisons, ...lists, ...(value.type === "integer" && bits) };
-  if (value.type === "time") return { gte: "is from", lt: "is before", between: "is between", gt: "is after", lte: "is up to", ...equality };
+  if (value.type === "time") return { gte: "at or after", lt: "before", between: "between", gt: "after", lte: "at or before", ...equality };
   if (holdsDocument(value)) return { contains: "contains", like: "is like" };
   if (value.type === "text") return { contains: "contains", ...equality, ...patterns, ...lists, isEmpty: "is empty", ...comparisons };
   return { ...equality, contains: "contains", ...lists };
@@ -86,9 +86,13 @@ export function itemsText({ subject, choice, items }) {
   return items.map((item) => (subject.value.type === "time" ? timeText(item) : item)).join(choice.operator === "between" ? " and " : ", ");
 }
 
-/** The filter for the rows where a column has exactly this value, or undefined if the column allows none. */
+// A row can hold what no argument can: NaN, an infinite time, or in SQLite a value of another type.
+const spellings = { integer: /^-?\d+$/, float: /^-?\d/, decimal: /^-?\d/, boolean: /^(true|false)$/, time: /^\d{4}-\d\d-\d\d/ };
+
+/** The filter for the rows where a column has exactly this value, or undefined if there is none. */
 export function matching(column, value) {
   const text = value === null ? "true" : argumentText(column, value);
+  if (value !== null && (spellings[column.type]?.test(text) === false || text.includes("\0"))) return undefined;
   const argument = column.operators[value === null ? "isNull" : text === "" ? "in" : "eq"];
   return argument && [argument, text || emptyText];
 }

@@ -12,6 +12,7 @@ import { brief, oneLine, typeText } from "./values.js";
 
 const mostRelatedLinks = 4;
 const placeholderRows = 12;
+const digitWidth = 0.65; // in em; a tabular digit can be wider than 1ch
 
 /** Goes from ascending to descending to unsorted. With adding, the other sort keys stay. */
 function sortBy(name, adding) {
@@ -38,7 +39,7 @@ function heading(endpoint, state, { column, numeric }, filtered) {
   return h(numeric ? "th.numeric" : "th", { scope: "col", "aria-sort": direction, "data-column": name }, h("div", {}, sort, filter));
 }
 
-function cell(endpoint, row, { column, reference, numeric }) {
+function cell(endpoint, row, { column, reference, numeric, idWidth }) {
   const value = valueIn(row, column);
   const link = reference && relatedHref(endpoint, row, reference);
   if (!link) {
@@ -46,8 +47,10 @@ function cell(endpoint, row, { column, reference, numeric }) {
     return h(numeric ? "td.numeric" : "td", { tabindex: -1, title }, brief(column, value));
   }
   const caption = oneLine(captionOf(reference.target, row.get(reference.name)));
+  const id = h("span.id", {}, brief(column, value));
+  if (idWidth) id.style.minWidth = `${idWidth * digitWidth}em`;
   return h("td", {}, h("a.reference", { href: link, tabindex: -1, title: `${reference.target.label} ${caption}`.trim() },
-    h("span.id", {}, brief(column, value)), caption && caption !== value && [" ", h("span", {}, caption)]));
+    id, caption && caption !== value && [" ", h("span", {}, caption)]));
 }
 
 function relatedCell(endpoint, row, relations, opened) {
@@ -96,7 +99,9 @@ export function createGrid(endpoint) {
   function draw(state, rows) {
     const layout = shownColumns(endpoint, state).map((column) => {
       const reference = referenceOf(endpoint, column);
-      return { column, reference, numeric: isNumeric(column) && !reference };
+      // Keys of one width line up the captions that follow them.
+      const idWidth = reference && isNumeric(column) && Math.max(0, ...(rows ?? []).map((row) => String(valueIn(row, column) ?? "").length));
+      return { column, reference, idWidth, numeric: isNumeric(column) && !reference };
     });
     const references = endpoint.columns.map((column) => referenceOf(endpoint, column));
     const relations = endpoint.relations.filter((relation) => relation.target && !references.includes(relation));

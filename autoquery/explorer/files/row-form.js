@@ -64,7 +64,8 @@ export function createRowForm(endpoint, state, row, edits, { close, written, rel
   function showActions() {
     fill(footer,
       remove && button("Delete", () => confirm("Delete this row?", "Delete", () => send(remove, [], "Row deleted.")), "danger"),
-      h("span.hint"), button(fields.length ? "Cancel" : "Close", leave), (fields.length > 0 || !row) && h("button.primary", {}, row ? "Save" : "Create"));
+      h("span.hint", {}, !row && save.action === "save" && "Replaces any row with the same key."),
+      button(fields.length ? "Cancel" : "Close", leave), (fields.length > 0 || !row) && h("button.primary", {}, row ? "Save" : "Create"));
   }
 
   function confirm(question, verb, proceed) {

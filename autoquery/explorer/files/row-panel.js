@@ -14,6 +14,9 @@ import { oneLine } from "./values.js";
 
 const noRow = new Failure(404, { message: "there is no such row" });
 
+/** Unsaved edits, by endpoint and then by State.row, so that Back or a link loses none. */
+const draftsByEndpoint = new Map();
+
 async function loadRow(path, signal) {
   const row = path && (await call(path, { signal })).get("results")[0];
   if (!row) throw noRow;
@@ -22,9 +25,10 @@ async function loadRow(path, signal) {
 
 export function createRowPanel(endpoint, { page, redraw, refresh }) {
   const loaded = new Resource(redraw);
-  const [title, content] = [h("h2.clip", { id: "row-title", tabindex: -1, autofocus: true }), h("div.content")];
+  const [title, content] = [h("h2.clip", { id: "row-title", tabindex: -1 }), h("div.content")];
   const element = h("dialog.row-panel", { "aria-labelledby": "row-title" }, h("header", {}, title, iconButton("close", "Close the row", leave)), content);
-  const drafts = new Map(); // unsaved edits by state.row, so that Back or a link loses none
+  if (!draftsByEndpoint.has(endpoint.name)) draftsByEndpoint.set(endpoint.name, new Map());
+  const drafts = draftsByEndpoint.get(endpoint.name);
   let form;
   let shown = null;
 
@@ -54,7 +58,10 @@ export function createRowPanel(endpoint, { page, redraw, refresh }) {
   const show = whenChanged((state, row, error) => {
     if (form) drafts.set(shown, form.changes());
     [form, shown] = [undefined, state.row];
-    if (!shown) return element.close();
+    if (!shown) {
+      element.close();
+      return fill(content);
+    }
     const name = row && oneLine(captionOf(endpoint, row) || (keyOf(endpoint, row)?.join(", ") ?? ""));
     fill(title, shown === "new" ? `New row in ${endpoint.label}` : [h(name ? "span.faint" : "span", {}, endpoint.label), " ", name]);
     if (error) fill(content, failureNotice("The row could not be loaded", error, button("Try again", reload)));
@@ -99,6 +106,7 @@ export function createRowPanel(endpoint, { page, redraw, refresh }) {
   }
 
   function dispose() {
+    if (form) drafts.set(shown, form.changes());
     loaded.clear();
     form = undefined;
     shown = null;

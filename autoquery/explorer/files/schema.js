@@ -6,7 +6,8 @@ export function indexEndpoints(description) {
   const byName = new Map(description.endpoints.map((endpoint) => [endpoint.name, endpoint]));
   const byTitle = Map.groupBy(description.endpoints, (endpoint) => endpoint.title);
   for (const endpoint of description.endpoints) {
-    endpoint.label = endpoint.title && byTitle.get(endpoint.title).length === 1 ? endpoint.title : endpoint.name;
+    const ownsTitle = byTitle.get(endpoint.title).length === 1 || endpoint.name === `Query${endpoint.title}`;
+    endpoint.label = (ownsTitle && endpoint.title) || endpoint.name;
     for (const list of ["columns", "keys", "relations", "variables", "arguments", "writes"]) endpoint[list] ??= [];
     for (const column of endpoint.columns) column.operators ??= {};
     for (const relation of endpoint.relations) relation.target = relation.keys && byName.get(relation.endpoint);

@@ -9,7 +9,10 @@ import { csvPath, publicPath } from "./requests.js";
 const shellWord = (text) => `'${text.replaceAll("'", `'\\''`)}'`;
 
 // The token stays out of the command, which tends to be pasted into chats and shell histories.
-const curl = (url) => ["curl --globoff", token.get() && '-H "Authorization: Bearer $SESAME_TOKEN"', shellWord(url)].filter(Boolean).join(" ");
+function curl(url) {
+  const words = ["curl", /[[\]{}]/.test(url) && "--globoff", token.get() && '-H "Authorization: Bearer $SESAME_TOKEN"', shellWord(url)];
+  return words.filter(Boolean).join(" ");
+}
 
 function copyable(label, text) {
   const code = h("pre.code", { "aria-label": label }, text);
