@@ -17,15 +17,10 @@ import (
 
 // Bun returns the context's transaction, or else the database. With a cache, writes built on it invalidate their table.
 func (e *Engine) Bun(ctx context.Context) bun.IDB {
-	tx := e.Tx(ctx)
-	if tx != nil {
-		tx.root.lent.Store(true)
-	}
-	switch {
-	case tx != nil && tx.root.joined && e.cache != nil:
-		return tx.root.watchedJoined()
+	switch tx := e.Tx(ctx); {
 	case tx != nil:
-		return tx.root.bun
+		tx.root.lent.Store(true)
+		return tx.lend()
 	case e.cache != nil:
 		return e.db.WithQueryHook(&databaseWatcher{engine: e})
 	}
@@ -56,21 +51,36 @@ func (t *transaction) watchedDB() *bun.DB {
 	return t.engine.db.WithQueryHook(txWatcher{transaction: t})
 }
 
-// txDatabase is where a bun.Tx keeps the database whose hooks it runs, which bun offers no way to change.
-var txDatabase, txDatabaseKnown = func() (reflect.StructField, bool) {
-	f, ok := reflect.TypeFor[bun.Tx]().FieldByName("db")
-	return f, ok && len(f.Index) == 1 && f.Type == reflect.TypeFor[*bun.DB]()
-}()
+// A bun.Tx keeps the database whose hooks it runs, and the context that its RunInTx passes on. Bun offers no way to change either.
+var (
+	txDatabase, txDatabaseKnown = txField[*bun.DB]("db")
+	txContext, txContextKnown   = txField[context.Context]("ctx")
+)
 
-// watchedJoined returns a copy of a transaction that was begun without the watcher, with it. Its savepoints inherit it.
-func (t *transaction) watchedJoined() bun.Tx {
-	tx := t.bun
-	if !txDatabaseKnown {
-		t.wrote(tablecache.AllTables)
-	} else if db := mem.As[*bun.DB](mem.Of(&tx).Add(txDatabase.Offset)); *db != nil {
-		*db = (*db).WithQueryHook(txWatcher{transaction: t})
+func txField[T any](name string) (offset uintptr, known bool) {
+	f, ok := reflect.TypeFor[bun.Tx]().FieldByName(name)
+	return f.Offset, ok && len(f.Index) == 1 && f.Type == reflect.TypeFor[T]()
+}
+
+// lend returns a copy of the transaction whose savepoints keep Sesame's queries inside it, and have their writes watched.
+func (tx *Tx) lend() bun.Tx {
+	t, lent := tx.root, tx.root.bun
+	if lent.Tx == nil {
+		return lent
 	}
-	return tx
+	if txContextKnown {
+		ctx := mem.As[context.Context](mem.Of(&lent).Add(txContext))
+		*ctx = tx.in(*ctx)
+	}
+	switch {
+	case !t.joined || t.engine.cache == nil: // watched from its start, or not at all
+	case txDatabaseKnown:
+		db := mem.As[*bun.DB](mem.Of(&lent).Add(txDatabase))
+		*db = (*db).WithQueryHook(txWatcher{transaction: t})
+	default:
+		t.wrote(tablecache.AllTables)
+	}
+	return lent
 }
 
 // databaseWatcher invalidates what bun writes outside Sesame's transactions, which may be inside one of bun's own.

@@ -109,3 +109,15 @@ func TestBunTransactionOnAPoolOfOneInvalidates(t *testing.T) {
 		assert.Zero(t, writer.CacheStats().Errors)
 	})
 }
+
+func TestBunsSavepointKeepsSesameInTheTransaction(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		stock(t, db.Bun)
+		s := db.Session()
+		require.ErrorIs(t, s.InTx(t.Context(), func(ctx context.Context) error {
+			require.NoError(t, s.Bun(ctx).RunInTx(ctx, nil, func(ctx context.Context, _ bun.Tx) error { return setPrice(ctx, s, 11) }))
+			return errUndo
+		}), errUndo)
+		assert.EqualValues(t, 10, price(t.Context(), t, firstBook(s)))
+	})
+}

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/exec"
 	"strconv"
 	"strings"
 	"sync"
@@ -20,6 +19,8 @@ import (
 	"github.com/sesame-orm/sesame/cache/rediscache"
 	"github.com/sesame-orm/sesame/fluent"
 	"github.com/sesame-orm/sesame/internal/testdb"
+	"github.com/sesame-orm/sesame/internal/testserver"
+	"github.com/sesame-orm/sesame/relation"
 	"github.com/sesame-orm/sesame/session"
 )
 
@@ -36,7 +37,7 @@ func TestTwoProcessesNeverReadOlderThanACommit(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		stock(t, db.Bun)
 		settings := []string{db.URL, url, prefix}
-		peer := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^TestTwoProcessesNeverReadOlderThanACommit$")
+		peer := testserver.Command(t, os.Args[0], "-test.run=^TestTwoProcessesNeverReadOlderThanACommit$")
 		peer.Env, peer.Stderr = append(os.Environ(), peerVariable+"="+strings.Join(settings, "\n")), os.Stderr
 		to, err := peer.StdinPipe()
 		require.NoError(t, err)
@@ -57,7 +58,7 @@ func takeTurns(t *testing.T, settings []string, from io.Reader, to io.Writer) {
 	var committed atomic.Int64
 	check := func() {
 		floor := committed.Load()
-		ann, err := fluent.From[Author](s).Include(&author.Books).Cached(time.Hour).Find(t.Context(), 1)
+		ann, err := fluent.From[Author](s).Include(relation.Of(&author.Books).OrderBy(&book.ID)).Cached(time.Hour).Find(t.Context(), 1)
 		if assert.NoError(t, err) {
 			assert.GreaterOrEqual(t, ann.Books[0].Price, floor)
 		}

@@ -86,6 +86,13 @@ func missing(t testing.TB, reason string) {
 	t.Skip(reason)
 }
 
+// Command returns a command that is killed when the test ends, also if the test's process is killed.
+func Command(t testing.TB, program string, arguments ...string) *exec.Cmd {
+	cmd := exec.CommandContext(t.Context(), program, arguments...) //nolint:gosec // the tests' own programs
+	cmd.SysProcAttr = attributes(t, "", os.Kill)
+	return cmd
+}
+
 func (s *Server) path(name string) string { return filepath.Join(s.dir, name) }
 
 func (s *Server) prepare(command ...string) *exec.Cmd {
