@@ -43,7 +43,7 @@ func arguments(args []any) []*tree.Node {
 type Subquery interface{ selection() *tree.Select }
 
 func subqueryNode(op tree.Op, left *tree.Node, q Subquery) *tree.Node {
-	if q == nil {
+	if isNil(q) {
 		return tree.Fail(fault.Invalid("a subquery is nil"))
 	}
 	return &tree.Node{Op: op, Left: left, Query: q.selection()}

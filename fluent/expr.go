@@ -22,10 +22,15 @@ func (e Expr[V]) node() *tree.Node { return tree.Held(e.handle) }
 func (e Expr[V]) expr() Expr[V]    { return e }
 
 func nodeOf[V any](operand Operand[V]) *tree.Node {
-	if operand == nil {
+	if isNil(operand) {
 		return tree.Fail(fault.Invalid("an expression is nil"))
 	}
 	return operand.expr().node()
+}
+
+func isNil(v any) bool {
+	held := reflect.ValueOf(v)
+	return v == nil || held.Kind() == reflect.Pointer && held.IsNil()
 }
 
 // Col returns the column behind a field of [Fields]. A path through to-one relations adds LEFT JOINs by itself.

@@ -48,7 +48,12 @@ func Read(ctx context.Context, s *session.Session, each func(*Reader) error, que
 }
 
 // Len returns the number of columns.
-func (r *Reader) Len() int { return len(r.cells.Values) }
+func (r *Reader) Len() int {
+	if r.cells == nil {
+		return 0
+	}
+	return len(r.cells.Values)
+}
 
 // Name returns the name of column i.
 func (r *Reader) Name(i int) string {

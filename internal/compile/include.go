@@ -51,11 +51,12 @@ func Includes(env *Env, q *tree.Select) (includes []*Include, err error) {
 	return includes, err
 }
 
-// checkIncludes reports a misspelt include to a terminal that loads none.
+// checkIncludes reports a mistake in an include to a terminal that loads none.
 func (c *compiler) checkIncludes(s *scope) {
-	for _, include := range s.query.Includes {
-		c.fail(include.Query.Err)
-		c.relationPath(include.Relation)
+	if len(s.query.Includes) > 0 {
+		p := projection{plan: scan.NewPlan(record.Type)}
+		p.intoRow(appendAll(nil, tableAt(s.root())))
+		c.includes(s, &p, nil, true)
 	}
 }
 
