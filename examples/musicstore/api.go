@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/sesame-orm/sesame/autoquery"
+	"github.com/sesame-orm/sesame/autoquery/explorer"
 	"github.com/sesame-orm/sesame/fluent"
 	"github.com/sesame-orm/sesame/session"
 )
@@ -48,6 +49,9 @@ func newAPI(s *session.Session) (http.Handler, error) {
 		// Writable: POST, PUT, PATCH and DELETE, one row at a time or in batches.
 		autoquery.Expose[Playlist](api, "/playlists", autoquery.Open("Tracks"), autoquery.Writable(fromThisMachine),
 			autoquery.SetOnCreate("Created", func(*autoquery.Request) (any, error) { return time.Now(), nil })),
+
+		// A page for browsing all of these.
+		explorer.Mount(api, "/"),
 	)
 	return http.NewCrossOriginProtection().Handler(api), err // so that other sites' pages cannot write
 }
@@ -69,7 +73,8 @@ func fromThisMachine(r *autoquery.Request) error {
 
 // tour is printed at start-up, with the server's address for each %[1]s.
 const tour = `Try these, or press Ctrl-C to stop
-  every endpoint   %[1]s/api
+  the explorer     %[1]s/
+  OpenAPI          %[1]s/openapi.json
   filter and sort  %[1]s/tracks?nameContains=love&orderBy=-seconds&take=5&include=total
   relations        %[1]s/albums?artist.country=Iceland&include=artist,tracks
   aggregates       %[1]s/tracks?genre=Jazz&take=0&include=total,AVG(seconds),SUM(price)
