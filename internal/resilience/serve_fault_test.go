@@ -100,17 +100,19 @@ func TestTheServerIsKilledDuringABatch(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		shelve(db)
 		// The last row's trigger is slow, so the kill comes when the others have been written.
-		inLastRow := func() bool { return running(t, db, "%SLEEP%") > 0 }
+		var sleepers string
+		inLastRow := func() bool {
+			var n int
+			return assert.NoError(t, db.Bun.QueryRow(sleepers).Scan(&n)) && n > 0
+		}
 		switch db.Kind {
 		case testdb.Postgres:
 			db.Exec("CREATE FUNCTION slow() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(600); RETURN NEW; END'",
 				"CREATE TRIGGER slow BEFORE INSERT ON item FOR EACH ROW WHEN (NEW.id = 3499) EXECUTE FUNCTION slow()")
-			inLastRow = func() bool {
-				var n int
-				return db.Bun.QueryRow("SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'").Scan(&n) == nil && n > 0
-			}
+			sleepers = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'"
 		case testdb.MySQL:
 			db.Exec("CREATE TRIGGER slow BEFORE INSERT ON item FOR EACH ROW IF NEW.id = 3499 THEN DO SLEEP(600); END IF")
+			sleepers = "SELECT count(*) FROM information_schema.processlist WHERE db = DATABASE() AND state = 'User sleep'"
 		case testdb.SQLite:
 			// The filler spills from SQLite's page cache into the log, where it can be seen.
 			db.Exec("CREATE TABLE filler (id integer PRIMARY KEY, data blob)",

@@ -54,5 +54,8 @@ func TestEachLimitRefusesUnderAMemoryCap(t *testing.T) {
 		require.NoError(t, err)
 		assert.Equal(t, http.StatusGatewayTimeout, status)
 		assert.Contains(t, answer, "200ms (Timeout)")
+		if db.Kind == testdb.Postgres || db.Kind == testdb.MySQL {
+			assert.Eventually(t, func() bool { return running(t, db, "SELECT%endless%") == 0 }, patience, tick, "the statement is stopped")
+		}
 	})
 }

@@ -58,7 +58,10 @@ func (s *Server) startPostgres() *Server {
 func MariaDB(t testing.TB) *Server {
 	t.Helper()
 	s := newServer(t, "mysql")
-	settings := []string{"--no-defaults", "--datadir=" + s.path("data"), "--innodb-log-file-size=8M", "--innodb-buffer-pool-size=32M"}
+	settings := []string{
+		"--no-defaults", "--datadir=" + s.path("data"), "--innodb-log-file-size=8M", "--innodb-buffer-pool-size=32M",
+		"--tmpdir=" + s.dir, // on starting it deletes the temporary tables that it finds there, another server's too
+	}
 	s.run(append(append([]string{Tool(t, "mariadb-install-db")}, settings...), "--auth-root-authentication-method=normal")...)
 	return s.startDatabase("mysql://root@"+s.Addr+"/test", append(append([]string{Tool(t, "mariadbd")}, settings...),
 		"--bind-address=127.0.0.1", "--port="+portOf(s.Addr), "--socket="+s.path("socket"), "--character-set-server=utf8mb4")...)
