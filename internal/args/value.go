@@ -112,6 +112,9 @@ func (t Type) parseInteger(text string) (any, error) {
 	if t.Go != nil {
 		held = reflect.Zero(t.Go)
 	}
+	if whole, fraction, _ := strings.Cut(text, "."); whole != "" && fraction != "" && strings.Trim(fraction, "0") == "" {
+		text = whole // spreadsheets and data frames write 12 as 12.0
+	}
 	n, err := strconv.ParseInt(text, 10, 64)
 	switch {
 	case err != nil && !errors.Is(err, strconv.ErrRange):

@@ -81,8 +81,18 @@ func Decode(data []byte, contentType string, limits Limits) (Body, error) {
 	case mediaType != "" && mediaType != "application/x-www-form-urlencoded":
 		return Body{}, fmt.Errorf("%w, not %.60s", ErrType, mediaType)
 	}
-	form := strings.TrimRight(string(text), "\r\n")
-	if args.Count(form) > limits.Fields {
+	return decodeForm(string(text), limits.Fields)
+}
+
+func decodeForm(form string, limit int) (Body, error) {
+	if strings.ContainsAny(form, "\r\n") { // it comes from a file, and the space around its line is an editor's
+		form = strings.TrimSpace(form)
+	}
+	if strings.ContainsAny(form, "\r\n") {
+		return Body{}, errors.New("the body is neither JSON, which starts with { or [, nor a form, which is one line " +
+			"with & between its fields and %0A for a line break")
+	}
+	if args.Count(form) > limit {
 		return Body{}, ErrFields
 	}
 	return Body{Items: [][]Field{FieldsOf(args.Split(form))}}, nil

@@ -35,9 +35,18 @@ func toUTF8(data []byte, charset string) ([]byte, error) {
 		return text, nil
 	}
 	if !utf8.Valid(data) {
-		return nil, errors.New("the body is not valid UTF-8; save it as UTF-8 or UTF-16")
+		return nil, fmt.Errorf("line %d of the body is not valid UTF-8; save it as UTF-8 or UTF-16", firstInvalidLine(data))
 	}
 	return data, nil
+}
+
+func firstInvalidLine(data []byte) (number int) {
+	for line := range bytes.Lines(data) {
+		if number++; !utf8.Valid(line) {
+			break
+		}
+	}
+	return number
 }
 
 func fromUTF16(data []byte, order binary.ByteOrder) ([]byte, error) {
