@@ -29,7 +29,7 @@ func TestEachLimitRefusesUnderAMemoryCap(t *testing.T) {
 		{"Depth", "/item?include=" + repeat("shelf.items.", 5000) + "shelf", "", http.StatusBadRequest},
 		{"Depth", "/item?" + repeat("shelf.items.", 5000) + "id=1", "", http.StatusBadRequest},
 		{"Includes", "/item?include=" + repeat("shelf,", 32) + "shelf", "", http.StatusBadRequest},
-		// Inside the depth, this cycle stands for a thousand million rows.
+		// Inside the depth, these cycles stand for ten million rows.
 		{"Rows", "/shelf?include=items.shelf.items.shelf.items", "", http.StatusBadRequest},
 		{"Rows", "/item?include=shelf.items.shelf.items.shelf", "", http.StatusBadRequest},
 		{"Rows", "/shelf.jsonl?include=items.shelf.items.shelf.items", "", http.StatusBadRequest},
