@@ -85,7 +85,7 @@ func rowsIn[R any](slice []R) rows {
 	return r
 }
 
-func (r rows) at(i int) mem.Ptr { return r.first.Add(uintptr(i) * r.size) } //nolint:gosec // i is an index
+func (r rows) at(i int) mem.Ptr { return r.first.Add(uintptr(i) * r.size) }
 
 // rowType runs chains for rows of one type.
 type rowType interface {

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -174,7 +175,7 @@ func checkHooks(t *testing.T, db *testdb.DB, s *session.Session) {
 
 func checkSetUp(t *testing.T, _ *testdb.DB, s *session.Session) {
 	type badColumn struct {
-		A string `autoquery:",column:Nmae"`
+		A string `autoquery:",column:Nam"`
 	}
 	type badTag struct {
 		Name string `autoquery:",op:bigger"`
@@ -236,7 +237,7 @@ func checkDescription(t *testing.T, _ *testdb.DB, s *session.Session) {
 	assert.Equal(t, []string{"/tickets/{id}", "/tickets"}, e.Writes[1].Routes)
 	samples := map[string]string{"integer": "1", "text": "low", "boolean": "1", "time": "2024-01-31", "json": "[1]"}
 	for _, column := range e.Columns {
-		assert.Equal(t, !strings.Contains(" id tenantId version ", " "+column.Name+" "), column.Writable, column.Name)
+		assert.Equal(t, !slices.Contains([]string{"id", "tenantId", "version"}, column.Name), column.Writable, column.Name)
 		for op, argument := range column.Operators {
 			switch text := samples[column.Type]; op {
 			case "isNull", "isNotNull":

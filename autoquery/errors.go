@@ -147,11 +147,12 @@ func (c *config) writeError(w http.ResponseWriter, r *http.Request, err error) {
 	if status < http.StatusBadRequest || status > 599 {
 		status = http.StatusBadRequest
 	}
-	if status >= http.StatusInternalServerError {
+	switch {
+	case status >= http.StatusInternalServerError:
 		c.log(r, slog.LevelError, status, err)
-	} else if errors.Is(err, fault.ErrInvalidQuery) { // it may be a hook's mistake
+	case errors.Is(err, fault.ErrInvalidQuery): // it may be a hook's mistake
 		c.log(r, slog.LevelWarn, status, err)
-	} else if !errors.Is(err, told) {
+	case !errors.Is(err, told):
 		c.log(r, slog.LevelDebug, status, err)
 	}
 	response := responseStatus{

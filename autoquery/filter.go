@@ -145,7 +145,7 @@ func compare(subject fluent.Expr[any], op Operator, values []any) fluent.Cond {
 	case NotIn:
 		return subject.NotIn(values...)
 	case Between:
-		return subject.Between(values[0], values[1])
+		return subject.Between(values[0], values[len(values)-1])
 	case HasAll:
 		return fluent.NumOf[any](subject).HasAll(values[0])
 	case HasAny:

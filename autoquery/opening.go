@@ -49,7 +49,7 @@ func (e *endpoint) openRelations(v *view) (*opening, error) {
 			open.add([]string{relation.relation.Name})
 		}
 	}
-	for _, listed := range e.config.open {
+	for _, listed := range e.open {
 		path, err := relationPath(e.model, listed.name)
 		if err == nil {
 			open.add(path)

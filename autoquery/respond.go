@@ -89,7 +89,7 @@ func (p *plan) writePage(result *page) error {
 			}
 		}
 		if b = append(b, ']'); len(result.meta) > 0 {
-			meta, _ := json.Marshal(result.meta) //nolint:errchkjson // only strings
+			meta, _ := json.Marshal(result.meta) // strings always encode
 			b = append(append(b, `,"meta":`...), meta...)
 		}
 		if result.next != "" {
@@ -129,11 +129,12 @@ func (p *plan) stream(write func(mem.Ptr) error) error {
 func (p *plan) export(each func(write func(mem.Ptr) error) error) error {
 	return withBuffer(func(b []byte) ([]byte, error) {
 		encoder, shape := p.encoder(), p.shape()
-		if p.format == formatLines {
+		switch {
+		case p.format == formatLines:
 			encoder.DropZeros = p.dropZeros
-		} else if p.endpoint.compatible {
+		case p.endpoint.compatible:
 			b = encoder.Header(b, shape, names.Capitalize)
-		} else {
+		default:
 			b = encoder.Header(b, shape, func(name string) string { return name })
 		}
 		written := 0

@@ -75,7 +75,7 @@ func (e *endpoint) tableFields() (fields []*field) {
 // resolveJoins finds the table behind each join, and the condition of one whose relation points backwards.
 func (e *endpoint) resolveJoins() error {
 	e.from = []*table{{model: e.model, root: e.model.Type}}
-	for _, j := range e.config.joins {
+	for _, j := range e.joins {
 		var err error
 		switch n := tree.Column(j.target); {
 		case n.Op == tree.Bad:

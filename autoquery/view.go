@@ -177,7 +177,7 @@ func (e *endpoint) resolveSortKeys(root scope) (map[string]bool, error) {
 		return nil, nil
 	}
 	allowed := map[string]bool{}
-	for _, key := range e.config.sortKeys {
+	for _, key := range e.sortKeys {
 		if t, ok := root.Find(key.name); ok {
 			allowed[t.name()] = true
 		} else if strings.EqualFold(key.name, randomOrder) {

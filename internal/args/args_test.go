@@ -62,8 +62,8 @@ func TestResolveFollowsTheConventionTable(t *testing.T) {
 func TestSuggestKeepsTheAffix(t *testing.T) {
 	columns := []string{"name", "composer", "milliseconds"}
 	for name, want := range map[string]string{
-		"nmae": "name", "nameContians": "nameContains", "composrStartsWith": "composerStartsWith",
-		"minMiliseconds": "minMilliseconds", "tkae": "take",
+		"nam": "name", "nameContians": "nameContains", "composrStartsWith": "composerStartsWith",
+		"minMiliseconds": "minMilliseconds", "tke": "take",
 	} {
 		assert.Equal(t, want, Defaults.Suggest(name, columns, []string{"take"}))
 	}

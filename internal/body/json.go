@@ -116,5 +116,5 @@ func escaped(text []byte) rune {
 		return 0
 	}
 	code, _ := strconv.ParseUint(string(text[2:escapeLength]), 16, 16)
-	return rune(code) //nolint:gosec // 16 bits fit
+	return rune(code)
 }
