@@ -75,8 +75,8 @@ type parcel struct {
 	Inner         parcelSize `bun:"embed:inner_"`
 	Route         pipeList   `bun:"type:bytea"`
 	Loud          shouted    `bun:"type:varchar(30)"`
-	IP            net.IP     `bun:"type:varchar(50),nullzero"`
-	Addr          netip.Addr `bun:"type:varchar(50),nullzero"`
+	IP            net.IP     `bun:"type:varchar(50)"`
+	Addr          netip.Addr `bun:"type:varchar(50)"`
 }
 
 var oddZoneTime = time.Date(2024, 1, 31, 12, 30, 0, 123456000, time.FixedZone("", 3*3600+1800))
@@ -119,7 +119,7 @@ func requireSameParcel(t *testing.T, want, got parcel) {
 }
 
 func TestBunReadsBackEveryTypeThatIsWritten(t *testing.T) {
-	eachWriter(t, func(t *testing.T, db *testdb.DB) {
+	testdb.EachDriver(t, func(t *testing.T, db *testdb.DB) {
 		createParcels(t, db)
 		s, ctx := db.Session(), t.Context()
 		sparse := parcel{ID: 1, Price: "0.25", Bytes: []byte{}, Route: pipeList{""}}
@@ -177,9 +177,9 @@ func TestPostgresTypesAreWrittenAsBunWritesThem(t *testing.T) {
 		Key     string            `bun:"type:uuid,nullzero"`
 		Huge    uint64            `bun:"type:numeric(20)"`
 		Doc     map[string]string `bun:"type:json"`
-		IP      net.IP
-		Whole   float64 `bun:"type:numeric(10,2)"`
-		Truth   bool    `bun:"type:text"`
+		IP      net.IP            `bun:",nullzero"`
+		Whole   float64           `bun:"type:numeric(10,2)"`
+		Truth   bool              `bun:"type:text"`
 	}
 	testdb.EachDriver(t, func(t *testing.T, db *testdb.DB) {
 		if db.Kind != testdb.Postgres {
@@ -188,7 +188,7 @@ func TestPostgresTypesAreWrittenAsBunWritesThem(t *testing.T) {
 		db.Create((*crate)(nil))
 		for _, row := range []crate{{}, {Words: []string{}}, {
 			Words: []string{"", "NULL", `a,"b'\{}`}, Numbers: []int64{math.MinInt64}, Ratios: []float64{0.1}, Times: []time.Time{oddZoneTime},
-			Blobs: [][]byte{{0, '\\'}}, Key: "0190f7a0-0000-7000-8000-000000000001", Huge: math.MaxUint64, Doc: map[string]string{"a": `\u0000'`},
+			Blobs: [][]byte{{0, '\\'}}, Key: "0190f7a0-0000-7000-8000-000000000001", Huge: math.MaxUint64, Doc: map[string]string{"a": `\n"'`},
 			IP: net.ParseIP("2001:db8::1"), Whole: 0.1, Truth: true,
 		}} {
 			db.Exec("DELETE FROM crates")

@@ -39,6 +39,9 @@ func viaBun(write schema.AppenderFunc, v reflect.Value, base schema.Dialect, bin
 	if write == nil {
 		return nil, fmt.Errorf("a %s cannot be stored", v.Type())
 	}
+	if kind, known := kindOfType[v.Type()]; known && kind == Other && !binary && v.IsZero() {
+		return nil, nil // no IP address; bun would write a text that it cannot read back
+	}
 	if !binary {
 		if err := checkNestedText(v, 0); err != nil {
 			return nil, err
