@@ -3,6 +3,8 @@ package explorer_test
 import (
 	"fmt"
 	"log/slog"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -49,6 +51,8 @@ const sweep = `(async () => {
 	return problems;
 })()`
 
+var unmatchable = regexp.MustCompile(`^#/Query(Kinds;chart=shape|Extremes;chart=at)\?\S*: the bar has 1$`)
+
 func TestAwkwardSchemas(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		if db.Kind == testdb.SQLServer {
@@ -64,6 +68,9 @@ func TestAwkwardSchemas(t *testing.T) {
 			hasOddColumns := hash == "#/QueryKinds" || hash == "#/QueryExtremes" || strings.HasPrefix(hash, "#/QueryWhat")
 			problems, err := evaluate[[]string](p, script(sweep, hash, hasOddColumns))
 			require.NoError(t, err)
+			if db.Kind == testdb.MySQL { // no argument equals a geometry, or a date that is not in the calendar
+				problems = slices.DeleteFunc(problems, unmatchable.MatchString)
+			}
 			assert.Empty(t, problems)
 		}
 
@@ -96,9 +103,11 @@ func TestDocumentsAndDecimalsStayExact(t *testing.T) {
 	p.fill("[name=price]", "1234567890123456789012.10")
 	p.fill("[name=scores]", "[3,4]")
 	p.choose("[name=mood]", "Happy")
-	p.fill("[name=doc]", "{oops\r")
+	p.fill("[name=doc]", "{oops")
+	p.click(saveButton)
 	p.see("[name=doc] + .error", "It is not valid JSON.")
-	p.fill("[name=doc]", `{"2": 9007199254740993, "1": [0.10, "\"}"], "__proto__": null}`+"\r")
+	p.fill("[name=doc]", `{"2": 9007199254740993, "1": [0.10, "\"}"], "__proto__": null}`)
+	p.click(saveButton)
 	p.see("tbody td:not(.opener, .related)",
 		"1234567890123456789012.10", "00 ff 2 bytes", `{"2":9007199254740993,"1":[0.10,"\"}"],"__proto__":null}`, "Happy", "[3,4]")
 }
