@@ -13,20 +13,22 @@ import (
 	_ "github.com/sesame-orm/sesame/session/sqlite"
 )
 
+func check(err error) {
+	if err != nil {
+		log.Fatal(err)
+	}
+}
+
 func ExampleNew() {
 	ctx, databaseURL := context.Background(), "sqlite::memory:"
 
 	client := redis.NewClient(&redis.Options{Addr: "localhost:6379"})
 	defer client.Close()
 	store, err := rediscache.New(client, rediscache.WithPrefix("shop:"))
-	if err != nil {
-		log.Fatal(err)
-	}
+	check(err)
 	s, err := session.Open(ctx, databaseURL, session.WithCache(store),
 		session.OnCacheError(func(err error) { slog.Warn("cache", "error", err) }))
-	if err != nil {
-		log.Fatal(err)
-	}
+	check(err)
 	defer s.Close()
 
 	// Nothing connects to Redis until the first cached read or write.

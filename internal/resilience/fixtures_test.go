@@ -130,8 +130,8 @@ func sharedRedis(t *testing.T) (url, prefix string) {
 	require.NoError(t, client.Ping(t.Context()).Err(), "SESAME_TEST_REDIS is set, so its server must answer")
 	t.Cleanup(func() {
 		ctx := context.Background()
-		for keys := client.Scan(ctx, 0, prefix+"*", 1000).Iterator(); keys.Next(ctx); {
-			assert.NoError(t, client.Del(ctx, keys.Val()).Err())
+		for _, key := range client.Keys(ctx, prefix+"*").Val() {
+			assert.NoError(t, client.Del(ctx, key).Err())
 		}
 	})
 	return url, prefix

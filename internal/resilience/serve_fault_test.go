@@ -28,7 +28,7 @@ func eachServer(t *testing.T, test func(t *testing.T, db *testdb.DB)) {
 
 // startExport reads the first mebibyte of an export that has no end.
 func startExport(t *testing.T, s *served, format string) io.ReadCloser {
-	response, err := s.client.Get(s.url + "/endless." + format) //nolint:bodyclose // the caller does
+	response, err := s.client.Get(s.url + "/endless." + format)
 	require.NoError(t, err)
 	require.Equal(t, http.StatusOK, response.StatusCode)
 	require.NoError(t, second(io.CopyN(io.Discard, response.Body, 1<<20)))
