@@ -66,8 +66,8 @@ func (d dice) price() float64 { return pick(d, 0, 0.1, 0.99, 1, 1.01, 19.99, -3.
 // time is near the turn of a day, a month or a year, where zones and fractions change most digits.
 func (d dice) time() time.Time {
 	midnight := pick(d, time.Date(2024, 3, 1, 0, 0, 0, 0, time.UTC), time.Date(2024, 3, 1, 0, 0, 0, 0, time.UTC), time.Unix(0, 0).UTC())
-	hours, microseconds := pick[time.Duration](d, 0, 0, 0, -24, -13, -1, 1, 11, 24), pick[time.Duration](d, 0, 0, 0, 0, -1, 1, -400, 5e5, -1e6, 60e6)
-	return midnight.Add(hours*time.Hour + microseconds*time.Microsecond)
+	hours, microseconds := pick(d, 0, 0, 0, -24, -13, -1, 1, 11, 24), pick(d, 0, 0, 0, 0, -1, 1, -400, 500_000, -1_000_000, 60_000_000)
+	return midnight.Add(time.Duration(hours)*time.Hour + time.Duration(microseconds)*time.Microsecond)
 }
 
 func (d dice) zone() *time.Location {
