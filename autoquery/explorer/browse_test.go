@@ -183,7 +183,7 @@ func TestEmptyAndErrorStatesOfferAWayOn(t *testing.T) {
 	for _, state := range []struct{ hash, title, way string }{
 		{"#/QueryItem?name=nothing", "No rows match", "Clear filters"},
 		{"#/QueryItem?skip=500", "This page is past the end", "Go to the first page"},
-		{"#/QueryItem?nmae=x", "The server refused this query", "Reset the query"},
+		{"#/QueryItem?unheardOf=x", "The server refused this query", "Reset the query"},
 		{"#/QueryItem;row=key:999", "The row could not be loaded", "Close the row"},
 		{"#/QueryItem;chart=gone", "No chart", "Close the chart"},
 	} {

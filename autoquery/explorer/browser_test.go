@@ -150,8 +150,8 @@ func (p *tab) waitFor(format string, values ...any) {
 	await(p, "Boolean("+condition+")", condition, func(holds bool) bool { return holds })
 }
 
-// idle holds when nothing is loading.
-const idle = `!document.querySelector("[aria-busy=true], .starting")`
+// idle holds when nothing is loading, and no closed popover is still waiting to be removed.
+const idle = `!document.querySelector("[aria-busy=true], .starting, .popover:not([open])")`
 
 // texts waits until nothing is loading and accept likes the texts of the elements that match.
 func (p *tab) texts(selector, wanted string, accept func([]string) bool) []string {
@@ -206,7 +206,7 @@ func (p *tab) fill(selector, text string) {
 // choose picks a select's option by its text. A headless browser has no menu to click.
 func (p *tab) choose(selector, option string) {
 	p.t.Helper()
-	p.waitFor("document.querySelector(%s)", selector)
+	p.waitFor(idle+" && document.querySelector(%s)", selector)
 	p.eval(`{
 		const select = document.querySelector(%s);
 		[...select.options].find(o => o.text === %s).selected = true;
