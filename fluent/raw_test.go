@@ -113,6 +113,9 @@ func TestRawSQL(t *testing.T) {
 			require.ErrorIs(t, fluent.Read(ctx, l.s, func(*fluent.Reader) error { return errComma }, "SELECT id FROM book"), errComma)
 		})
 		t.Run("Reader allocates no more per row than the driver", func(t *testing.T) {
+			if testdb.Pooled() {
+				t.Skip("the baseline is a prepared statement, which a pooler does not keep")
+			}
 			const query, count = "SELECT a.pages + 1000, b.title, c.price, d.rating FROM book a, book b, book c, book d WHERE a.id > ?", 625
 			ours := testing.AllocsPerRun(3, func() {
 				require.NoError(t, fluent.Read(ctx, l.s, func(r *fluent.Reader) error {
