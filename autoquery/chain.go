@@ -39,9 +39,9 @@ func withoutFilters(q chain, s *session.Session) chain {
 }
 
 // checkUnrestricted refuses a session in which a table of the endpoint has rows that raw SQL must not see.
-func (e *endpoint) checkUnrestricted(s *session.Session) error {
+func (e *endpoint) checkUnrestricted(ctx context.Context, s *session.Session) error {
 	for _, t := range e.from {
-		rules, err := engineOf(s).Rules(t.model)
+		rules, err := engineOf(s).RuleSet().Complete(ctx, t.model)
 		if err != nil {
 			return err
 		}

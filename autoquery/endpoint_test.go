@@ -1,6 +1,7 @@
 package autoquery_test
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"net/http"
@@ -249,4 +250,15 @@ func checkDescription(t *testing.T, _ *testdb.DB, s *session.Session) {
 			}
 		}
 	}
+}
+
+func TestRawSQLIsRefusedForAStructThatLeavesOutTheTenantColumn(t *testing.T) {
+	type Ledger struct {
+		ID int64 `bun:",pk"`
+	}
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		db.Exec("CREATE TABLE ledgers (id BIGINT PRIMARY KEY, tenant_id BIGINT)")
+		s := db.Session(session.Tenant("tenant_id", func(context.Context) (int64, error) { return 1, nil }))
+		require.ErrorContains(t, autoquery.Expose[Ledger](autoquery.New(s), "/ledgers", autoquery.RawSQL()), "global filter")
+	})
 }

@@ -1,6 +1,7 @@
 package autoquery
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -81,5 +82,5 @@ func (e *endpoint) checkRawSQL(v *view) error {
 	if v.hasHidden {
 		return errors.New("RawSQL could read the columns that the endpoint hides")
 	}
-	return e.checkUnrestricted(e.session)
+	return e.checkUnrestricted(context.Background(), e.session)
 }

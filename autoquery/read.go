@@ -32,7 +32,7 @@ func (p *plan) reading(run func(context.Context) error) error {
 		if p.raw == nil {
 			return run(ctx)
 		}
-		if err := p.endpoint.checkUnrestricted(p.session); err != nil {
+		if err := p.endpoint.checkUnrestricted(ctx, p.session); err != nil {
 			return err
 		}
 		err := p.session.InTx(ctx, run, session.ReadOnly())

@@ -2,6 +2,7 @@ package run
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -72,13 +73,37 @@ func (x *keyIndex) find(values []any, sides []int) int {
 	if x.folded == nil {
 		x.folded = map[string]int{}
 		for at := x.len() - 1; at >= 0; at-- {
-			x.folded[string(keyText(nil, x.keys[at*len(x.columns):][:len(x.columns)], true))] = at
+			x.folded[x.foldedKey(at)] = at
 		}
 	}
 	if at, ok := x.folded[string(keyText(nil, x.tuple, true))]; ok {
 		return at
 	}
 	return -1
+}
+
+func (x *keyIndex) foldedKey(at int) string {
+	return string(keyText(nil, x.keys[at*len(x.columns):][:len(x.columns)], true))
+}
+
+// spelledOtherwise returns the keys that got no children, and differ only in case or trailing spaces from one that did.
+func (x *keyIndex) spelledOtherwise(groups []group) map[int]bool {
+	if !slices.ContainsFunc(x.columns, func(c *model.Column) bool { return c.Kind == value.Text }) ||
+		!slices.ContainsFunc(groups, func(g group) bool { return g.length == 0 }) {
+		return nil
+	}
+	filled, doubtful := map[string]bool{}, map[int]bool{}
+	for at, g := range groups {
+		if g.length > 0 {
+			filled[x.foldedKey(at)] = true
+		}
+	}
+	for at, g := range groups {
+		if g.length == 0 && filled[x.foldedKey(at)] {
+			doubtful[at] = true
+		}
+	}
+	return doubtful
 }
 
 func (x *keyIndex) lookUp() (at int, ok bool) {

@@ -61,8 +61,27 @@ func (r *Run) loadOne(rows parents, inc *compile.Include) error {
 			attach(rows.Row(i), groups[g])
 		}
 	}
+	// Only the database knows whether a key such as "ab" also means the rows that went to "AB", so those parents ask again.
+	if doubtful := index.spelledOtherwise(groups); len(doubtful) > 0 {
+		again := subset{parents: rows}
+		for i, g := range groupOf {
+			if doubtful[g] {
+				again.indexes = append(again.indexes, i)
+			}
+		}
+		return r.loadOne(again, inc)
+	}
 	return nil
 }
+
+type subset struct {
+	parents parents
+	indexes []int
+}
+
+func (s subset) Len() int          { return len(s.indexes) }
+func (s subset) Row(i int) mem.Ptr { return s.parents.Row(s.indexes[i]) }
+func (s subset) Sides(i int) []any { return s.parents.Sides(s.indexes[i]) }
 
 // group is the children of one key: a range of the result.
 type group struct{ start, length int }
