@@ -136,7 +136,7 @@ func (s *sorter) nearest(end scope, name string) string {
 func (s *sorter) addFilter(f *filter, pair args.Pair) (err error) {
 	limits := &s.root.endpoint.limits
 	if pair.List && f.meaning.Template == nil {
-		f.meaning.Operator = f.meaning.Operator.ForList()
+		f.meaning.Operator = args.ForList(f.meaning.Operator)
 		if f.declared == nil {
 			err = f.target.field.allows(f.meaning)
 		}

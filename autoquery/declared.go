@@ -147,7 +147,7 @@ func (e *endpoint) resolveDeclared(root scope, a declaration, mayLackColumn bool
 		return nil, err
 	}
 	if d.list {
-		d.meaning.Operator = d.meaning.Operator.ForList()
+		d.meaning.Operator = args.ForList(d.meaning.Operator)
 	}
 	switch template := d.meaning.Template; {
 	case !found && (template == nil || template.UsesField):
@@ -203,7 +203,7 @@ func takesList(meaning args.Convention) bool {
 	if meaning.Template != nil {
 		return meaning.Template.TakesList()
 	}
-	return meaning.Operator.TakesList()
+	return args.TakesList(meaning.Operator)
 }
 
 // fill stores an argument's items in the request struct.

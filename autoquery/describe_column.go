@@ -92,7 +92,7 @@ func describeValue(t args.Type, goType reflect.Type, tag reflect.StructTag, quot
 func (d *declared) describe() apidesc.Argument {
 	out, t := apidesc.Argument{Name: d.name, List: d.list || takesList(d.meaning), Or: d.or && d.filters}, d.typ
 	if d.target.field != nil {
-		if out.Column = d.target.name(); d.index == nil && d.meaning.Format == "" && !d.meaning.Operator.MatchesText() {
+		if out.Column = d.target.name(); d.index == nil && d.meaning.Format == "" && !args.MatchesText(d.meaning.Operator) {
 			t = d.target.field.typ
 		}
 	}

@@ -52,7 +52,7 @@ func (f *filter) condition(root *model.Model) (cond fluent.Cond, ok bool, err er
 		cond = compare(subject, op, []any{nil})
 	case template != nil:
 		cond, err = f.fillTemplate(subject)
-	case op.MatchesText():
+	case args.MatchesText(op):
 		cond, err = matchText(fluent.TextOf(subject), op, f.formatted(f.items[0]))
 	case op == Between && len(f.items) != 2:
 		err = fmt.Errorf("it takes two values, not %d", len(f.items))
@@ -69,7 +69,7 @@ func (f *filter) isFlag() bool {
 	if template := f.meaning.Template; template != nil {
 		return template.Values == 0
 	}
-	return f.meaning.Operator.TestsNull()
+	return args.TestsNull(f.meaning.Operator)
 }
 
 // flag is for a condition that takes no value. False reverses it.

@@ -106,13 +106,21 @@ func (a *access) mayRead(other *endpoint) bool {
 	return a.allowed[other]
 }
 
+// mayNarrowRows reports whether a catalog's endpoint may show fewer rows than a relation to its table would.
+func (e *endpoint) mayNarrowRows() bool {
+	return e.handler != nil || len(e.from) > 1 || slices.ContainsFunc(e.hooks, func(h hook) bool { return h.model == nil })
+}
+
 // leadsToEndpoint reports whether a catalog's relation shows nothing that the caller could not ask for directly.
 func (a *access) leadsToEndpoint(link *model.Link) bool {
 	if link.Target.IsStruct() {
 		return false
 	}
 	for _, m := range [...]*model.Model{link.Target, link.Junction} {
-		if m != nil && !a.mayRead(a.policy.tables[tableID{a.endpoint.session, m.Name}]) {
+		if m == nil {
+			continue
+		}
+		if other := a.policy.tables[tableID{a.endpoint.session, m.Name}]; !a.mayRead(other) || other.mayNarrowRows() {
 			return false
 		}
 	}

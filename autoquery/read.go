@@ -3,16 +3,12 @@ package autoquery
 import (
 	"context"
 	"errors"
-	"fmt"
 	"net/http"
 	"slices"
 	"strconv"
-	"strings"
 
-	"github.com/sesame-orm/sesame/internal/args"
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/model"
-	"github.com/sesame-orm/sesame/internal/names"
 	"github.com/sesame-orm/sesame/internal/tree"
 	"github.com/sesame-orm/sesame/session"
 )
@@ -142,38 +138,4 @@ func (p *plan) isVisibleColumn(n *tree.Node) bool {
 		c = m.Column(n.Text)
 	}
 	return c != nil && slices.ContainsFunc(p.root.view.fields, func(f *field) bool { return f.column == c && f.table == p.endpoint.from[0] })
-}
-
-// link returns the request's own URL, with one argument in place of its skip and cursor.
-func (p *plan) link(name, position string) string {
-	pairs := make([]args.Pair, 0, len(p.pairs)+1)
-	for _, pair := range p.pairs {
-		if folded := names.Fold(pair.Name); folded == "skip" || folded == "cursor" || pair.Err != nil {
-			continue
-		}
-		if pair.List && reservedNames[names.Fold(pair.Name)] == "" {
-			pair.Name = p.listName(pair.Name)
-		}
-		pairs = append(pairs, pair)
-	}
-	return fmt.Sprintf("%s?%s", p.ownPath(), args.Join(append(pairs, args.Pair{Name: name, Value: position})))
-}
-
-// listName returns the name under which a query string says what a JSON array meant.
-func (p *plan) listName(name string) string {
-	if t, meaning, ok := p.root.resolve(name); ok && p.root.view.declaredAs(name) == nil && !takesList(meaning) {
-		if spelt := p.root.argumentFor(t, meaning.Operator.ForList()); spelt != "" {
-			return spelt
-		}
-	}
-	return name
-}
-
-// ownPath returns the path as the client sent it.
-func (x *exchange) ownPath() string {
-	path := "/" + strings.TrimLeft(x.HTTP.URL.EscapedPath(), "/")
-	if removedPrefix(x.HTTP, x.HTTP.URL.EscapedPath()) == "" && strings.HasPrefix(path, x.base+"/") {
-		return path
-	}
-	return x.base + path
 }

@@ -1,6 +1,7 @@
 package autoquery
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"net/http"
@@ -93,7 +94,8 @@ func (p *plan) writePage(result *page) error {
 			b = append(append(b, `,"meta":`...), meta...)
 		}
 		if result.next != "" {
-			b = rowjson.AppendString(append(b, `,"next":`...), result.next)
+			// The link's & stays as it is, so that it can be copied from a terminal. Its backslashes are percent-encoded.
+			b = append(append(b, `,"next":`...), bytes.ReplaceAll(rowjson.AppendString(nil, result.next), []byte(`\u0026`), []byte("&"))...)
 		}
 		b = append(b, '}')
 		p.setNext(result.next)

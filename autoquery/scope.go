@@ -138,7 +138,13 @@ func (s scope) unknownAs(what, name string, nearest func(end scope, rest string)
 	}
 	hint := ""
 	if first, after, dotted := strings.Cut(rest, "."); dotted && len(end.relationNames()) > 0 {
-		hint = names.Nearest(first, end.relationNames()) + "." + after
+		hint = names.Nearest(first, end.relationNames()) + "."
+		further, last := end.walk(hint + after)
+		if s.takeDepthError() != nil || further.prefix() == end.prefix() {
+			hint += after
+		} else {
+			end, hint = further, nearest(further, last)
+		}
 	} else {
 		hint = nearest(end, rest)
 	}

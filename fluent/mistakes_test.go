@@ -36,8 +36,8 @@ func TestAMistakeIsNamedAndNothingIsSent(t *testing.T) {
 	for want, errs := range map[string]map[string]error{
 		`no column "Titel"`:                readErrors(ctx, l.books.WhereNull("Titel")),
 		`Pages`:                            readErrors(ctx, l.books.OrderBy("-Pagse")),
-		`author has no column "Nmae"`:      readErrors(ctx, l.books.Select("Author.Nmae")),
-		`no relation "Autor"`:              readErrors(ctx, l.books.Include("Autor")),
+		`author has no column "Namee"`:     readErrors(ctx, l.books.Select("Author.Namee")),
+		`no relation "Authr"`:              readErrors(ctx, l.books.Include("Authr")),
 		`no relation "Boks"`:               readErrors(ctx, l.books.Include("Author").ThenInclude("Boks")),
 		`no column "Ratng"`:                readErrors(ctx, l.authors.Include(relation.Of(&a.Books).OrderBy("Ratng"))),
 		`"id; DROP TABLE book"`:            readErrors(ctx, l.books.OrderBy("id; DROP TABLE book")),

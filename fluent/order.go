@@ -10,7 +10,7 @@ type Order struct{ handle }
 func Random() Order { return Order{tree.Hold(&tree.Node{Op: tree.Random})} }
 
 // Asc sorts by the expression, smallest first.
-func (e Expr[V]) Asc() Order { return Order{e.handle} }
+func (e Expr[V]) Asc() Order { return Order(e) }
 
 // Desc sorts by the expression, largest first.
 func (e Expr[V]) Desc() Order { return e.Asc().with(func(key *tree.Node) { key.Desc = true }) }

@@ -131,7 +131,7 @@ func TestRawSQL(t *testing.T) {
 				rows, err := statement.QueryContext(ctx)
 				require.NoError(t, err)
 				defer rows.Close()
-				for rows.Next() { //nolint:revive // fetching is what is measured
+				for rows.Next() { // fetching is what is measured
 				}
 				require.NoError(t, rows.Err())
 			})

@@ -41,7 +41,8 @@ func TestStream(t *testing.T) {
 		})
 		t.Run("loads includes batch by batch", func(t *testing.T) {
 			l.Log.Take()
-			for range l.authors.Include("Mentor").Stream(ctx) {
+			for _, err := range l.authors.Include("Mentor").Stream(ctx) {
+				require.NoError(t, err)
 				break
 			}
 			require.Len(t, l.Log.Take(), 2)
@@ -73,11 +74,13 @@ func TestStream(t *testing.T) {
 			}))
 		})
 		t.Run("break and panic free the connection", func(t *testing.T) {
-			for range l.authors.Stream(ctx) {
+			for _, err := range l.authors.Stream(ctx) {
+				require.NoError(t, err)
 				break
 			}
 			require.Panics(t, func() {
-				for range l.authors.Stream(ctx) {
+				for _, err := range l.authors.Stream(ctx) {
+					require.NoError(t, err)
 					panic("in the loop")
 				}
 			})

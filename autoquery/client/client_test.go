@@ -201,7 +201,8 @@ func TestAllIsLazy(t *testing.T) {
 	all := s.items.All(t.Context(), client.Args{"take": 2})
 	assert.Empty(t, s.requests())
 	for range 2 {
-		for item := range all {
+		for item, err := range all {
+			require.NoError(t, err)
 			if item.ID == 3 {
 				break
 			}

@@ -17,7 +17,7 @@ import (
 
 func TestErrorsAreTyped(t *testing.T) {
 	s, ctx := newStore(t, testdb.New(t, testdb.SQLite)), t.Context()
-	_, err := s.items.Query(ctx, client.Args{"nmae": "x", "stock": "many"})
+	_, err := s.items.Query(ctx, client.Args{"nam": "x", "stock": "many"})
 	refused := refusal(t, err)
 	assert.Equal(t, []any{400, "UnknownArgument", -1}, []any{refused.Status, refused.Code, refused.BatchIndex})
 	require.Len(t, refused.Fields, 2)

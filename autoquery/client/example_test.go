@@ -63,15 +63,11 @@ func Example() {
 	ctx, token := context.Background(), "example"
 
 	c, err := client.New(baseURL, client.Header("Authorization", "Bearer "+token))
-	if err != nil {
-		log.Fatal(err)
-	}
+	check(err)
 	tracks := client.For[Track](c, "/tracks")
 
 	page, err := tracks.Query(ctx, client.Args{"genre": "Folk", "orderBy": "-price", "include": "total,SUM(price)"})
-	if err != nil {
-		log.Fatal(err)
-	}
+	check(err)
 	fmt.Println(page.Results[0].Name, *page.Total, page.Meta["SUM(price)"])
 	// Output: Market Day 2 2.5
 }
@@ -95,9 +91,7 @@ func ExampleEndpoint_All() {
 	defer stop()
 
 	for track, err := range tracks.All(ctx, client.Args{"orderBy": "name", "take": 2}) {
-		if err != nil {
-			log.Fatal(err)
-		}
+		check(err)
 		fmt.Println(track.Name)
 	}
 	// Output:

@@ -36,7 +36,7 @@ func TestNamesAreTheServers(t *testing.T) {
 		Shadowed, TrackIDs, HTTPStatus int
 
 		A int `autoquery:"first,column:X" json:"second"`
-		B int `autoquery:",op:gte" json:"second,omitempty"`
+		B int `autoquery:",op:gte" json:"third,omitempty"`
 		C int `autoquery:"or"`
 		D int `autoquery:"nofilter"`
 		E int `autoquery:"template:{Field} IN (1,2)"`

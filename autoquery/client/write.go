@@ -85,11 +85,12 @@ func (e Endpoint[T]) DeleteWhere(ctx context.Context, filters ...any) (int64, er
 // If one fails, nothing is written, and the *Error has its BatchIndex.
 func (e Endpoint[T]) Batch(ctx context.Context, action Action, items any) ([]Written[T], error) {
 	list := reflect.ValueOf(items)
-	if methods[action] == "" {
+	switch {
+	case methods[action] == "":
 		return nil, fmt.Errorf("client: %q is not an action", action)
-	} else if list.Kind() != reflect.Slice && list.Kind() != reflect.Array {
+	case list.Kind() != reflect.Slice && list.Kind() != reflect.Array:
 		return nil, fmt.Errorf("client: a batch is a slice, not a %T", items)
-	} else if list.Len() == 0 {
+	case list.Len() == 0:
 		return []Written[T]{}, nil
 	}
 	objects, omit := make([]object, list.Len()), e.unwritable(ctx, action)

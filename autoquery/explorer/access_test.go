@@ -45,7 +45,7 @@ func TestAuthorizersDecideWhatIsOffered(t *testing.T) {
 
 func TestServerWithAToken(t *testing.T) {
 	const token = "s3cret-é"
-	h, err := server.Handler(t.Context(), newShop(t).db.Session(), server.Config{Token: token, Log: slog.New(slog.DiscardHandler)})
+	h, err := server.Handler(t.Context(), newShop(t).db.Session(), server.Config{Token: token, Logger: slog.New(slog.DiscardHandler)})
 	require.NoError(t, err)
 	p := openTab(t, h, "/#/QueryMakers?name=Glow")
 	p.refusals = []int{http.StatusUnauthorized}

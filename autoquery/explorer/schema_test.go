@@ -19,7 +19,7 @@ import (
 
 func serveDatabase(t *testing.T, db *testdb.DB, hash string) *tab {
 	t.Helper()
-	h, err := server.Handler(t.Context(), db.Session(), server.Config{Write: true, Log: slog.New(slog.DiscardHandler)})
+	h, err := server.Handler(t.Context(), db.Session(), server.Config{Write: true, Logger: slog.New(slog.DiscardHandler)})
 	require.NoError(t, err)
 	return openTab(t, h, "/"+hash)
 }

@@ -18,7 +18,7 @@ func addBareNames(ctx context.Context, api *autoquery.API, s *session.Session, c
 	if err != nil {
 		return err
 	}
-	served, err := all.Select(config.Tables, config.Exclude)
+	served, err := all.Select(config.Tables, config.ExceptTables)
 	if err != nil {
 		return err
 	}

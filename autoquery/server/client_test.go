@@ -47,7 +47,7 @@ func start(t testing.TB, database string, config server.Config) *running {
 	ready, done := make(chan string, 1), make(chan error, 1)
 	s := &running{log: new(lockedBuffer), stop: sync.OnceValue(func() error { cancel(); return <-done })}
 	config.Addr, config.Ready = "127.0.0.1:0", func(url string) { ready <- url }
-	config.Log = slog.New(slog.NewTextHandler(s.log, nil))
+	config.Logger = slog.New(slog.NewTextHandler(s.log, nil))
 	go func() { done <- server.Serve(ctx, database, config) }()
 	select {
 	case s.url = <-ready:

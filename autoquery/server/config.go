@@ -23,16 +23,16 @@ type Config struct {
 	// Origins are the origins whose pages may read and write. "*" lets any origin read.
 	Origins []string
 
-	// Tables are the only tables to serve, and Exclude those to leave out. Hide are columns, as "table.column" or
+	// Tables are the only tables to serve, and ExceptTables those to leave out. Hide are columns, as "table.column" or
 	// "column". Each name may hold a * for any text. One that matches nothing is an error.
-	Tables, Exclude, Hide []string
+	Tables, ExceptTables, Hide []string
 	// Limits replace the defaults where they are not zero. Unlike in autoquery, exports have no row limit by default.
 	Limits autoquery.Limits
 
-	// Log gets a record for each request, and the causes of failures. The default is slog.Default.
-	Log *slog.Logger
-	// Session are the options that Serve opens the database with.
-	Session []session.Option
+	// Logger gets a record for each request, and the causes of failures. The default is slog.Default.
+	Logger *slog.Logger
+	// SessionOptions are those that Serve opens the database with.
+	SessionOptions []session.Option
 	// Ready, if set, is called by Serve with the server's URL once it accepts requests.
 	Ready func(url string)
 }

@@ -62,7 +62,7 @@ func ExampleHandler() {
 	s := openShop(ctx, "sqlite::memory:")
 	defer s.Close()
 
-	h, err := server.Handler(ctx, s, server.Config{Log: slog.New(slog.DiscardHandler)})
+	h, err := server.Handler(ctx, s, server.Config{Logger: slog.New(slog.DiscardHandler)})
 	if err != nil {
 		fmt.Println(err)
 		return

@@ -39,7 +39,7 @@ func newHandler(ctx context.Context, s *session.Session, config Config, loopback
 	if err != nil {
 		return nil, err
 	}
-	log := cmp.Or(config.Log, slog.Default())
+	log := cmp.Or(config.Logger, slog.Default())
 	config.Limits.Export = cmp.Or(config.Limits.Export, math.MaxInt)
 	api := autoquery.New(s, autoquery.Logger(log), autoquery.Limit(config.Limits))
 
@@ -48,7 +48,7 @@ func newHandler(ctx context.Context, s *session.Session, config Config, loopback
 	if err := errors.Join(explorer.Mount(api, "/"), api.Handle("/healthz", health(s))); err != nil {
 		return nil, err
 	}
-	options := []autoquery.Option{autoquery.Tables(config.Tables...), autoquery.ExceptTables(config.Exclude...), autoquery.Hide(config.Hide...)}
+	options := []autoquery.Option{autoquery.Tables(config.Tables...), autoquery.ExceptTables(config.ExceptTables...), autoquery.Hide(config.Hide...)}
 	if config.Write {
 		options = append(options, autoquery.Writable(func(*autoquery.Request) error { return nil })) // the guards below decide
 	}

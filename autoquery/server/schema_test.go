@@ -177,7 +177,7 @@ func TestChosenTablesAndHiddenColumns(t *testing.T) {
 	db := testdb.New(t, testdb.SQLite)
 	awkward.Load(t, db.Bun)
 	s := start(t, db.URL, server.Config{
-		Write: true, Tables: []string{"p*", "likes"}, Exclude: []string{"profile", "likes"}, Hide: []string{"people.password"},
+		Write: true, Tables: []string{"p*", "likes"}, ExceptTables: []string{"profile", "likes"}, Hide: []string{"people.password"},
 	})
 	for _, path := range []string{"/people", "/people.csv", "/post?include=person", "/people?include=children", "/api"} {
 		got := s.do(t, http.MethodGet, path, "")

@@ -35,7 +35,7 @@ func Serve(ctx context.Context, database string, config Config) (err error) {
 		return err
 	}
 	s, err := dburl.Open(database, config.Write, func(url string) (*session.Session, error) {
-		return session.Open(ctx, url, config.Session...)
+		return session.Open(ctx, url, config.SessionOptions...)
 	})
 	if err != nil {
 		return err
@@ -49,7 +49,7 @@ func Serve(ctx context.Context, database string, config Config) (err error) {
 	if err != nil {
 		return err
 	}
-	log := cmp.Or(config.Log, slog.Default())
+	log := cmp.Or(config.Logger, slog.Default())
 	if config.Token == "" && !address.IP.IsLoopback() {
 		log.WarnContext(ctx, "there is no token, so anyone who can reach this address can read the database", "address", listener.Addr())
 	}
@@ -87,6 +87,8 @@ func run(ctx context.Context, listener net.Listener, h http.Handler, log *slog.L
 		log.WarnContext(ctx, "some requests did not finish, and are cut off", "waited", stopTimeout)
 	}
 	err := server.Close()
-	<-failed
+	if served := <-failed; !errors.Is(served, http.ErrServerClosed) {
+		return errors.Join(err, served)
+	}
 	return err
 }

@@ -69,7 +69,7 @@ func TestTheFileIsLeftAsItWas(t *testing.T) {
 
 func TestHealthAndLog(t *testing.T) {
 	s, log := notes(t).Open(), new(lockedBuffer)
-	h, err := server.Handler(t.Context(), s, server.Config{Log: slog.New(slog.NewTextHandler(log, nil))})
+	h, err := server.Handler(t.Context(), s, server.Config{Logger: slog.New(slog.NewTextHandler(log, nil))})
 	require.NoError(t, err)
 	status := func(path string) int {
 		w := httptest.NewRecorder()

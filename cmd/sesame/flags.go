@@ -67,5 +67,5 @@ func printFlags(w io.Writer, name string) {
 		}
 		fmt.Fprintf(table, "  --%s %s\t%s\n", f.Name, argument, text)
 	})
-	table.Flush()
+	_ = table.Flush() // there is nowhere left to report it
 }

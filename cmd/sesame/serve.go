@@ -17,7 +17,7 @@ func serveCommand(flags *flag.FlagSet, c console) func(context.Context, string) 
 	flags.StringVar(&config.Addr, "addr", server.DefaultAddr, "listen on `HOST:PORT`; port 0 picks a free one")
 	flags.BoolVar(&config.Write, "write", false, "allow creating, changing and deleting rows; beyond loopback this needs a token")
 	flags.StringVar(&config.Token, "token", "", "require this bearer `TOKEN` (default $SESAME_TOKEN)")
-	tableFlags(flags, &config.Tables, &config.Exclude)
+	tableFlags(flags, &config.Tables, &config.ExceptTables)
 	listFlag(flags, &config.Hide, "hide", "hide these `COLUMNS`, each as table.column or column")
 	listFlag(flags, &config.Origins, "cors", "let pages from these `ORIGINS` read and write; * lets any origin read")
 	listFlag(flags, &config.Hosts, "allow-host", "on loopback, also answer to these host `NAMES`, as behind a proxy")
@@ -34,14 +34,14 @@ func serveCommand(flags *flag.FlagSet, c console) func(context.Context, string) 
 	return func(ctx context.Context, database string) error {
 		config.Token = cmp.Or(config.Token, c.getenv("SESAME_TOKEN"))
 		if *unprepared {
-			config.Session = append(config.Session, session.WithoutPreparedStatements())
+			config.SessionOptions = append(config.SessionOptions, session.WithoutPreparedStatements())
 		}
 		options := &slog.HandlerOptions{}
 		if *quiet {
 			options.Level = slog.LevelWarn
 		}
-		if config.Log = slog.New(slog.NewTextHandler(c.stderr, options)); *asJSON {
-			config.Log = slog.New(slog.NewJSONHandler(c.stderr, options))
+		if config.Logger = slog.New(slog.NewTextHandler(c.stderr, options)); *asJSON {
+			config.Logger = slog.New(slog.NewJSONHandler(c.stderr, options))
 		}
 		access := "read-only"
 		if config.Write {

@@ -132,7 +132,7 @@ func Resolve[C any](cs Conventions, columns Columns[C], name string) (C, Convent
 			return column, c, true
 		}
 		if column, ok = findPlural(columns, rest); ok {
-			c.Operator = c.Operator.ForList()
+			c.Operator = ForList(c.Operator)
 			return column, c, true
 		}
 	}

@@ -46,18 +46,18 @@ func OperatorNamed(name string) (Operator, bool) {
 }
 
 // TakesList reports whether the operator's value is split at commas.
-func (op Operator) TakesList() bool { return op == In || op == NotIn || op == Between }
+func TakesList(op Operator) bool { return op == In || op == NotIn || op == Between }
 
 // MatchesText reports whether the operator's value is a pattern or a part of a text.
-func (op Operator) MatchesText() bool {
+func MatchesText(op Operator) bool {
 	return op == Like || op == StartsWith || op == Contains || op == EndsWith
 }
 
 // TestsNull reports whether the operator needs no value.
-func (op Operator) TestsNull() bool { return op == IsNull || op == IsNotNull }
+func TestsNull(op Operator) bool { return op == IsNull || op == IsNotNull }
 
 // ForList returns the operator that means the same for several values.
-func (op Operator) ForList() Operator {
+func ForList(op Operator) Operator {
 	switch op {
 	case Eq:
 		return In

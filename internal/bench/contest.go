@@ -52,7 +52,9 @@ type entry struct {
 	allocations      float64
 }
 
-func (e *entry) median() time.Duration { return slices.Sorted(slices.Values(e.rounds))[len(e.rounds)/2] }
+func (e *entry) median() time.Duration {
+	return slices.Sorted(slices.Values(e.rounds))[len(e.rounds)/2]
+}
 
 // contest is the entries for one work on one database.
 type contest struct {

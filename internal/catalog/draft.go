@@ -64,7 +64,7 @@ func (d *draft) quote(name string) string {
 func (d *draft) addColumn(id tableID, view bool, c model.Column) *model.Column {
 	t := d.tables[id]
 	if t == nil {
-		t = &table{Model: &model.Model{Name: id.name, Table: id.name, Quoted: d.quote(id.name), View: view}}
+		t = &table{Model: &model.Model{Name: id.name, Table: id.name, Home: id.schema, Quoted: d.quote(id.name), View: view}}
 		if id.schema != d.defaultSchema {
 			t.Schema, t.Name, t.Quoted = id.schema, id.schema+"."+id.name, d.quote(id.schema)+"."+t.Quoted
 		}

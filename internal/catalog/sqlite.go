@@ -143,7 +143,7 @@ func sqliteKind(sqlType string) value.Kind {
 		return value.Text
 	case has("blob"):
 		return value.Bytes
-	case has("real", "floa", "doub"):
+	case has("real", "floa", "doub"): //nolint:misspell // SQLite looks for just these letters
 		return value.Float
 	}
 	return value.Other

@@ -38,7 +38,7 @@ func RunScript(t testing.TB, db *bun.DB) {
 	require.Positive(t, start, "%s creates no table", name)
 	for _, statement := range statementEnd.Split(script[start:], -1) {
 		if strings.TrimSpace(statement) != "" {
-			_, err := db.DB.ExecContext(t.Context(), statement) //nolint:staticcheck // bun's own method would read ? as a placeholder
+			_, err := db.DB.ExecContext(t.Context(), statement) // bun's own method would read ? as a placeholder
 			require.NoError(t, err, "%.80s", statement)
 		}
 	}

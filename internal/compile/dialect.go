@@ -176,7 +176,7 @@ func inKeyword(negated bool) string {
 // longestKeptList is the longest list whose statement stays prepared.
 const longestKeptList = 1024
 
-func paddedLength(n int) int { return 1 << bits.Len(uint(n-1)) } //nolint:gosec // n is at least 1
+func paddedLength(n int) int { return 1 << bits.Len(uint(n-1)) }
 
 // paddedList writes n items, and repeats the last up to a power of two, so that few statements serve all lengths.
 func (c *compiler) paddedList(n int, item func(i int)) {

@@ -47,6 +47,9 @@ func (s sqlite) cursorValue(op operand) string {
 	if s.byInstant(op) {
 		return sqliteInstant
 	}
+	if op.kind.IsInteger() {
+		return ""
+	}
 	return "+§" // an expression has no declared type, so the driver returns the value as it is stored
 }
 

@@ -61,7 +61,7 @@ func New(kind error, format string, args ...any) error {
 // Invalid returns an ErrInvalidQuery.
 func Invalid(format string, args ...any) error { return New(ErrInvalidQuery, format, args...) }
 
-// Recover, when deferred, turns a panic in bun or in a converter into an error.
+// Recover turns a panic in bun or in a converter into an error. Defer it.
 func Recover(err *error) {
 	if r := recover(); r != nil {
 		*err = fmt.Errorf("%v", r)

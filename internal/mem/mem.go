@@ -36,7 +36,7 @@ type Rows struct {
 }
 
 // At returns the address of value i, which is less than Len.
-func (r Rows) At(i int) Ptr { return r.First.Add(uintptr(i) * r.Size) } //nolint:gosec // an index
+func (r Rows) At(i int) Ptr { return r.First.Add(uintptr(i) * r.Size) }
 
 // As returns p as a *T.
 func As[T any](p Ptr) *T { return (*T)(p.p) }

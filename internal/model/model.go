@@ -16,6 +16,7 @@ import (
 type Model struct {
 	Name   string // the Go type's, or for a catalog table the name that fluent.Table takes
 	Schema string // "" for the default one
+	Home   string // the schema's name even if it is the default one, which only a catalog knows
 	Table  string
 	// Quoted is the table as SQL, with its schema. QuotedSelect is what reads use instead; it defaults to Quoted.
 	Quoted, QuotedSelect string
@@ -78,7 +79,11 @@ func (m *Model) IsStruct() bool { return m.Type != record.Type }
 
 // SameTable reports whether two models describe one table.
 func (m *Model) SameTable(other *Model) bool {
-	return strings.EqualFold(m.Table, other.Table) && strings.EqualFold(m.Schema, other.Schema)
+	return strings.EqualFold(m.Table, other.Table) && (strings.EqualFold(m.Schema, other.Schema) || m.namesHomeOf(other) || other.namesHomeOf(m))
+}
+
+func (m *Model) namesHomeOf(other *Model) bool {
+	return m.Schema != "" && strings.EqualFold(m.Schema, other.Home)
 }
 
 // Column finds a column or scan-only field by SQL or Go name: exactly, else ignoring case and underscores. It may be nil.

@@ -49,8 +49,8 @@ type Credit struct {
 }
 
 type FindRecords struct {
-	Text   string `autoquery:"q,column:Title,op:contains"`
-	Ids    []int64
+	Text   string    `autoquery:"q,column:Title,op:contains"`
+	IDs    []int64   `json:"ids"`
 	Since  time.Time `autoquery:",column:Released,op:gte"`
 	IsLive *bool     `autoquery:",column:Live,or"`
 }

@@ -85,16 +85,6 @@ func (e *Encoder) Text(v any) string {
 	return string(text)
 }
 
-// FieldText is Text for one field of a row.
-func (e *Encoder) FieldText(f *Field, row mem.Ptr) string {
-	at, cell, ok := f.find(row, new(0))
-	if !ok {
-		return ""
-	}
-	text, _ := e.text(Member{Field: f}, at, cell)
-	return string(text)
-}
-
 func (e *Encoder) appendCell(b, text []byte, isText bool) []byte {
 	quote := bytes.ContainsAny(text, ",\"\r\n")
 	if quote {

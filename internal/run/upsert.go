@@ -177,8 +177,9 @@ func (w *writer) explainConflict(where *tree.Node, duplicate error) error {
 // unfiltered is rowQuery with no global filter.
 func (w *writer) unfiltered(where *tree.Node) *tree.Select {
 	q := w.rowQuery(where)
+	rare := q.EditRare()
 	for _, f := range w.engine.RuleSet().Filters {
-		q.EditRare().Lifted = append(q.Lifted, f.Name)
+		rare.Lifted = append(rare.Lifted, f.Name)
 	}
 	return q
 }

@@ -37,7 +37,7 @@ type Result struct {
 func (r *Result) Len() int { return r.length }
 
 // Row returns the address of row i.
-func (r *Result) Row(i int) mem.Ptr { return r.first.Add(uintptr(i) * r.size) } //nolint:gosec // an index
+func (r *Result) Row(i int) mem.Ptr { return r.first.Add(uintptr(i) * r.size) }
 
 // Sides returns the values kept beside row i.
 func (r *Result) Sides(i int) []any { return r.sides[i*r.Plan.Sides:][:r.Plan.Sides] }

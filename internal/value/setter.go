@@ -190,26 +190,26 @@ func (s *Setter) SetFromText(row mem.Ptr, text string) bool {
 
 func (s *Setter) setConverted(row mem.Ptr, src any) (err error) {
 	var stored bool
-	switch basic := s.basic; {
-	case basic == reflect.String:
+	switch basic := s.basic; basic {
+	case reflect.String:
 		stored = store(s, row, ToText(src))
-	case basic == reflect.Struct:
+	case reflect.Struct:
 		var t time.Time
 		t, err = toTime(src)
 		stored = err == nil && store(s, row, t)
-	case basic == reflect.Bool:
+	case reflect.Bool:
 		var b bool
 		b, err = toBool(src)
 		stored = err == nil && store(s, row, b)
-	case basic == reflect.Float32, basic == reflect.Float64:
+	case reflect.Float32, reflect.Float64:
 		var f float64
 		f, err = toFloat(src)
 		stored = err == nil && s.SetFloat(row, f)
-	case basic == reflect.Slice, basic == reflect.Array:
+	case reflect.Slice, reflect.Array:
 		var b []byte
 		b, err = toBytes(src)
 		stored = err == nil && s.setBytes(row, b)
-	case basic == reflect.Uint64, basic == reflect.Uint:
+	case reflect.Uint64, reflect.Uint:
 		var n uint64
 		n, err = toUint(src)
 		stored = err == nil && (basic == reflect.Uint64 && store(s, row, n) || n <= math.MaxUint && store(s, row, uint(n)))

@@ -1,0 +1,73 @@
+package autoquery
+
+import (
+	"context"
+	"reflect"
+
+	"github.com/sesame-orm/sesame/fluent"
+	"github.com/sesame-orm/sesame/internal/mem"
+)
+
+// rows is a slice of any type.
+type rows struct {
+	slice any
+	first mem.Ptr
+	size  uintptr
+	len   int
+}
+
+func rowsIn[R any](slice []R) rows {
+	r := rows{slice: slice, size: reflect.TypeFor[R]().Size(), len: len(slice)}
+	if r.len > 0 {
+		r.first = mem.Of(&slice[0])
+	}
+	return r
+}
+
+func (r rows) at(i int) mem.Ptr { return r.first.Add(uintptr(i) * r.size) }
+
+// rowType runs chains for rows of one type.
+type rowType interface {
+	none() rows
+	check(ctx context.Context, q chain) error
+	get(ctx context.Context, q chain) (rows, error)
+	page(ctx context.Context, q chain, cursor string) (rows, string, error)
+	stream(ctx context.Context, q chain, each func(mem.Ptr) error) error
+	insert(ctx context.Context, q chain, row any) error
+}
+
+type rowsOf[R any] struct{}
+
+func (rowsOf[R]) none() rows { return rowsIn([]R{}) }
+
+func (rowsOf[R]) check(ctx context.Context, q chain) error {
+	_, _, err := fluent.As[R](q).ToSQL(ctx)
+	return err
+}
+
+func (rowsOf[R]) get(ctx context.Context, q chain) (rows, error) {
+	all, err := fluent.As[R](q).Get(ctx)
+	return rowsIn(all), err
+}
+
+func (rowsOf[R]) page(ctx context.Context, q chain, cursor string) (rows, string, error) {
+	p, err := fluent.As[R](q).Page(ctx, cursor)
+	return rowsIn(p.Items), p.Next, err
+}
+
+func (rowsOf[R]) stream(ctx context.Context, q chain, each func(mem.Ptr) error) error {
+	held := new(R)
+	for row, err := range fluent.As[R](q).Stream(ctx) {
+		if *held = row; err == nil {
+			err = each(mem.Of(held))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (rowsOf[R]) insert(ctx context.Context, q chain, row any) error {
+	return fluent.As[R](q).Insert(ctx, row.(*R))
+}
