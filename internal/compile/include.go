@@ -23,6 +23,7 @@ type Include struct {
 	Includes []*Include
 
 	ParentSides, ChildSides []int // where the two ends have the key
+	OrderSide               int   // where the children have an integer to be sorted by, or -1 if they come in order
 	// The children go into this field of the Holder struct, or this slot if Holder is a Row.
 	Holder reflect.Type
 	Field  reflect.StructField
@@ -175,19 +176,35 @@ func (inc *Include) compile(env *Env, keys []any) (Statement, error) {
 		key[i] = columnOperand(columnAt(holder, column))
 		sides[i] = p.side(key[i], "")
 	}
+	var order []sortKey
+	orderSide := -1
+	if id := inc.integerOrder(); id != nil {
+		orderSide = p.side(columnOperand(columnAt(root, id)), "")
+	} else {
+		order = c.childOrder(s, p.items, key)
+	}
 	includes := c.includes(s, &p, inc.deeper, keys == nil)
 	if keys == nil {
-		inc.Plan, inc.ChildSides, inc.Includes = p.plan, sides, includes
+		inc.Plan, inc.ChildSides, inc.OrderSide, inc.Includes = p.plan, sides, orderSide, includes
 	}
 	if c.err == nil {
-		c.children(s, p.items, key, keys)
+		c.children(s, p.items, key, keys, order)
 	}
 	return c.finish(env)
 }
 
-func (c *compiler) children(s *scope, items []item, key []operand, keys []any) {
+// integerOrder returns the column if the children go by an integer primary key alone. The loader sorts those itself,
+// because a database that sorts cannot send a row until it has read them all.
+func (inc *Include) integerOrder() *model.Column {
+	keys := inc.Link.Target.Keys
+	if !inc.Relation.ToMany() || inc.query.IsPaged() || len(inc.query.Order) > 0 || len(keys) != 1 || keys[0].Kind != value.Int {
+		return nil
+	}
+	return keys[0]
+}
+
+func (c *compiler) childOrder(s *scope, items []item, key []operand) (order []sortKey) {
 	q, root := s.query, s.root()
-	var order []sortKey
 	if !q.IsPaged() && root.relation.ToMany() { // each parent's rows then arrive together
 		for _, op := range key {
 			order = append(order, sortKey{operand: op})
@@ -197,6 +214,11 @@ func (c *compiler) children(s *scope, items []item, key []operand, keys []any) {
 	if !slices.Equal(root.link.To, root.model.Keys) || root.junction != nil {
 		order, _ = c.breakTies(order, s, items)
 	}
+	return order
+}
+
+func (c *compiler) children(s *scope, items []item, key []operand, keys []any, order []sortKey) {
+	q, root := s.query, s.root()
 	if q.IsPaged() {
 		c.rankedList(s, items, key, order)
 	} else {

@@ -27,6 +27,9 @@ type Read struct {
 	Expected int // a guess at the number of rows, or 0
 }
 
+// largestExpected is how far Take is trusted as a guess: it is often a limit that few results reach.
+const largestExpected = 128
+
 // Select compiles a query and checks its includes, so that no mistake is found after a statement was sent.
 func Select(env *Env, q *tree.Select, o Options) (read Read, err error) {
 	c := begin(env)
@@ -77,7 +80,7 @@ func (c *compiler) read(s *scope, o Options) (read Read) {
 		c.after(&having, keys, read.Keyset, o.After)
 	}
 	c.end(s, keys, w)
-	read.Plan, read.Expected = p.plan, w.take
+	read.Plan, read.Expected = p.plan, min(w.take, largestExpected)
 	return read
 }
 

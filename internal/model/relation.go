@@ -1,5 +1,7 @@
 package model
 
+import "sync/atomic"
+
 // RelationKind is how two models are related.
 type RelationKind uint8
 
@@ -40,4 +42,22 @@ type Link struct {
 	// Conditions are the SQL of bun's join_on options. They may call Target by its alias or by Alias.
 	Conditions []string
 	Alias      string
+
+	LastLoad LoadSize
+}
+
+// LoadSize remembers the size of a relation's last load, so that the next one seldom has to grow its array.
+type LoadSize struct{ keys, rows atomic.Int64 }
+
+// Note records a load.
+func (s *LoadSize) Note(keys, rows int) {
+	s.keys.Store(int64(keys))
+	s.rows.Store(int64(rows))
+}
+
+// Guess returns the rows to expect for that many keys. It is never much more than the last load had, or than keys.
+func (s *LoadSize) Guess(keys int) int {
+	rows := s.rows.Load()
+	scaled := min(rows, rows*int64(keys)/max(1, s.keys.Load()))
+	return max(min(keys, 128), int(scaled+scaled/16))
 }

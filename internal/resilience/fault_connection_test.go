@@ -131,12 +131,12 @@ func TestAWriteThatIsCutHappensWhollyOnceOrNotAtAll(t *testing.T) {
 			}},
 		} {
 			inDoubt := 0
-			for at, uncut := 1, false; !uncut; at++ {
+			cutAt := func(at int) (cut bool) {
 				require.NoError(t, s.InTx(ctx, add))
 				before := total(t, s, time.Hour)
 				proxy.CutAfter(testserver.Traffic{Requests: at})
 				err := c.write()
-				uncut = proxy.Restore().Requests < at
+				cut = proxy.Restore().Requests >= at
 				added := total(t, direct, 0) - before
 				if err == nil {
 					require.Equal(t, c.adds, added, "%s cut at request %d", name, at)
@@ -146,6 +146,16 @@ func TestAWriteThatIsCutHappensWhollyOnceOrNotAtAll(t *testing.T) {
 					inDoubt += int(added / c.adds)
 				}
 				require.Equal(t, before+added, total(t, s, time.Hour), "the cache, after %s cut at request %d", name, at)
+				return cut
+			}
+			// A write takes fewer requests once it is prepared, so the first sweep can end before it has cut the last one.
+			for _, prepared := range []bool{false, true} {
+				for at, cut := 1, true; cut; at++ {
+					if prepared {
+						require.NoError(t, c.write())
+					}
+					cut = cutAt(at)
+				}
 			}
 			assert.Positive(t, inDoubt, "%s: the answer to a commit was never lost", name)
 		}

@@ -32,7 +32,7 @@ func (r *Run) loadOne(rows parents, inc *compile.Include) error {
 	for i := range groupOf {
 		groupOf[i] = index.add(rows.Sides(i), inc.ParentSides)
 	}
-	children := &scan.Result{Plan: inc.Plan, Expected: index.len()}
+	children := &scan.Result{Plan: inc.Plan, Expected: inc.Link.LastLoad.Guess(index.len())}
 	width := len(inc.ParentSides)
 	for keys := index.keys; len(keys) > 0; {
 		batch := keys
@@ -48,11 +48,12 @@ func (r *Run) loadOne(rows parents, inc *compile.Include) error {
 			return err
 		}
 	}
+	inc.Link.LastLoad.Note(index.len(), children.Len())
 	// Deeper relations load first, so that a child which is copied into its parent is whole.
 	if err := r.complete(children, inc.Includes); err != nil {
 		return err
 	}
-	groups := groupChildren(children, index, inc.ChildSides)
+	groups := groupChildren(children, index, inc)
 	attach := attacher(inc, children)
 	for i, g := range groupOf {
 		if g < 0 {
@@ -82,43 +83,6 @@ type subset struct {
 func (s subset) Len() int          { return len(s.indexes) }
 func (s subset) Row(i int) mem.Ptr { return s.parents.Row(s.indexes[i]) }
 func (s subset) Sides(i int) []any { return s.parents.Sides(s.indexes[i]) }
-
-// group is the children of one key: a range of the result.
-type group struct{ start, length int }
-
-// groupChildren makes each key's children neighbours, in their order. Mostly they arrive that way.
-func groupChildren(children *scan.Result, index *keyIndex, sides []int) []group {
-	groups, groupOf := make([]group, index.len()), make([]int, children.Len())
-	together, matched := true, 0
-	for i := range groupOf {
-		if groupOf[i] = index.find(children.Sides(i), sides); groupOf[i] < 0 {
-			continue
-		}
-		g := &groups[groupOf[i]]
-		if g.length == 0 {
-			g.start = i
-		}
-		together = together && g.start+g.length == i
-		g.length++
-		matched++
-	}
-	if together {
-		return groups
-	}
-	next := 0
-	for i := range groups {
-		groups[i], next = group{start: next}, next+groups[i].length
-	}
-	positions := groupOf
-	for i, at := range groupOf {
-		if at >= 0 {
-			positions[i] = groups[at].start + groups[at].length
-			groups[at].length++
-		}
-	}
-	children.Arrange(positions, matched)
-	return groups
-}
 
 // Load loads the query's includes onto rows of its model that the caller has.
 func (r *Run) Load(rows []mem.Ptr) error {

@@ -14,9 +14,8 @@ import (
 var ErrFull = errors.New("too many rows")
 
 const (
-	firstCapacity   = 8
-	largestExpected = 128
-	quadrupleBelow  = 512
+	firstCapacity  = 8
+	quadrupleBelow = 512
 )
 
 // Result collects rows in one backing array.
@@ -92,7 +91,7 @@ func (r *Result) nextCapacity() int {
 	case r.capacity > 0:
 		return r.capacity * 4
 	case r.Expected > 0:
-		return min(r.Expected, largestExpected)
+		return r.Expected
 	}
 	return firstCapacity
 }
@@ -106,13 +105,12 @@ func (r *Result) reserve(capacity int) {
 	r.sides = slices.Grow(r.sides, capacity*r.Plan.Sides-len(r.sides))
 }
 
-// Arrange moves each row i to position to[i] of n, and drops a row whose position is negative. Sides are dropped.
-func (r *Result) Arrange(to []int, n int) {
+// Arrange keeps the given rows, in that order. Sides are dropped.
+func (r *Result) Arrange(rows []int) {
+	n := len(rows)
 	array := reflect.MakeSlice(r.array.Type(), n, n)
-	for i, position := range to {
-		if position >= 0 {
-			array.Index(position).Set(r.array.Index(i))
-		}
+	for position, i := range rows {
+		array.Index(position).Set(r.array.Index(i))
 	}
 	r.array, r.first, r.length, r.capacity, r.sides = array, mem.Target(array), n, n, nil
 }

@@ -116,6 +116,17 @@ func toInt(src any) (int64, error) {
 	return 0, cannotRead(src, "a 64-bit integer")
 }
 
+// OrderOf returns a driver's value of an integer column, for sorting. One that is no integer, as SQLite allows, goes last.
+func OrderOf(src any) int64 {
+	if n, ok := src.(int64); ok {
+		return n
+	}
+	if n, err := toInt(src); err == nil {
+		return n
+	}
+	return math.MaxInt64
+}
+
 func toUint(src any) (uint64, error) {
 	if n, ok := src.(uint64); ok {
 		return n, nil
