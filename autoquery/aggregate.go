@@ -7,20 +7,20 @@ import (
 	"fmt"
 	"strconv"
 
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/fluent"
-	"github.com/sesame-orm/sesame/internal/args"
-	"github.com/sesame-orm/sesame/internal/record"
 	"github.com/sesame-orm/sesame/internal/tree"
 	"github.com/sesame-orm/sesame/internal/value"
+	"github.com/sesame-orm/sesame/internal/value/record"
 )
 
-func (p *plan) addAggregate(call args.Call, function string) error {
+func (p *plan) addAggregate(call parse.Call, function string) error {
 	a := aggregate{key: cmp.Or(call.Alias, call.Spelt)}
 	if !call.Brackets && call.Alias == "" {
 		a.key += "(*)"
 	}
 	builtIn := builtInAggregates[function]
-	if len(call.Args) == 0 || len(call.Args) == 1 && call.Args[0] == (args.CallArg{Text: "*"}) {
+	if len(call.Args) == 0 || len(call.Args) == 1 && call.Args[0] == (parse.CallArg{Text: "*"}) {
 		if function != "COUNT" || call.Distinct {
 			return badRequest(codeUnknown, "%.60s needs a column", call.Spelt)
 		}
@@ -56,7 +56,7 @@ func (p *plan) addAggregate(call args.Call, function string) error {
 }
 
 // operand reads a call's argument: a quoted literal, a column or a number.
-func (p *plan) operand(arg args.CallArg) (none fluent.Expr[any], _ target, _ value.Kind, _ error) {
+func (p *plan) operand(arg parse.CallArg) (none fluent.Expr[any], _ target, _ value.Kind, _ error) {
 	if arg.Quoted {
 		// PostgreSQL cannot tell the type of a lone parameter, and takes two that meet for text.
 		return exprOf(tree.Argument(arg.Text)).Coalesce(""), target{}, value.Text, nil
@@ -68,14 +68,14 @@ func (p *plan) operand(arg args.CallArg) (none fluent.Expr[any], _ target, _ val
 		return t.expr(p.endpoint.model), t, t.field.typ.Kind, nil
 	}
 	for _, kind := range [...]value.Kind{value.Int, value.Float} {
-		if number, err := (args.Type{Kind: kind}).Parse(arg.Text); err == nil {
+		if number, err := (parse.Type{Kind: kind}).Parse(arg.Text); err == nil {
 			return exprOf(tree.Argument(number)), target{}, kind, nil
 		}
 	}
 	return none, target{}, 0, p.root.unknown(arg.Text)
 }
 
-func (p *plan) addTop(call args.Call) (err error) {
+func (p *plan) addTop(call parse.Call) (err error) {
 	t := top{key: cmp.Or(call.Alias, call.Spelt), most: defaultTop}
 	if len(call.Args) == 0 || len(call.Args) > 2 || call.Distinct {
 		return errors.New("TOP takes a column, and perhaps how many of its values to count")

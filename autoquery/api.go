@@ -12,17 +12,13 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/sesame-orm/sesame/internal/apidesc"
-	"github.com/sesame-orm/sesame/internal/openapi"
+	"github.com/sesame-orm/sesame/autoquery/internal/apidesc"
+	"github.com/sesame-orm/sesame/autoquery/internal/apidesc/openapi"
 	"github.com/sesame-orm/sesame/session"
 )
 
-// describer gives Sesame's own packages the description, through apidesc.For.
-type describer = apidesc.Source
-
 // API is an http.Handler that serves endpoints. It is safe for concurrent use, and endpoints may be added at any time.
 type API struct {
-	describer
 	session *session.Session
 	options []Option
 	config  *config
@@ -38,7 +34,6 @@ func New(s *session.Session, opts ...Option) *API {
 	a := &API{session: s, options: slices.Clone(opts)}
 	a.config, _ = configure(s, a.options, nil, true)
 	a.policy.Store(&policy{rules: a.config.rules})
-	a.describer = apidesc.SourceOf(a.describe)
 	a.serveDocument("/api", func(d *apidesc.API) any { return d })
 	a.serveDocument("/openapi.json", func(d *apidesc.API) any { return openapi.Build(d) })
 	return a

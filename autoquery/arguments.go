@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/fluent"
-	"github.com/sesame-orm/sesame/internal/args"
 	"github.com/sesame-orm/sesame/internal/names"
 )
 
@@ -25,12 +25,12 @@ type sorter struct {
 	// strict is for a delete, where an argument that is passed over would widen it.
 	strict bool
 
-	reserved []args.Pair // with the usual spelling of each name
+	reserved []parse.Pair // with the usual spelling of each name
 	filters  []*filter
 	problems problems
 }
 
-func (s *sorter) addAll(variables, pairs []args.Pair) {
+func (s *sorter) addAll(variables, pairs []parse.Pair) {
 	for _, pair := range variables {
 		s.problems.add(pair.Name, s.add(pair, true))
 	}
@@ -39,7 +39,7 @@ func (s *sorter) addAll(variables, pairs []args.Pair) {
 	}
 }
 
-func (s *sorter) add(pair args.Pair, inRoute bool) error {
+func (s *sorter) add(pair parse.Pair, inRoute bool) error {
 	e := s.root.endpoint
 	d, reserved := s.root.view.declaredAs(pair.Name), reservedNames[names.Fold(pair.Name)]
 	switch {
@@ -69,14 +69,14 @@ func (s *sorter) add(pair args.Pair, inRoute bool) error {
 
 func isTracking(name string) bool { return len(name) > 4 && strings.EqualFold(name[:4], "utm_") }
 
-func (s *sorter) addUndeclared(pair args.Pair) error {
+func (s *sorter) addUndeclared(pair parse.Pair) error {
 	e := s.root.endpoint
 	f, found, name := &filter{name: pair.Name, or: e.or}, false, pair.Name
 	if !e.declaredOnly {
 		f.target, f.meaning, found = s.root.resolve(name)
-		if column, op, text, ok := args.CutComparison(name); !found && ok && pair.Value == "" {
+		if column, op, text, ok := parse.CutComparison(name); !found && ok && pair.Value == "" {
 			f.target, found = s.root.Find(column)
-			name, f.name, f.meaning, pair.Value = column, column, args.Convention{Operator: op}, text
+			name, f.name, f.meaning, pair.Value = column, column, parse.Convention{Operator: op}, text
 		}
 	}
 	switch {
@@ -94,7 +94,7 @@ func (s *sorter) addUndeclared(pair args.Pair) error {
 	return s.addFilter(f, pair)
 }
 
-func (f *field) allows(meaning args.Convention) error {
+func (f *field) allows(meaning parse.Convention) error {
 	switch op := meaning.Operator; {
 	case meaning.Template != nil && !f.narrowed, meaning.Template == nil && slices.Contains(f.operators, op):
 		return nil
@@ -133,10 +133,10 @@ func (s *sorter) nearest(end scope, name string) string {
 	return s.root.endpoint.conventions.Suggest(name, end.columnNames(), others)
 }
 
-func (s *sorter) addFilter(f *filter, pair args.Pair) (err error) {
+func (s *sorter) addFilter(f *filter, pair parse.Pair) (err error) {
 	limits := &s.root.endpoint.limits
 	if pair.List && f.meaning.Template == nil {
-		f.meaning.Operator = args.ForList(f.meaning.Operator)
+		f.meaning.Operator = parse.ForList(f.meaning.Operator)
 		if f.declared == nil {
 			err = f.target.field.allows(f.meaning)
 		}
@@ -145,13 +145,13 @@ func (s *sorter) addFilter(f *filter, pair args.Pair) (err error) {
 	switch {
 	case err != nil:
 	case list:
-		f.items, err = args.List(pair.Value, limits.ListItems)
+		f.items, err = parse.List(pair.Value, limits.ListItems)
 	case pair.List:
 		err = errors.New("it takes one value, not an array")
 	case pair.Value != "":
 		f.items = []string{pair.Value}
 	}
-	if errors.Is(err, args.ErrListTooLong) {
+	if errors.Is(err, parse.ErrListTooLong) {
 		return limits.listTooLong()
 	}
 	if err == nil && f.declared != nil {
@@ -190,7 +190,7 @@ func (s *sorter) conditions() (all conditions) {
 func (s scope) keyConditions(key []string) ([]fluent.Cond, error) {
 	conds := make([]fluent.Cond, len(key))
 	for i, text := range key {
-		if i >= len(s.view.keys) || args.CheckText(text) != nil {
+		if i >= len(s.view.keys) || parse.CheckText(text) != nil {
 			return nil, errNoRow
 		}
 		v, err := s.view.keys[i].typ.Parse(text)

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sesame-orm/sesame/autoquery"
-	"github.com/sesame-orm/sesame/internal/testdb"
+	"github.com/sesame-orm/sesame/internal/test/testdb"
 )
 
 func BenchmarkThousandTables(b *testing.B) {

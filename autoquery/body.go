@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sesame-orm/sesame/internal/args"
-	"github.com/sesame-orm/sesame/internal/body"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse/body"
 )
 
 // readBody decodes the body. Its objects may have that many fields.
@@ -50,8 +50,8 @@ func (x *exchange) readBody(fields int) (body.Body, error) {
 }
 
 // arguments returns those of the query string, and of the body of a POST.
-func (x *exchange) arguments() ([]args.Pair, error) {
-	pairs := args.Split(x.HTTP.URL.RawQuery)
+func (x *exchange) arguments() ([]parse.Pair, error) {
+	pairs := parse.Split(x.HTTP.URL.RawQuery)
 	if x.HTTP.Method != http.MethodPost {
 		return pairs, nil
 	}
@@ -71,10 +71,10 @@ func (x *exchange) arguments() ([]args.Pair, error) {
 var errObject = errors.New("an argument cannot be a JSON object")
 
 // pairsOf spells a body's fields as a query string would. Null is an empty value, and an array is a list.
-func (x *exchange) pairsOf(fields []body.Field) []args.Pair {
-	pairs := make([]args.Pair, len(fields))
+func (x *exchange) pairsOf(fields []body.Field) []parse.Pair {
+	pairs := make([]parse.Pair, len(fields))
 	for i, f := range fields {
-		pair := args.Pair{Name: f.Name, Value: f.Text, Err: f.Err}
+		pair := parse.Pair{Name: f.Name, Value: f.Text, Err: f.Err}
 		switch {
 		case f.IsNull():
 			pair.Value = ""
@@ -104,5 +104,5 @@ func (x *exchange) listOf(f body.Field) (string, error) {
 	if slices.Contains([]string{"include", "fields"}, strings.ToLower(f.Name)) {
 		return strings.Join(items, ","), err // their items have a syntax of their own
 	}
-	return args.JoinList(items), err
+	return parse.JoinList(items), err
 }

@@ -7,10 +7,10 @@ import (
 	"net/url"
 	"slices"
 
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/fluent"
-	"github.com/sesame-orm/sesame/internal/args"
-	"github.com/sesame-orm/sesame/internal/catalog"
 	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/model/catalog"
 	"github.com/sesame-orm/sesame/internal/names"
 	"github.com/sesame-orm/sesame/session"
 )
@@ -87,7 +87,7 @@ func exposeDatabase(ctx context.Context, api *API, opts []Option) error {
 		} else {
 			err = e.resolveJoins()
 			e.keyed = len(m.Keys) > 0 && !slices.ContainsFunc(m.Keys, func(key *model.Column) bool {
-				return !applyRules(c.rules, &field{name: args.Camel(key.Name), column: key})
+				return !applyRules(c.rules, &field{name: parse.Camel(key.Name), column: key})
 			})
 		}
 		if err != nil {
@@ -115,7 +115,7 @@ func expandRules(tables *catalog.Catalog, rules []rule, shared int) ([]rule, err
 func tableEndpoint(api *API, c *config, m *model.Model, pattern string) *endpoint {
 	noun := "Table"
 	if len(names.Words(m.Name)) > 0 {
-		noun = args.Pascal(m.Name)
+		noun = parse.Pascal(m.Name)
 	}
 	return &endpoint{
 		config: c, api: api, pattern: pattern, noun: noun, session: c.session, model: m, result: m,

@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sesame-orm/sesame/autoquery"
-	"github.com/sesame-orm/sesame/internal/awkward"
-	"github.com/sesame-orm/sesame/internal/testdb"
+	"github.com/sesame-orm/sesame/internal/test/awkward"
+	"github.com/sesame-orm/sesame/internal/test/testdb"
 )
 
 func TestCatalogEndpoints(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"github.com/sesame-orm/sesame/fluent"
 	"github.com/sesame-orm/sesame/internal/engine"
 	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/run"
 	"github.com/sesame-orm/sesame/internal/tree"
 	"github.com/sesame-orm/sesame/session"
 )
@@ -18,15 +19,16 @@ func engineOf(s *session.Session) *engine.Engine { return (*engine.Engine)(s) }
 
 func exprOf(n *tree.Node) fluent.Expr[any] { return fluent.ColOf[any](tree.Hold(n)) }
 
-// treeOf shows what hooks have made of a chain. A subquery's node is the one place where a chain gives its tree away.
-func treeOf(q chain) *tree.Select { return tree.NodeOf(fluent.Exists(q)).Query }
+// treeOf shows what hooks have made of a chain.
+func treeOf(q chain) *tree.Select { return run.Chain(q).Tree() }
 
 // matching returns the chain's tables and conditions alone.
 func matching(q chain) chain {
-	q = q.Skip(0) // a step gives the chain a tree that nothing else has yet
-	t := treeOf(q)
-	t.Order, t.Columns, t.Includes, t.Take, t.HasTake, t.Distinct = nil, nil, nil, 0, false, false
-	return q
+	matched, t := run.Chain(q).Fork()
+	t.Order, t.Columns, t.Includes = nil, nil, nil
+	t.Skip, t.Take, t.HasTake = 0, 0, false
+	t.Distinct = false
+	return chain(matched)
 }
 
 func withoutFilters(q chain, s *session.Session) chain {

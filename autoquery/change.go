@@ -7,9 +7,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse/body"
 	"github.com/sesame-orm/sesame/fluent"
-	"github.com/sesame-orm/sesame/internal/args"
-	"github.com/sesame-orm/sesame/internal/body"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/names"
 )
@@ -72,7 +72,7 @@ func (w *writer) addField(c *change, f body.Field, bad *problems) {
 			return
 		}
 		pair := w.pairsOf([]body.Field{f})[0]
-		listed, err := args.Names(pair.Value, w.endpoint.limits.Arguments)
+		listed, err := parse.Names(pair.Value, w.endpoint.limits.Arguments)
 		for _, name := range listed {
 			err = errors.Join(err, w.reset(c, name))
 		}
@@ -161,7 +161,7 @@ func (w *writer) addRouteValues(c *change, bad *problems) error {
 		if in == nil {
 			in = inputOf(&field{column: column, typ: typeOfColumn(column)})
 		}
-		v, err := in.decode(body.Field{Text: text, Err: args.CheckText(text)})
+		v, err := in.decode(body.Field{Text: text, Err: parse.CheckText(text)})
 		if err != nil {
 			return errNoRow
 		}

@@ -14,8 +14,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sesame-orm/sesame/autoquery"
-	"github.com/sesame-orm/sesame/internal/chinook"
-	"github.com/sesame-orm/sesame/internal/testdb"
+	"github.com/sesame-orm/sesame/internal/test/chinook"
+	"github.com/sesame-orm/sesame/internal/test/testdb"
 )
 
 var chinookCases = []struct{ url, column, sql string }{

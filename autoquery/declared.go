@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sesame-orm/sesame/internal/args"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/internal/names"
 	"github.com/sesame-orm/sesame/internal/value"
 )
@@ -18,7 +18,7 @@ type declared struct {
 	name    string
 	folded  []string
 	target  target // has no field for an argument without a column
-	meaning args.Convention
+	meaning parse.Convention
 	or      bool
 	filters bool
 	inRoute bool
@@ -26,7 +26,7 @@ type declared struct {
 	// For a field of the request struct.
 	index  []int
 	goType reflect.Type
-	typ    args.Type // of the field, or of its items
+	typ    parse.Type // of the field, or of its items
 	list   bool
 }
 
@@ -46,13 +46,13 @@ func (v *view) declaredAs(name string) *declared {
 // declaration is an argument before its names are resolved.
 type declaration struct {
 	Argument
-	field *args.RequestField
+	field *parse.RequestField
 }
 
 func (e *endpoint) declarations() ([]declaration, error) {
 	var all []declaration
 	if e.request != nil {
-		fields, err := args.RequestFields(e.request)
+		fields, err := parse.RequestFields(e.request)
 		if err != nil {
 			return nil, err
 		}
@@ -147,7 +147,7 @@ func (e *endpoint) resolveDeclared(root scope, a declaration, mayLackColumn bool
 		return nil, err
 	}
 	if d.list {
-		d.meaning.Operator = args.ForList(d.meaning.Operator)
+		d.meaning.Operator = parse.ForList(d.meaning.Operator)
 	}
 	switch template := d.meaning.Template; {
 	case !found && (template == nil || template.UsesField):
@@ -166,24 +166,24 @@ func (e *endpoint) resolveDeclared(root scope, a declaration, mayLackColumn bool
 	return d, nil
 }
 
-func (d *declared) setField(f *args.RequestField) {
+func (d *declared) setField(f *parse.RequestField) {
 	d.index, d.goType = f.Index, f.Type
 	t := value.Indirect(f.Type)
 	if t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.Uint8 { // bytes, unless each is an enum
-		d.list = args.TypeOf(t.Elem(), value.Uint).ByName() && !args.TypeOf(t, value.Bytes).ByName()
+		d.list = parse.TypeOf(t.Elem(), value.Uint).ByName() && !parse.TypeOf(t, value.Bytes).ByName()
 	} else {
 		d.list = t.Kind() == reflect.Slice && value.KindOf(t) == value.JSON
 	}
 	if d.list {
 		t = t.Elem()
 	}
-	d.typ = args.TypeOf(t, value.KindOf(t))
+	d.typ = parse.TypeOf(t, value.KindOf(t))
 }
 
 // applyMeaning overrides what a name means with explicit settings.
-func applyMeaning(meaning *args.Convention, op Operator, template, format string) (err error) {
+func applyMeaning(meaning *parse.Convention, op Operator, template, format string) (err error) {
 	if op != "" {
-		if !slices.Contains(args.Operators, op) {
+		if !slices.Contains(parse.Operators, op) {
 			return fmt.Errorf("%q is not an operator", op)
 		}
 		meaning.Operator, meaning.Template = op, nil
@@ -194,16 +194,16 @@ func applyMeaning(meaning *args.Convention, op Operator, template, format string
 		}
 	}
 	if template != "" {
-		meaning.Template, err = args.ParseTemplate(template)
+		meaning.Template, err = parse.ParseTemplate(template)
 	}
 	return err
 }
 
-func takesList(meaning args.Convention) bool {
+func takesList(meaning parse.Convention) bool {
 	if meaning.Template != nil {
 		return meaning.Template.TakesList()
 	}
-	return args.TakesList(meaning.Operator)
+	return parse.TakesList(meaning.Operator)
 }
 
 // fill stores an argument's items in the request struct.
@@ -211,10 +211,10 @@ func (d *declared) fill(request reflect.Value, items []string) error {
 	if d.index == nil || len(items) == 0 {
 		return nil
 	}
-	held := args.FieldAt(request.Elem(), d.index)
+	held := parse.FieldAt(request.Elem(), d.index)
 	if !d.list && d.typ.Kind == value.Text && !d.typ.ByName() {
 		if len(items) > 1 {
-			items = []string{args.JoinList(items)}
+			items = []string{parse.JoinList(items)}
 		}
 	}
 	if d.list && held.Kind() == reflect.Pointer {
@@ -233,7 +233,7 @@ func (d *declared) fill(request reflect.Value, items []string) error {
 			held.Set(reflect.Append(held, reflect.Zero(held.Type().Elem())))
 			into = held.Index(held.Len() - 1)
 		}
-		if err := args.Assign(into, v); err != nil {
+		if err := parse.Assign(into, v); err != nil {
 			return err
 		}
 	}

@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"reflect"
 
-	"github.com/sesame-orm/sesame/internal/args"
-	"github.com/sesame-orm/sesame/internal/body"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse/body"
 	"github.com/sesame-orm/sesame/internal/value"
 )
 
@@ -32,10 +32,10 @@ func (in *input) decode(f body.Field) (any, error) {
 		err := unmarshal(jsonOf(f), &items)
 		return items, err
 	case kind == value.Other && f.JSON != nil && !f.IsString(): // SQLite lets such a column hold a number
-		if n, err := (args.Type{Kind: value.Int}).Parse(f.Text); err == nil {
+		if n, err := (parse.Type{Kind: value.Int}).Parse(f.Text); err == nil {
 			return n, nil
 		}
-		if n, err := (args.Type{Kind: value.Float}).Parse(f.Text); err == nil && (in.column.SQLType == "" || in.column.SQLType == "any") {
+		if n, err := (parse.Type{Kind: value.Float}).Parse(f.Text); err == nil && (in.column.SQLType == "" || in.column.SQLType == "any") {
 			return n, nil
 		}
 	}
@@ -68,7 +68,7 @@ func (in *input) decodeField(f body.Field) (any, error) {
 	}
 	v, err := in.parse(f)
 	if err == nil {
-		err = args.Assign(held.Elem(), v)
+		err = parse.Assign(held.Elem(), v)
 	}
 	if err != nil && f.JSON != nil && readsJSON && unmarshal(f.JSON, held.Interface()) == nil {
 		err = nil // a time type with a spelling of its own

@@ -3,7 +3,7 @@ package autoquery
 import (
 	"slices"
 
-	"github.com/sesame-orm/sesame/internal/body"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse/body"
 )
 
 // parseDelete reads a delete's key, or its filters.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/sesame-orm/sesame/internal/apidesc"
+	"github.com/sesame-orm/sesame/autoquery/internal/apidesc"
 	"github.com/sesame-orm/sesame/internal/model"
 )
 

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sesame-orm/sesame/internal/apidesc"
-	"github.com/sesame-orm/sesame/internal/args"
+	"github.com/sesame-orm/sesame/autoquery/internal/apidesc"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/autoquery/internal/render"
 	"github.com/sesame-orm/sesame/internal/names"
-	"github.com/sesame-orm/sesame/internal/rowjson"
 	"github.com/sesame-orm/sesame/internal/value"
 )
 
@@ -58,7 +58,7 @@ func describeColumns(v *view, quoteInt64 bool) []apidesc.Column {
 	for i, f := range v.fields {
 		t, goType := f.typ, f.goType
 		if f.node == nil {
-			t = args.TypeOf(goType, value.KindOf(goType))
+			t = parse.TypeOf(goType, value.KindOf(goType))
 		}
 		c := apidesc.Column{Name: f.name, Value: describeValue(t, goType, f.tag, quoteInt64)}
 		if c.Nullable = f.nullable(); len(f.out.Path) > 1 {
@@ -75,16 +75,16 @@ func describeColumns(v *view, quoteInt64 bool) []apidesc.Column {
 var typeNames = map[value.Kind]string{value.Other: "text", value.Uint: "integer"}
 
 // describeValue takes a nil goType for a catalog's column.
-func describeValue(t args.Type, goType reflect.Type, tag reflect.StructTag, quoteInt64 bool) apidesc.Value {
+func describeValue(t parse.Type, goType reflect.Type, tag reflect.StructTag, quoteInt64 bool) apidesc.Value {
 	v := apidesc.Value{Type: cmp.Or(typeNames[t.Kind], t.Kind.String()), Unsigned: t.Kind == value.Uint, Enum: t.Enum}
 	if t.ByName() && t.Kind != value.UUID && t.Kind != value.Decimal {
 		v.Type = "text"
 	}
 	switch {
 	case goType != nil:
-		v.JSON = rowjson.Type(goType, slices.Contains(strings.Split(tag.Get("json"), ",")[1:], "string"), quoteInt64)
+		v.JSON = render.Type(goType, slices.Contains(strings.Split(tag.Get("json"), ",")[1:], "string"), quoteInt64)
 	case t.Kind != value.Other:
-		v.JSON = rowjson.Type(t.Kind.GoType(), false, quoteInt64)
+		v.JSON = render.Type(t.Kind.GoType(), false, quoteInt64)
 	}
 	return v
 }
@@ -92,7 +92,7 @@ func describeValue(t args.Type, goType reflect.Type, tag reflect.StructTag, quot
 func (d *declared) describe() apidesc.Argument {
 	out, t := apidesc.Argument{Name: d.name, List: d.list || takesList(d.meaning), Or: d.or && d.filters}, d.typ
 	if d.target.field != nil {
-		if out.Column = d.target.name(); d.index == nil && d.meaning.Format == "" && !args.MatchesText(d.meaning.Operator) {
+		if out.Column = d.target.name(); d.index == nil && d.meaning.Format == "" && !parse.MatchesText(d.meaning.Operator) {
 			t = d.target.field.typ
 		}
 	}
@@ -100,7 +100,7 @@ func (d *declared) describe() apidesc.Argument {
 		out.Operator = string(d.meaning.Operator)
 	}
 	if d.filters && (&filter{meaning: d.meaning}).isFlag() {
-		t = args.Type{Kind: value.Bool}
+		t = parse.Type{Kind: value.Bool}
 	}
 	out.Value = describeValue(t, nil, "", false)
 	return out

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/fluent"
-	"github.com/sesame-orm/sesame/internal/args"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/names"
 	"github.com/sesame-orm/sesame/session"
@@ -75,7 +75,7 @@ func newEndpoint[T, R any](api *API, pattern string, opts []Option) (*endpoint, 
 	if e.result, err = engineOf(e.session).Model(reflect.TypeFor[R]()); err != nil {
 		return nil, err
 	}
-	e.noun = args.Pascal(e.model.Name)
+	e.noun = parse.Pascal(e.model.Name)
 	if !strings.Contains(e.model.Name, "[") && e.model.Type.Name() != "" {
 		e.noun = names.Capitalize(e.model.Name)
 	}
@@ -137,7 +137,7 @@ func (e *endpoint) checkChain(v *view) error {
 				subject = d.target.expr(e.model)
 			}
 			count := template.Values
-			if count == args.AnyNumber {
+			if count == parse.AnyNumber {
 				count = 1
 			}
 			text, bound, _ := template.Fill(subject, slices.Repeat([]any{0}, count))

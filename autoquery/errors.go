@@ -11,9 +11,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sesame-orm/sesame/internal/body"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse/body"
+	"github.com/sesame-orm/sesame/autoquery/internal/render"
 	"github.com/sesame-orm/sesame/internal/fault"
-	"github.com/sesame-orm/sesame/internal/rowjson"
 )
 
 // Error is an error whose text is meant for the client. Hooks, authorizers, global filters and Validate methods may
@@ -123,7 +123,7 @@ func (c *config) explain(ctx context.Context, err error) *Error {
 		return refusal(http.StatusGatewayTimeout, "", "the limit on the time for a request's statements is %s (Timeout)", c.limits.Timeout)
 	case errors.Is(ctx.Err(), context.Canceled):
 		return refusal(statusClientLeft, "Canceled", "the request was canceled")
-	case errors.Is(err, fault.ErrRowLimit), errors.Is(err, rowjson.ErrTooManyRows):
+	case errors.Is(err, fault.ErrRowLimit), errors.Is(err, render.ErrTooManyRows):
 		return c.limits.tooManyRows()
 	}
 	for _, outcome := range outcomes {

@@ -10,7 +10,7 @@ import (
 	"reflect"
 	"time"
 
-	"github.com/sesame-orm/sesame/internal/args"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/session"
 )
 
@@ -24,7 +24,7 @@ type exchange struct {
 	format       format
 	formatInPath bool
 
-	variables []args.Pair
+	variables []parse.Pair
 	key       []string // from an item route
 	root      scope
 	session   *session.Session
@@ -37,7 +37,7 @@ func (e *endpoint) exchange(w http.ResponseWriter, r *http.Request, found *route
 	x.Request = Request{HTTP: withVariables(r, found.variables[:len(values)], values), Endpoint: e.name, Action: found.action}
 	for i, text := range values {
 		if i < len(e.variables) {
-			x.variables = append(x.variables, args.Pair{Name: e.variables[i], Value: text, Err: args.CheckText(text)})
+			x.variables = append(x.variables, parse.Pair{Name: e.variables[i], Value: text, Err: parse.CheckText(text)})
 		} else {
 			x.key = append(x.key, text)
 		}
@@ -71,7 +71,7 @@ func (x *exchange) admit() error {
 	if len(x.HTTP.URL.RawQuery) > e.limits.QueryBytes {
 		return e.limits.queryTooLong()
 	}
-	if args.Count(x.HTTP.URL.RawQuery) > e.limits.Arguments {
+	if parse.Count(x.HTTP.URL.RawQuery) > e.limits.Arguments {
 		return e.limits.tooManyArguments()
 	}
 	policy := e.api.policy.Load()

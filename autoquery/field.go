@@ -5,17 +5,17 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sesame-orm/sesame/internal/args"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/autoquery/internal/render"
 	"github.com/sesame-orm/sesame/internal/model"
-	"github.com/sesame-orm/sesame/internal/rowjson"
 	"github.com/sesame-orm/sesame/internal/tree"
 	"github.com/sesame-orm/sesame/internal/value"
 )
 
 // field is something that a request can name: a column, a computed value, or a result field with nothing behind it.
 type field struct {
-	name string         // in JSON; that of a nested field has dots
-	out  *rowjson.Field // nil if the result does not show it
+	name string        // in JSON; that of a nested field has dots
+	out  *render.Field // nil if the result does not show it
 	// holder is the field of the result struct, or the catalog's column. It is nil for a field that bun passes over.
 	holder *model.Column
 	goType reflect.Type // nil for a catalog's column
@@ -24,7 +24,7 @@ type field struct {
 	node      *tree.Node // nil if the field stays unset
 	table     *table
 	column    *model.Column // nil if it is computed
-	typ       args.Type
+	typ       parse.Type
 	operators []Operator
 	narrowed  bool
 	// concealed marks a column that its model tags json:"-".
@@ -35,7 +35,7 @@ type field struct {
 type edge struct {
 	name      string
 	relation  *model.Relation
-	out       *rowjson.Field
+	out       *render.Field
 	rowType   reflect.Type // of a struct's related rows
 	byDefault bool
 }
@@ -46,14 +46,14 @@ func (f *field) bind(t *table, c *model.Column) {
 	f.setType(typeOfColumn(c))
 }
 
-func typeOfColumn(c *model.Column) args.Type {
+func typeOfColumn(c *model.Column) parse.Type {
 	if c.Field == nil {
-		return args.Type{Kind: c.Kind, Enum: c.Enum}
+		return parse.Type{Kind: c.Kind, Enum: c.Enum}
 	}
-	return args.TypeOf(c.Type, c.Kind)
+	return parse.TypeOf(c.Type, c.Kind)
 }
 
-func (f *field) setType(t args.Type) {
+func (f *field) setType(t parse.Type) {
 	f.typ = t
 	f.operators = operatorsByKind[t.Kind]
 }
@@ -62,7 +62,7 @@ var operatorsByKind = func() map[value.Kind][]Operator {
 	byKind := map[value.Kind][]Operator{}
 	for kind := value.Other; kind <= value.Array; kind++ {
 		document := kind == value.JSON || kind == value.Array
-		byKind[kind] = slices.DeleteFunc(slices.Clone(args.Operators), func(op Operator) bool {
+		byKind[kind] = slices.DeleteFunc(slices.Clone(parse.Operators), func(op Operator) bool {
 			switch op {
 			case Like, StartsWith, Contains, EndsWith:
 				return kind != value.Text && kind != value.UUID && kind != value.Other && !document

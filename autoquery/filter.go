@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/fluent"
-	"github.com/sesame-orm/sesame/internal/args"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/value"
 )
@@ -17,7 +17,7 @@ import (
 type filter struct {
 	name     string
 	target   target
-	meaning  args.Convention
+	meaning  parse.Convention
 	declared *declared
 	or       bool
 	binding  bool // from the route, so that no OR escapes it
@@ -31,7 +31,7 @@ func (f *filter) continues(earlier *filter) bool {
 		return false
 	}
 	if f.meaning.Template != nil {
-		return f.meaning.Template.Values == args.AnyNumber || len(earlier.items) < f.meaning.Template.Values
+		return f.meaning.Template.Values == parse.AnyNumber || len(earlier.items) < f.meaning.Template.Values
 	}
 	return f.meaning.Operator != Between || len(earlier.items) < 2
 }
@@ -52,7 +52,7 @@ func (f *filter) condition(root *model.Model) (cond fluent.Cond, ok bool, err er
 		cond = compare(subject, op, []any{nil})
 	case template != nil:
 		cond, err = f.fillTemplate(subject)
-	case args.MatchesText(op):
+	case parse.MatchesText(op):
 		cond, err = matchText(fluent.TextOf(subject), op, f.formatted(f.items[0]))
 	case op == Between && len(f.items) != 2:
 		err = fmt.Errorf("it takes two values, not %d", len(f.items))
@@ -69,14 +69,14 @@ func (f *filter) isFlag() bool {
 	if template := f.meaning.Template; template != nil {
 		return template.Values == 0
 	}
-	return args.TestsNull(f.meaning.Operator)
+	return parse.TestsNull(f.meaning.Operator)
 }
 
 // flag is for a condition that takes no value. False reverses it.
 func (f *filter) flag(subject fluent.Expr[any]) (cond fluent.Cond, err error) {
 	wanted := true
 	if len(f.items) > 0 {
-		wanted, err = args.Bool(f.items[0])
+		wanted, err = parse.Bool(f.items[0])
 	}
 	switch {
 	case f.meaning.Template != nil:
@@ -99,7 +99,7 @@ func (f *filter) formatted(item string) string {
 	return strings.ReplaceAll(f.meaning.Format, "{}", item)
 }
 
-func (f *filter) values(t args.Type) ([]any, error) {
+func (f *filter) values(t parse.Type) ([]any, error) {
 	values := make([]any, len(f.items))
 	for i, item := range f.items {
 		var err error
@@ -112,7 +112,7 @@ func (f *filter) values(t args.Type) ([]any, error) {
 
 // fillTemplate reads values by their declared type, since a template may compare them with anything.
 func (f *filter) fillTemplate(subject fluent.Expr[any]) (fluent.Cond, error) {
-	t := args.Type{Kind: value.Text}
+	t := parse.Type{Kind: value.Text}
 	switch {
 	case f.meaning.Format != "":
 	case f.declared != nil && f.declared.index != nil:

@@ -9,8 +9,8 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"github.com/sesame-orm/sesame/internal/apidesc"
-	"github.com/sesame-orm/sesame/internal/args"
+	"github.com/sesame-orm/sesame/autoquery/internal/apidesc"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/names"
 	"github.com/sesame-orm/sesame/internal/value"
@@ -32,7 +32,7 @@ type input struct {
 	index     []int         // in the declared struct
 	goType    reflect.Type  // nil for a catalog's column
 	tag       reflect.StructTag
-	typ       args.Type
+	typ       parse.Type
 
 	key, version bool // it names the row, or the version that was read
 	generated    bool // so a create takes only a null or a zero for it
@@ -133,11 +133,11 @@ func (f *form) addDeclared(columns []*field, owns func(*model.Column) bool) erro
 	if f.request == nil {
 		return nil
 	}
-	fields, err := args.RequestFields(f.request)
+	fields, err := parse.RequestFields(f.request)
 	for _, declared := range fields {
 		in := &input{
 			name: declared.Wire, spellings: []string{names.Fold(declared.Wire), names.Fold(declared.Name)},
-			index: declared.Index, goType: declared.Type, tag: declared.Tag, typ: args.TypeOf(declared.Type, value.KindOf(declared.Type)),
+			index: declared.Index, goType: declared.Type, tag: declared.Tag, typ: parse.TypeOf(declared.Type, value.KindOf(declared.Type)),
 		}
 		wanted := cmp.Or(declared.Settings.Column, declared.Name)
 		switch source := columnNamed(columns, wanted, cmp.Or(declared.Settings.Column, declared.Wire)); {

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/fluent"
-	"github.com/sesame-orm/sesame/internal/args"
 	"github.com/sesame-orm/sesame/internal/names"
 )
 
@@ -60,7 +60,7 @@ func (p *plan) addInclude(entry string) error {
 	if err := p.root.takeDepthError(); err != nil {
 		return err
 	}
-	call, err := args.ParseCall(entry)
+	call, err := parse.ParseCall(entry)
 	if err != nil {
 		return badRequest(codeUnknown, "%v", err)
 	}
@@ -94,7 +94,7 @@ func (c *config) functions() []string {
 	return slices.DeleteFunc(all, func(name string) bool { return name == "*" })
 }
 
-func (p *plan) passToHooks(call args.Call, name string) (handled bool) {
+func (p *plan) passToHooks(call parse.Call, name string) (handled bool) {
 	for i, h := range p.endpoint.metaHooks {
 		if slices.ContainsFunc(h.handles, func(known string) bool { return strings.EqualFold(known, name) }) {
 			passed := Call{Name: call.Name, Key: cmp.Or(call.Alias, call.Spelt)}

@@ -4,13 +4,13 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/sesame-orm/sesame/internal/args"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/internal/names"
 )
 
 // link returns the request's own URL, with one argument in place of its skip and cursor.
 func (p *plan) link(name, position string) string {
-	pairs := make([]args.Pair, 0, len(p.pairs)+1)
+	pairs := make([]parse.Pair, 0, len(p.pairs)+1)
 	for _, pair := range p.pairs {
 		if folded := names.Fold(pair.Name); folded == "skip" || folded == "cursor" || pair.Err != nil {
 			continue
@@ -20,13 +20,13 @@ func (p *plan) link(name, position string) string {
 		}
 		pairs = append(pairs, pair)
 	}
-	return fmt.Sprintf("%s?%s", p.ownPath(), args.Join(append(pairs, args.Pair{Name: name, Value: position})))
+	return fmt.Sprintf("%s?%s", p.ownPath(), parse.Join(append(pairs, parse.Pair{Name: name, Value: position})))
 }
 
 // listName returns the name under which a query string says what a JSON array meant.
 func (p *plan) listName(name string) string {
 	if t, meaning, ok := p.root.resolve(name); ok && p.root.view.declaredAs(name) == nil && !takesList(meaning) {
-		if spelt := p.root.argumentFor(t, args.ForList(meaning.Operator)); spelt != "" {
+		if spelt := p.root.argumentFor(t, parse.ForList(meaning.Operator)); spelt != "" {
 			return spelt
 		}
 	}

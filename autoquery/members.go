@@ -8,10 +8,10 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"github.com/sesame-orm/sesame/internal/args"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/autoquery/internal/render"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/names"
-	"github.com/sesame-orm/sesame/internal/rowjson"
 	"github.com/sesame-orm/sesame/internal/value"
 )
 
@@ -31,19 +31,19 @@ func catalogMembers(m *model.Model) (fields []*field, edges []*edge) {
 	taken := map[string]bool{}
 	for _, relation := range m.Relations {
 		taken[names.Fold(relation.Name)] = true
-		edges = append(edges, &edge{name: relation.Name, relation: relation, out: rowjson.Cell(relation.Name, []string{relation.Name})})
+		edges = append(edges, &edge{name: relation.Name, relation: relation, out: render.Cell(relation.Name, []string{relation.Name})})
 	}
 	natural := map[string]bool{}
 	for _, c := range m.Columns {
-		natural[names.Fold(args.Camel(c.Name))] = true
+		natural[names.Fold(parse.Camel(c.Name))] = true
 	}
 	for _, c := range m.Columns {
-		key := args.Camel(c.Name)
+		key := parse.Camel(c.Name)
 		for n, plain := 2, key; taken[names.Fold(key)] || key != plain && natural[names.Fold(key)]; n++ {
 			key = plain + strconv.Itoa(n)
 		}
 		taken[names.Fold(key)] = true
-		fields = append(fields, &field{name: key, out: rowjson.Cell(c.Name, []string{key}), holder: c, column: c})
+		fields = append(fields, &field{name: key, out: render.Cell(c.Name, []string{key}), holder: c, column: c})
 	}
 	return fields, edges
 }
@@ -70,7 +70,7 @@ func (w *structWalk) walk(t reflect.Type, index []int, path []string) {
 		}
 		holder, named := w.result.ColumnAt(at), key != ""
 		if !named {
-			key = args.Camel(f.Name)
+			key = parse.Camel(f.Name)
 		}
 		here := append(slices.Clip(path), key)
 		relation := w.source.Relation(f.Name)
@@ -79,7 +79,7 @@ func (w *structWalk) walk(t reflect.Type, index []int, path []string) {
 		case relation != nil && holder == nil && !embedded && !slices.Equal(visible.Index, at): // an outer field has replaced it
 		case relation != nil && (relation.Name == f.Name && holder == nil || w.result != w.source && !value.IsScalar(rowTypeOf(f.Type))):
 			w.edges = append(w.edges, &edge{
-				name: key, relation: relation, out: rowjson.StructField(w.result.Type, at, []string{key}), rowType: rowTypeOf(f.Type),
+				name: key, relation: relation, out: render.StructField(w.result.Type, at, []string{key}), rowType: rowTypeOf(f.Type),
 			})
 		case holder == nil && w.result.Relation(f.Name) != nil: // of another model, so it never loads
 		case holder == nil && embedded && !named:
@@ -87,7 +87,7 @@ func (w *structWalk) walk(t reflect.Type, index []int, path []string) {
 		case holder == nil && (embedded || w.hasColumnsBelow(at)):
 			w.walk(inner, at, here)
 		default:
-			w.add(&field{out: rowjson.StructField(w.result.Type, at, here), holder: holder, goType: f.Type, tag: f.Tag}, len(at))
+			w.add(&field{out: render.StructField(w.result.Type, at, here), holder: holder, goType: f.Type, tag: f.Tag}, len(at))
 		}
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sesame-orm/sesame/internal/args"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/internal/model"
 )
 
@@ -54,7 +54,7 @@ func (e *endpoint) openRelations(v *view) (*opening, error) {
 		if err == nil {
 			open.add(path)
 			if path[0] != "*" && !slices.ContainsFunc(v.edges, func(shown *edge) bool { return shown.relation.Name == path[0] }) && e.result != e.model {
-				v.edges = append(v.edges, &edge{name: args.Camel(path[0]), relation: e.model.Relation(path[0])})
+				v.edges = append(v.edges, &edge{name: parse.Camel(path[0]), relation: e.model.Relation(path[0])})
 			}
 		} else if !listed.lenient {
 			return nil, err

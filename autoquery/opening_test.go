@@ -9,7 +9,7 @@ import (
 
 	"github.com/sesame-orm/sesame/autoquery"
 	"github.com/sesame-orm/sesame/fluent"
-	"github.com/sesame-orm/sesame/internal/testdb"
+	"github.com/sesame-orm/sesame/internal/test/testdb"
 )
 
 func TestAForeignKeyDoesNotLeadAroundAHook(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sesame-orm/sesame/internal/args"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/session"
 )
 
@@ -24,7 +24,7 @@ type config struct {
 	name, prefix string
 	logger       *slog.Logger
 	limits       Limits
-	conventions  args.Conventions
+	conventions  parse.Conventions
 	ignored      []string
 	aggregates   []string
 	cacheFor     time.Duration
@@ -66,7 +66,7 @@ type mention struct {
 
 func configure(s *session.Session, shared, own []Option, lenient bool) (*config, error) {
 	c := &config{
-		session: s, limits: defaultLimits, conventions: args.Defaults, lenient: true,
+		session: s, limits: defaultLimits, conventions: parse.Defaults, lenient: true,
 		modelSessions: map[reflect.Type]*session.Session{}, writes: map[Action]func(*Request) error{},
 		writeRequests: map[Action]reflect.Type{},
 	}

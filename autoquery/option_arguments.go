@@ -5,31 +5,31 @@ import (
 	"fmt"
 	"reflect"
 
-	"github.com/sesame-orm/sesame/internal/args"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 )
 
 // Operator is the comparison that an argument makes.
-type Operator = args.Operator
+type Operator = parse.Operator
 
 // The operators. In a tag they are written as their values, or as symbols such as >=.
 const (
-	Eq         = args.Eq
-	Ne         = args.Ne
-	Gt         = args.Gt
-	Gte        = args.Gte
-	Lt         = args.Lt
-	Lte        = args.Lte
-	Like       = args.Like
-	StartsWith = args.StartsWith
-	Contains   = args.Contains
-	EndsWith   = args.EndsWith
-	In         = args.In
-	NotIn      = args.NotIn
-	Between    = args.Between
-	HasAll     = args.HasAll
-	HasAny     = args.HasAny
-	IsNull     = args.IsNull
-	IsNotNull  = args.IsNotNull
+	Eq         = parse.Eq
+	Ne         = parse.Ne
+	Gt         = parse.Gt
+	Gte        = parse.Gte
+	Lt         = parse.Lt
+	Lte        = parse.Lte
+	Like       = parse.Like
+	StartsWith = parse.StartsWith
+	Contains   = parse.Contains
+	EndsWith   = parse.EndsWith
+	In         = parse.In
+	NotIn      = parse.NotIn
+	Between    = parse.Between
+	HasAll     = parse.HasAll
+	HasAny     = parse.HasAny
+	IsNull     = parse.IsNull
+	IsNotNull  = parse.IsNotNull
 )
 
 // Declare gives an endpoint the arguments that the struct R lists, and R's name. Hooks find a *R in Request.Args.
@@ -80,7 +80,7 @@ type Convention struct {
 
 // AddConvention adds a convention, or replaces the one with its pattern.
 func AddConvention(convention Convention) Option {
-	parsed, ok := args.ParsePattern(convention.Pattern)
+	parsed, ok := parse.ParsePattern(convention.Pattern)
 	if !ok {
 		return failing("the convention %q must be of the form Prefix* or *Suffix", convention.Pattern)
 	}
@@ -98,7 +98,7 @@ func AddConvention(convention Convention) Option {
 func RemoveConventions(patterns ...string) Option {
 	return Option{func(c *config) error {
 		for _, pattern := range patterns {
-			parsed, found := args.ParsePattern(pattern)
+			parsed, found := parse.ParsePattern(pattern)
 			if found {
 				c.conventions, found = c.conventions.Without(parsed)
 			}

@@ -3,8 +3,8 @@ package autoquery
 import (
 	"slices"
 
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/fluent"
-	"github.com/sesame-orm/sesame/internal/args"
 	"github.com/sesame-orm/sesame/internal/tree"
 )
 
@@ -22,7 +22,7 @@ func Hide(columns ...string) Option {
 // With none, the column cannot be filtered.
 func Operators(column string, allowed ...Operator) Option {
 	for _, op := range allowed {
-		if !slices.Contains(args.Operators, op) {
+		if !slices.Contains(parse.Operators, op) {
 			return failing("%q is not an operator", op)
 		}
 	}

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/fluent"
-	"github.com/sesame-orm/sesame/internal/args"
 )
 
 const randomOrder = "random"
@@ -14,7 +14,7 @@ const randomOrder = "random"
 // plan is what a read request means. Making one takes no connection.
 type plan struct {
 	*exchange
-	pairs []args.Pair
+	pairs []parse.Pair
 	query chain
 
 	skip, take int // take is -1 until it is known

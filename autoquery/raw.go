@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sesame-orm/sesame/internal/args"
-	"github.com/sesame-orm/sesame/internal/sqltext"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/internal/compile/sqltext"
 )
 
 const (
@@ -31,7 +31,7 @@ var refusedWords = strings.Fields(`
 	database_to_* ts_stat ts_rewrite lo_* pg_* sqlite_* fts3_* xp_* sp_* fn_* sys sys_* openrowset openquery opendatasource
 	information_schema performance_schema mysql`)
 
-func (p *plan) addRaw(pair args.Pair) error {
+func (p *plan) addRaw(pair parse.Pair) error {
 	if p.raw[pair.Name] != "" {
 		return errors.New("it may be given once")
 	}

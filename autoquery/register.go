@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sesame-orm/sesame/internal/args"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/internal/names"
 )
 
@@ -211,7 +211,7 @@ func (e *endpoint) routes() (routes []*route, err error) {
 // keyVariables names the variables that the item route adds.
 func (e *endpoint) keyVariables() (variables []string) {
 	for _, key := range e.model.Keys {
-		name := args.Camel(key.GoName)
+		name := parse.Camel(key.GoName)
 		for names.Fold(name) == "" || slices.Contains(e.variables, name) || slices.Contains(variables, name) {
 			name += "Key"
 		}

@@ -8,12 +8,12 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/fluent"
-	"github.com/sesame-orm/sesame/internal/args"
 	"github.com/sesame-orm/sesame/internal/names"
 )
 
-func (p *plan) addReserved(pair args.Pair, bad *problems) {
+func (p *plan) addReserved(pair parse.Pair, bad *problems) {
 	limits := &p.endpoint.limits
 	var err error
 	var items []string
@@ -33,23 +33,23 @@ func (p *plan) addReserved(pair args.Pair, bad *problems) {
 	case "jsconfig":
 		p.dropZeros, err = dropsZeros(pair.Value)
 	case "include":
-		if items, err = args.Include(pair.Value, limits.Includes-len(p.includes)); err != nil {
+		if items, err = parse.Include(pair.Value, limits.Includes-len(p.includes)); err != nil {
 			err = limits.tooManyIncludes()
 		}
 		p.includes = append(p.includes, items...)
 	case "fields":
-		text, distinct := args.CutDistinct(pair.Value)
-		items, err = args.Names(text, limits.ListItems-len(p.fields))
+		text, distinct := parse.CutDistinct(pair.Value)
+		items, err = parse.Names(text, limits.ListItems-len(p.fields))
 		p.fields, p.distinct = append(p.fields, items...), p.distinct || distinct
 	case "orderBy", "orderByDesc":
-		items, err = args.Names(pair.Value, limits.ListItems)
+		items, err = parse.Names(pair.Value, limits.ListItems)
 		for i := 0; i < len(items) && len(*bad) < mostProblems; i++ {
 			bad.add(pair.Name, p.addSortKey(items[i], pair.Name == "orderByDesc"))
 		}
 	default:
 		err = p.addRaw(pair)
 	}
-	if errors.Is(err, args.ErrListTooLong) {
+	if errors.Is(err, parse.ErrListTooLong) {
 		err = limits.listTooLong()
 	}
 	bad.add(pair.Name, err)
@@ -94,7 +94,7 @@ func dropsZeros(text string) (drop bool, err error) {
 		name, state, hasState := strings.Cut(item, ":")
 		if folded := names.Fold(name); folded == "edv" || folded == "excludedefaultvalues" {
 			if drop = true; hasState {
-				drop, err = args.Bool(state)
+				drop, err = parse.Bool(state)
 			}
 		}
 	}

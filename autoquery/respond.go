@@ -9,9 +9,9 @@ import (
 	"sync"
 	"time"
 
+	"github.com/sesame-orm/sesame/autoquery/internal/render"
 	"github.com/sesame-orm/sesame/internal/mem"
 	"github.com/sesame-orm/sesame/internal/names"
-	"github.com/sesame-orm/sesame/internal/rowjson"
 )
 
 var buffers = sync.Pool{New: func() any { return new(make([]byte, 0, 32<<10)) }}
@@ -36,12 +36,12 @@ func withBuffer(use func(b []byte) ([]byte, error)) error {
 	return err
 }
 
-func (x *exchange) encoder() *rowjson.Encoder {
+func (x *exchange) encoder() *render.Encoder {
 	e := x.endpoint
-	return &rowjson.Encoder{QuoteInt64: e.quoteInt64, RawFormulas: e.rawFormulas, Budget: e.limits.Rows}
+	return &render.Encoder{QuoteInt64: e.quoteInt64, RawFormulas: e.rawFormulas, Budget: e.limits.Rows}
 }
 
-func (p *plan) shape() *rowjson.Shape {
+func (p *plan) shape() *render.Shape {
 	p.selection.adopt(p.root.access, treeOf(p.query).Includes)
 	return p.selection.shape()
 }
@@ -95,7 +95,7 @@ func (p *plan) writePage(result *page) error {
 		}
 		if result.next != "" {
 			// The link's & stays as it is, so that it can be copied from a terminal. Its backslashes are percent-encoded.
-			b = append(append(b, `,"next":`...), bytes.ReplaceAll(rowjson.AppendString(nil, result.next), []byte(`\u0026`), []byte("&"))...)
+			b = append(append(b, `,"next":`...), bytes.ReplaceAll(render.AppendString(nil, result.next), []byte(`\u0026`), []byte("&"))...)
 		}
 		b = append(b, '}')
 		p.setNext(result.next)

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sesame-orm/sesame/internal/args"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/internal/names"
 )
 
@@ -83,11 +83,11 @@ func (s scope) Key() (target, bool) {
 }
 
 // resolve finds what an argument's name means. A prefix may stand before a path or before its last part.
-func (s scope) resolve(name string) (target, args.Convention, bool) {
+func (s scope) resolve(name string) (target, parse.Convention, bool) {
 	end, rest := s.walk(name)
-	t, meaning, ok := args.Resolve(s.endpoint.conventions, end, rest)
+	t, meaning, ok := parse.Resolve(s.endpoint.conventions, end, rest)
 	if !ok && strings.Contains(name, ".") {
-		t, meaning, ok = args.Resolve(s.endpoint.conventions, s, name)
+		t, meaning, ok = parse.Resolve(s.endpoint.conventions, s, name)
 	}
 	if s.endpoint.naturalSymbols && meaning.Affix == ">" && meaning.Operator == Gt {
 		meaning.Operator = Gte

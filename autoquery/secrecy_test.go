@@ -15,7 +15,7 @@ import (
 	"github.com/sesame-orm/sesame/autoquery"
 	"github.com/sesame-orm/sesame/cache"
 	"github.com/sesame-orm/sesame/fluent"
-	"github.com/sesame-orm/sesame/internal/testdb"
+	"github.com/sesame-orm/sesame/internal/test/testdb"
 	"github.com/sesame-orm/sesame/session"
 )
 

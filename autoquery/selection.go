@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sesame-orm/sesame/autoquery/internal/render"
 	"github.com/sesame-orm/sesame/internal/names"
-	"github.com/sesame-orm/sesame/internal/rowjson"
 	"github.com/sesame-orm/sesame/internal/tree"
 	"github.com/sesame-orm/sesame/relation"
 )
@@ -206,11 +206,11 @@ func (sel *selection) adopt(a *access, includes []tree.Include) {
 	}
 }
 
-func (sel *selection) shape() *rowjson.Shape {
+func (sel *selection) shape() *render.Shape {
 	if sel.all && len(sel.children) == 0 {
 		return sel.view.shape
 	}
-	shape := new(rowjson.Shape)
+	shape := new(render.Shape)
 	if sel.all {
 		shape.Members = slices.Clone(sel.view.shape.Members)
 	}

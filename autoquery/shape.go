@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sesame-orm/sesame/internal/args"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/internal/names"
 )
 
@@ -23,7 +23,7 @@ func (e *endpoint) resultFields() ([]*field, []*edge, error) {
 	}
 	columns := e.tableFields()
 	for _, f := range fields {
-		tag, err := args.ParseTag(f.tag.Get("autoquery"))
+		tag, err := parse.ParseTag(f.tag.Get("autoquery"))
 		if err != nil {
 			return nil, nil, fmt.Errorf("the result field %s: %w", f.name, err)
 		}

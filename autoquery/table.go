@@ -8,11 +8,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/fluent"
-	"github.com/sesame-orm/sesame/internal/args"
 	"github.com/sesame-orm/sesame/internal/model"
-	"github.com/sesame-orm/sesame/internal/standin"
 	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/tree/standin"
 )
 
 // table is an endpoint's source, or a table that it joins, with the way that a chain refers to it.
@@ -52,7 +52,7 @@ func (t *table) fields() []*field {
 	members, _ := membersOf(t.model, t.model)
 	fields := make([]*field, len(t.model.Columns))
 	for i, c := range t.model.Columns {
-		f := &field{name: args.Camel(c.GoName), concealed: true}
+		f := &field{name: parse.Camel(c.GoName), concealed: true}
 		if at := slices.IndexFunc(members, func(member *field) bool { return member.column == c }); at >= 0 {
 			f.name, f.concealed = members[at].name, false
 		}

@@ -6,7 +6,7 @@ import (
 	"reflect"
 	"strings"
 
-	"github.com/sesame-orm/sesame/internal/args"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 )
 
 // fillRequest passes the values through the declared struct, whose Validate may also tidy them.
@@ -17,7 +17,7 @@ func (c *change) fillRequest(ctx context.Context) error {
 	request := reflect.New(c.form.request)
 	for in, v := range c.given {
 		if in.index != nil {
-			if err := args.Assign(args.FieldAt(request.Elem(), in.index), v); err != nil {
+			if err := parse.Assign(parse.FieldAt(request.Elem(), in.index), v); err != nil {
 				return err
 			}
 		}
@@ -28,7 +28,7 @@ func (c *change) fillRequest(ctx context.Context) error {
 	}
 	for _, in := range c.form.inputs {
 		if v, given := c.given[in]; in.index != nil && !in.key && !in.version {
-			if held := args.FieldAt(request.Elem(), in.index); !held.IsZero() || given && v != nil {
+			if held := parse.FieldAt(request.Elem(), in.index); !held.IsZero() || given && v != nil {
 				c.given[in] = held.Interface()
 			}
 		}

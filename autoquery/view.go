@@ -6,10 +6,10 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/sesame-orm/sesame/internal/apidesc"
+	"github.com/sesame-orm/sesame/autoquery/internal/apidesc"
+	"github.com/sesame-orm/sesame/autoquery/internal/render"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/names"
-	"github.com/sesame-orm/sesame/internal/rowjson"
 )
 
 // view is all that a request can see of an endpoint or of a related model. A hidden column is simply not in it,
@@ -21,7 +21,7 @@ type view struct {
 	extra  []*field     // columns that the result lacks, but that are open
 	edges  []*edge
 	keys   []*field // the primary key, if all of it is visible
-	shape  *rowjson.Shape
+	shape  *render.Shape
 
 	exact, folded map[string]*field
 
@@ -37,7 +37,7 @@ type view struct {
 }
 
 func newView(m *model.Model) *view {
-	return &view{model: m, shape: new(rowjson.Shape), exact: map[string]*field{}, folded: map[string]*field{}}
+	return &view{model: m, shape: new(render.Shape), exact: map[string]*field{}, folded: map[string]*field{}}
 }
 
 // index makes the fields findable. Of two claims to a name, the first wins.

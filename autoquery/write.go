@@ -9,11 +9,11 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse/body"
+	"github.com/sesame-orm/sesame/autoquery/internal/render"
 	"github.com/sesame-orm/sesame/fluent"
-	"github.com/sesame-orm/sesame/internal/args"
-	"github.com/sesame-orm/sesame/internal/body"
 	"github.com/sesame-orm/sesame/internal/names"
-	"github.com/sesame-orm/sesame/internal/rowjson"
 	"github.com/sesame-orm/sesame/session"
 )
 
@@ -30,7 +30,7 @@ type writer struct {
 type outcome struct {
 	key     []any
 	result  rows
-	shape   *rowjson.Shape
+	shape   *render.Shape
 	count   int64
 	created bool
 }
@@ -120,7 +120,7 @@ func (w *writer) parseURL() error {
 	if w.binding = s.conditions().binding; s.request.IsValid() {
 		w.queryArgs = s.request.Interface()
 	}
-	for _, pair := range args.Split(w.HTTP.URL.RawQuery) {
+	for _, pair := range parse.Split(w.HTTP.URL.RawQuery) {
 		var err error
 		switch folded := names.Fold(pair.Name); {
 		case pair.Name == "_", w.endpoint.ignores(pair.Name), folded == "format" && strings.EqualFold(pair.Value, "json"):
@@ -129,11 +129,11 @@ func (w *writer) parseURL() error {
 			w.dropZeros, err = dropsZeros(pair.Value)
 		case folded == resetArgument && w.Action != Delete:
 			var listed []string
-			listed, err = args.Names(pair.Value, w.mostFields())
+			listed, err = parse.Names(pair.Value, w.mostFields())
 			w.resets = append(w.resets, listed...)
 			s.problems.add(pair.Name, pair.Err)
 		default:
-			w.shared = append(w.shared, body.FieldsOf([]args.Pair{pair})...)
+			w.shared = append(w.shared, body.FieldsOf([]parse.Pair{pair})...)
 		}
 		s.problems.add(pair.Name, err)
 	}
@@ -172,7 +172,7 @@ func (w *writer) applyAll(ctx context.Context, changes []*change, batch bool) (b
 	return b, last, nil
 }
 
-func (w *writer) appendOutcome(b []byte, encoder *rowjson.Encoder, o outcome) []byte {
+func (w *writer) appendOutcome(b []byte, encoder *render.Encoder, o outcome) []byte {
 	keys := w.root.view.keys
 	b = append(b, `{"id":`...)
 	if len(keys) == 0 || o.key == nil {
@@ -180,7 +180,7 @@ func (w *writer) appendOutcome(b []byte, encoder *rowjson.Encoder, o outcome) []
 	}
 	for i, key := range keys {
 		if len(keys) > 1 {
-			b = append(rowjson.AppendString(append(b, "{,"[min(i, 1)]), key.name), ':')
+			b = append(render.AppendString(append(b, "{,"[min(i, 1)]), key.name), ':')
 		}
 		if key.out != nil && o.result.len > 0 {
 			b = encoder.Value(b, key.out, o.result.at(0))
@@ -202,18 +202,18 @@ func (w *writer) appendOutcome(b []byte, encoder *rowjson.Encoder, o outcome) []
 // location returns the URL of a row: its item route, or else a query for its key.
 func (w *writer) location(key []any) string {
 	e, encoder := w.endpoint, w.encoder()
-	var pairs []args.Pair
+	var pairs []parse.Pair
 	var texts []string
 	for _, pair := range w.variables {
 		texts = append(texts, pair.Value)
 	}
 	for i, f := range w.root.view.keys {
 		texts = append(texts, encoder.Text(key[i]))
-		pairs = append(pairs, args.Pair{Name: w.root.argumentFor(target{field: f}, Eq), Value: texts[len(texts)-1]})
+		pairs = append(pairs, parse.Pair{Name: w.root.argumentFor(target{field: f}, Eq), Value: texts[len(texts)-1]})
 	}
 	unroutable := func(text string) bool { return strings.Trim(text, ".") == "" }
 	if e.itemRoute == "" || len(w.variables) < len(e.variables) || slices.ContainsFunc(texts, unroutable) {
-		return w.base + "/api/" + url.PathEscape(e.name) + "?" + args.Join(pairs)
+		return w.base + "/api/" + url.PathEscape(e.name) + "?" + parse.Join(pairs)
 	}
 	segments := splitPath(e.itemRoute)
 	for i, segment := range segments {

@@ -12,7 +12,7 @@ import (
 
 	"github.com/sesame-orm/sesame/autoquery"
 	"github.com/sesame-orm/sesame/fluent"
-	"github.com/sesame-orm/sesame/internal/testdb"
+	"github.com/sesame-orm/sesame/internal/test/testdb"
 )
 
 func writableDesk(t *testing.T, db *testdb.DB, opts ...autoquery.Option) caller {

@@ -3,7 +3,7 @@ package fluent
 import (
 	"reflect"
 
-	"github.com/sesame-orm/sesame/internal/standin"
+	"github.com/sesame-orm/sesame/internal/tree/standin"
 )
 
 // Fields returns the stand-in for T. It is shared, and only the addresses of its fields mean anything, so never assign to it.

@@ -8,7 +8,7 @@ import (
 	"github.com/uptrace/bun"
 
 	"github.com/sesame-orm/sesame/fluent"
-	"github.com/sesame-orm/sesame/internal/testdb"
+	"github.com/sesame-orm/sesame/internal/test/testdb"
 )
 
 type recipe struct {

@@ -8,18 +8,15 @@ import (
 
 	"github.com/sesame-orm/sesame/internal/engine"
 	"github.com/sesame-orm/sesame/internal/fault"
-	"github.com/sesame-orm/sesame/internal/record"
 	"github.com/sesame-orm/sesame/internal/run"
 	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/value/record"
 	"github.com/sesame-orm/sesame/session"
 )
 
 // Query is a query whose rows are read as T. It is an immutable value: each method returns a new one, so chains that
 // branch from one never affect each other, on any goroutine.
-type Query[T any] struct {
-	session *session.Session
-	tree    *tree.Select
-}
+type Query[T any] run.Chain
 
 // Row is a row with no struct: named values in the order of their columns. The zero Row is empty. Its methods are
 //
@@ -39,7 +36,7 @@ type Row = record.Row
 func From[T any](s *session.Session) Query[T] {
 	q := tree.New()
 	q.Model = reflect.TypeFor[T]()
-	return Query[T]{s, &q}
+	return Query[T](run.NewChain((*engine.Engine)(s), &q))
 }
 
 // Table starts a query on a table or view that has no struct. Its name, its columns and its relations, which follow the
@@ -47,7 +44,7 @@ func From[T any](s *session.Session) Query[T] {
 func Table(s *session.Session, name string) Query[Row] {
 	q := tree.New()
 	q.Table = name
-	return Query[Row]{s, &q}
+	return Query[Row](run.NewChain((*engine.Engine)(s), &q))
 }
 
 // As reads the same query's rows as R: another struct, a [Row], or a scalar if one column is selected.
@@ -57,32 +54,16 @@ func Table(s *session.Session, name string) Query[Row] {
 // An included relation goes to the field of its name, which may also be of another struct.
 func As[R, T any](q Query[T]) Query[R] { return Query[R](q) }
 
-var unstarted = func() *tree.Select {
-	q := tree.New()
-	q.Err = fault.Invalid("the query is its type's zero value; start it with From or Table")
-	return &q
-}()
-
-func (q Query[T]) selection() *tree.Select {
-	if q.tree == nil {
-		return unstarted
-	}
-	return q.tree
-}
+func (q Query[T]) selection() *tree.Select { return run.Chain(q).Tree() }
 
 // edit gives this copy of the query a tree of its own to change.
 func (q *Query[T]) edit() *tree.Select {
-	own := *q.selection()
-	q.tree = &own
-	return q.tree
+	chain, own := run.Chain(*q).Fork()
+	*q = Query[T](chain)
+	return own
 }
 
-func (q Query[T]) start(ctx context.Context) (*run.Run, error) {
-	if q.tree == nil {
-		return nil, unstarted.Err
-	}
-	return run.Start(ctx, (*engine.Engine)(q.session), q.tree)
-}
+func (q Query[T]) start(ctx context.Context) (*run.Run, error) { return run.Chain(q).Start(ctx) }
 
 // Where adds conditions, which must hold along with those that are there.
 func (q Query[T]) Where(conds ...Cond) Query[T] {
@@ -137,8 +118,8 @@ func (q Query[T]) OnlyDeleted() Query[T] {
 
 // WithoutFilter lifts the named global filter from every table of this query, its includes too.
 func (q Query[T]) WithoutFilter(name string) Query[T] {
-	rare := q.edit().EditRare()
-	rare.Lifted = append(slices.Clip(rare.Lifted), name)
+	extras := q.edit().EditExtras()
+	extras.Lifted = append(slices.Clip(extras.Lifted), name)
 	return q
 }
 
@@ -146,7 +127,7 @@ func (q Query[T]) WithoutFilter(name string) Query[T] {
 // it read. Each caller gets rows of their own. Inside a transaction the cache is not used. A ttl of 0 turns caching off.
 func (q Query[T]) Cached(ttl time.Duration) Query[T] {
 	t := q.edit()
-	if t.EditRare().CacheFor = ttl; ttl < 0 {
+	if t.EditExtras().CacheFor = ttl; ttl < 0 {
 		t.Fail(fault.Invalid("Cached(%s): the time cannot be negative", ttl))
 	}
 	return q
@@ -155,7 +136,7 @@ func (q Query[T]) Cached(ttl time.Duration) Query[T] {
 // WithTimeout limits the time of the terminal method, with all its statements. The error then matches context.DeadlineExceeded.
 func (q Query[T]) WithTimeout(timeout time.Duration) Query[T] {
 	t := q.edit()
-	if t.EditRare().Timeout = timeout; timeout <= 0 {
+	if t.EditExtras().Timeout = timeout; timeout <= 0 {
 		t.Fail(fault.Invalid("WithTimeout(%s): the time must be positive", timeout))
 	}
 	return q
@@ -165,7 +146,7 @@ func (q Query[T]) WithTimeout(timeout time.Duration) Query[T] {
 // For Stream it applies to each batch.
 func (q Query[T]) WithRowLimit(n int) Query[T] {
 	t := q.edit()
-	if t.EditRare().RowLimit = n; n <= 0 {
+	if t.EditExtras().RowLimit = n; n <= 0 {
 		t.Fail(fault.Invalid("WithRowLimit(%d): the limit must be positive", n))
 	}
 	return q

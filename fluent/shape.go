@@ -23,15 +23,15 @@ func (q Query[T]) Distinct() Query[T] {
 
 // GroupBy folds the rows that agree in these columns or expressions. Without Select, they are what is selected.
 func (q Query[T]) GroupBy(keys ...any) Query[T] {
-	rare := q.edit().EditRare()
-	rare.Group = tree.Columns(rare.Group, keys)
+	extras := q.edit().EditExtras()
+	extras.Group = tree.Columns(extras.Group, keys)
 	return q
 }
 
 // Having adds conditions on groups.
 func (q Query[T]) Having(conds ...Cond) Query[T] {
-	rare := q.edit().EditRare()
-	rare.Having = tree.Combine(tree.And, rare.Having, tree.AllOf(conds))
+	extras := q.edit().EditExtras()
+	extras.Having = tree.Combine(tree.And, extras.Having, tree.AllOf(conds))
 	return q
 }
 
@@ -52,21 +52,21 @@ func (q Query[T]) RightJoin(target any, on ...Cond) Query[T] {
 func (q Query[T]) CrossJoin(target any) Query[T] { return q.join(tree.CrossJoin, target, nil) }
 
 func (q Query[T]) join(kind tree.JoinKind, target any, on []Cond) Query[T] {
-	rare := q.edit().EditRare()
-	rare.Joins = append(slices.Clip(rare.Joins), tree.Join{Kind: kind, Target: tree.Column(target), On: tree.AllOf(on)})
+	extras := q.edit().EditExtras()
+	extras.Joins = append(slices.Clip(extras.Joins), tree.Join{Kind: kind, Target: tree.Column(target), On: tree.AllOf(on)})
 	return q
 }
 
 // SelectRaw replaces the SELECT list with raw SQL, with arguments as for [SQL]. Its columns are mapped by name, as for [Raw].
 func (q Query[T]) SelectRaw(fragment string, args ...any) Query[T] {
-	q.edit().EditRare().RawSelect = rawNode(fragment, args)
+	q.edit().EditExtras().RawSelect = rawNode(fragment, args)
 	return q
 }
 
 // FromRaw replaces the table with raw SQL, and the model's columns are then written unqualified.
 // It is refused for a model with soft delete or a global filter.
 func (q Query[T]) FromRaw(fragment string, args ...any) Query[T] {
-	q.edit().EditRare().RawFrom = rawNode(fragment, args)
+	q.edit().EditExtras().RawFrom = rawNode(fragment, args)
 	return q
 }
 

@@ -19,7 +19,7 @@ import (
 	"github.com/uptrace/bun"
 
 	"github.com/sesame-orm/sesame/fluent"
-	"github.com/sesame-orm/sesame/internal/testdb"
+	"github.com/sesame-orm/sesame/internal/test/testdb"
 )
 
 // suit is an enum that is stored as a number and named in text.

@@ -14,7 +14,7 @@ import (
 
 	"github.com/sesame-orm/sesame/fluent"
 	"github.com/sesame-orm/sesame/internal/engine"
-	"github.com/sesame-orm/sesame/internal/testdb"
+	"github.com/sesame-orm/sesame/internal/test/testdb"
 	"github.com/sesame-orm/sesame/session"
 )
 

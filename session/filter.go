@@ -4,9 +4,9 @@ import (
 	"context"
 	"reflect"
 
+	"github.com/sesame-orm/sesame/internal/compile/rules"
 	"github.com/sesame-orm/sesame/internal/engine"
 	"github.com/sesame-orm/sesame/internal/fault"
-	"github.com/sesame-orm/sesame/internal/rules"
 	"github.com/sesame-orm/sesame/internal/tree"
 )
 

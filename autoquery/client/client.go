@@ -11,7 +11,7 @@ import (
 	"strings"
 	"sync/atomic"
 
-	"github.com/sesame-orm/sesame/internal/apidesc"
+	"github.com/sesame-orm/sesame/autoquery/internal/apidesc"
 )
 
 // Client is a connection to one API. It is safe for concurrent use.

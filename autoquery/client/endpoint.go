@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sesame-orm/sesame/internal/apidesc"
+	"github.com/sesame-orm/sesame/autoquery/internal/apidesc"
 	"github.com/sesame-orm/sesame/internal/names"
 )
 

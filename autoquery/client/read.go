@@ -11,7 +11,7 @@ import (
 	"net/url"
 	"slices"
 
-	"github.com/sesame-orm/sesame/internal/apidesc"
+	"github.com/sesame-orm/sesame/autoquery/internal/apidesc"
 	"github.com/sesame-orm/sesame/internal/names"
 )
 

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
-	"github.com/sesame-orm/sesame/internal/args"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 )
 
 // The server's parser links bun, so the client spells names and lists by itself. These tests keep the two in step.
@@ -18,7 +18,7 @@ func TestListsReadBackOnTheServer(t *testing.T) {
 		items := rapid.SliceOfN(rapid.StringOf(rapid.RuneFrom([]rune("a,\"[] \t\u00a0é'"))), 1, 4).Draw(t, "items")
 		text, err := argumentText("names", reflect.ValueOf(items))
 		require.NoError(t, err)
-		read, err := args.List(text, len(items))
+		read, err := parse.List(text, len(items))
 		require.NoError(t, err)
 		require.Equal(t, items, read)
 	})
@@ -43,7 +43,7 @@ func TestNamesAreTheServers(t *testing.T) {
 		F int `autoquery:"-"`
 		G int `json:"-"`
 	}
-	declared, err := args.RequestFields(reflect.TypeFor[request]())
+	declared, err := parse.RequestFields(reflect.TypeFor[request]())
 	require.NoError(t, err)
 	var want, got []string
 	for _, f := range declared {

@@ -12,7 +12,7 @@ import (
 
 	"github.com/sesame-orm/sesame/autoquery"
 	"github.com/sesame-orm/sesame/autoquery/explorer"
-	"github.com/sesame-orm/sesame/internal/testdb"
+	"github.com/sesame-orm/sesame/internal/test/testdb"
 )
 
 func serve(h http.Handler, method, target string) *httptest.ResponseRecorder {

@@ -13,8 +13,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sesame-orm/sesame/autoquery/server"
-	"github.com/sesame-orm/sesame/internal/awkward"
-	"github.com/sesame-orm/sesame/internal/testdb"
+	"github.com/sesame-orm/sesame/internal/test/awkward"
+	"github.com/sesame-orm/sesame/internal/test/testdb"
 )
 
 func serveDatabase(t *testing.T, db *testdb.DB, hash string) *tab {

@@ -13,7 +13,7 @@ import (
 
 	"github.com/sesame-orm/sesame/autoquery"
 	"github.com/sesame-orm/sesame/autoquery/explorer"
-	"github.com/sesame-orm/sesame/internal/testdb"
+	"github.com/sesame-orm/sesame/internal/test/testdb"
 )
 
 type Maker struct {

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sesame-orm/sesame/autoquery/server"
-	"github.com/sesame-orm/sesame/internal/testdb"
+	"github.com/sesame-orm/sesame/internal/test/testdb"
 )
 
 func notes(t *testing.T) *testdb.DB {

@@ -9,8 +9,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sesame-orm/sesame/autoquery/server"
-	"github.com/sesame-orm/sesame/internal/awkward"
-	"github.com/sesame-orm/sesame/internal/testdb"
+	"github.com/sesame-orm/sesame/internal/test/awkward"
+	"github.com/sesame-orm/sesame/internal/test/testdb"
 )
 
 // answer is the JSON under one key of each row that a path gives.

@@ -11,7 +11,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/sesame-orm/sesame/internal/dburl"
+	"github.com/sesame-orm/sesame/internal/engine/dburl"
 	"github.com/sesame-orm/sesame/session"
 )
 

@@ -18,7 +18,7 @@ import (
 
 	"github.com/sesame-orm/sesame/autoquery"
 	"github.com/sesame-orm/sesame/autoquery/server"
-	"github.com/sesame-orm/sesame/internal/testdb"
+	"github.com/sesame-orm/sesame/internal/test/testdb"
 	"github.com/sesame-orm/sesame/session"
 )
 

@@ -13,10 +13,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sesame-orm/sesame/autoquery/internal/apidesc"
 	"github.com/sesame-orm/sesame/autoquery/server"
-	"github.com/sesame-orm/sesame/internal/apidesc"
-	"github.com/sesame-orm/sesame/internal/awkward"
-	"github.com/sesame-orm/sesame/internal/testdb"
+	"github.com/sesame-orm/sesame/internal/test/awkward"
+	"github.com/sesame-orm/sesame/internal/test/testdb"
 )
 
 // TestEverythingThatIsDescribedWorks tries each column and relation of each table in the ways that /api offers.

@@ -13,7 +13,7 @@ import (
 
 	"github.com/sesame-orm/sesame/cache"
 	"github.com/sesame-orm/sesame/cache/rediscache"
-	"github.com/sesame-orm/sesame/internal/testserver"
+	"github.com/sesame-orm/sesame/internal/test/testserver"
 )
 
 func connect(t *testing.T, url string) *redis.Client {

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"flag"
 
-	"github.com/sesame-orm/sesame/internal/catalog"
-	"github.com/sesame-orm/sesame/internal/dburl"
-	"github.com/sesame-orm/sesame/internal/gen"
+	"github.com/sesame-orm/sesame/cmd/sesame/internal/gen"
+	"github.com/sesame-orm/sesame/internal/engine/dburl"
+	"github.com/sesame-orm/sesame/internal/model/catalog"
 	"github.com/sesame-orm/sesame/session"
 )
 

@@ -20,7 +20,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/sesame-orm/sesame/internal/dburl"
+	"github.com/sesame-orm/sesame/internal/engine/dburl"
 	_ "github.com/sesame-orm/sesame/session/mysql"
 	_ "github.com/sesame-orm/sesame/session/postgres"
 	_ "github.com/sesame-orm/sesame/session/sqlite"

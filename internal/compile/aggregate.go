@@ -6,9 +6,9 @@ import (
 	"strconv"
 
 	"github.com/sesame-orm/sesame/internal/model"
-	"github.com/sesame-orm/sesame/internal/record"
 	"github.com/sesame-orm/sesame/internal/scan"
 	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/value/record"
 )
 
 // CountAll is the aggregate that counts rows.

@@ -10,9 +10,9 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/sesame-orm/sesame/internal/compile/rules"
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/model"
-	"github.com/sesame-orm/sesame/internal/rules"
 	"github.com/sesame-orm/sesame/internal/tree"
 )
 

@@ -5,9 +5,9 @@ import (
 	"strings"
 
 	"github.com/sesame-orm/sesame/internal/fault"
-	"github.com/sesame-orm/sesame/internal/record"
 	"github.com/sesame-orm/sesame/internal/scan"
 	"github.com/sesame-orm/sesame/internal/value"
+	"github.com/sesame-orm/sesame/internal/value/record"
 )
 
 // LatePlan returns the plan for raw SQL, whose columns are known only once it has run.

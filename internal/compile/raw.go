@@ -5,13 +5,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sesame-orm/sesame/internal/compile/sqltext"
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/names"
-	"github.com/sesame-orm/sesame/internal/record"
-	"github.com/sesame-orm/sesame/internal/sqltext"
 	"github.com/sesame-orm/sesame/internal/tree"
 	"github.com/sesame-orm/sesame/internal/value"
+	"github.com/sesame-orm/sesame/internal/value/record"
 )
 
 // Raw compiles a whole statement that the user wrote. It also reports whether the statement starts as a read does.

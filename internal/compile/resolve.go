@@ -6,8 +6,8 @@ import (
 
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/names"
-	"github.com/sesame-orm/sesame/internal/standin"
 	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/tree/standin"
 )
 
 // place is a column, reached from a table of the statement through relations. Finding one changes nothing.

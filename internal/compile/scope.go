@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/sesame-orm/sesame/internal/model"
-	"github.com/sesame-orm/sesame/internal/standin"
 	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/tree/standin"
 )
 
 // source is one table of a statement.

@@ -49,7 +49,7 @@ func compileWrite(env *Env, q *tree.Select, m *model.Model, change Change, byKey
 	own := *q
 	if byKeys {
 		// Repeating the conditions outside lets PostgreSQL check them again on a row that changed while it waited.
-		if own.EditRare().Joins = nil; len(q.Joins) > 0 || c.dialect.Name == dialect.MySQL {
+		if own.EditExtras().Joins = nil; len(q.Joins) > 0 || c.dialect.Name == dialect.MySQL {
 			own.Where = nil
 		}
 	}

@@ -6,8 +6,8 @@ import (
 
 	"github.com/uptrace/bun"
 
+	"github.com/sesame-orm/sesame/internal/engine/tablecache"
 	"github.com/sesame-orm/sesame/internal/model"
-	"github.com/sesame-orm/sesame/internal/tablecache"
 )
 
 const (

@@ -10,9 +10,9 @@ import (
 	"github.com/uptrace/bun"
 	"github.com/uptrace/bun/dialect"
 
+	"github.com/sesame-orm/sesame/internal/engine/tablecache"
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/mem"
-	"github.com/sesame-orm/sesame/internal/tablecache"
 )
 
 // Bun returns the context's transaction, or else the database. With a cache, writes built on it invalidate their table.

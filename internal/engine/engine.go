@@ -14,13 +14,13 @@ import (
 	"github.com/uptrace/bun"
 	"github.com/uptrace/bun/dialect"
 
-	"github.com/sesame-orm/sesame/internal/catalog"
 	"github.com/sesame-orm/sesame/internal/compile"
+	"github.com/sesame-orm/sesame/internal/compile/rules"
+	"github.com/sesame-orm/sesame/internal/engine/tablecache"
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/model"
-	"github.com/sesame-orm/sesame/internal/rules"
-	"github.com/sesame-orm/sesame/internal/standin"
-	"github.com/sesame-orm/sesame/internal/tablecache"
+	"github.com/sesame-orm/sesame/internal/model/catalog"
+	"github.com/sesame-orm/sesame/internal/tree/standin"
 )
 
 // Config is what a session's options set.

@@ -11,10 +11,10 @@ import (
 
 	"github.com/uptrace/bun/dialect"
 
-	"github.com/sesame-orm/sesame/internal/catalog"
+	"github.com/sesame-orm/sesame/internal/engine/tablecache"
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/model"
-	"github.com/sesame-orm/sesame/internal/tablecache"
+	"github.com/sesame-orm/sesame/internal/model/catalog"
 )
 
 // ask puts a question of Sesame's own to the primary, or to the context's transaction. Query hooks do not see it.

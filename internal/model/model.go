@@ -8,8 +8,8 @@ import (
 
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/names"
-	"github.com/sesame-orm/sesame/internal/record"
 	"github.com/sesame-orm/sesame/internal/scan"
+	"github.com/sesame-orm/sesame/internal/value/record"
 )
 
 // Model is a table or view. Fill in its exported fields, call Finish, and change nothing afterwards.

@@ -5,9 +5,9 @@ import (
 
 	"github.com/sesame-orm/sesame/internal/compile"
 	"github.com/sesame-orm/sesame/internal/mem"
-	"github.com/sesame-orm/sesame/internal/record"
 	"github.com/sesame-orm/sesame/internal/scan"
 	"github.com/sesame-orm/sesame/internal/value"
+	"github.com/sesame-orm/sesame/internal/value/record"
 )
 
 // nowhere is what an empty slice of children points to, so that it is not nil.

@@ -9,7 +9,7 @@ import (
 	"github.com/sesame-orm/sesame/internal/compile"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/value"
-	"github.com/sesame-orm/sesame/internal/wire"
+	"github.com/sesame-orm/sesame/internal/value/wire"
 )
 
 // keyIndex numbers the distinct keys of a relation's parents. It works on drivers' values, so the two ends' Go types do not matter.

@@ -5,7 +5,7 @@ import (
 	"reflect"
 
 	"github.com/sesame-orm/sesame/internal/compile"
-	"github.com/sesame-orm/sesame/internal/cursor"
+	"github.com/sesame-orm/sesame/internal/run/cursor"
 	"github.com/sesame-orm/sesame/internal/scan"
 )
 

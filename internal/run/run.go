@@ -10,9 +10,9 @@ import (
 
 	"github.com/sesame-orm/sesame/internal/compile"
 	"github.com/sesame-orm/sesame/internal/engine"
+	"github.com/sesame-orm/sesame/internal/engine/tablecache"
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/scan"
-	"github.com/sesame-orm/sesame/internal/tablecache"
 	"github.com/sesame-orm/sesame/internal/tree"
 )
 

@@ -12,8 +12,8 @@ import (
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/mem"
 	"github.com/sesame-orm/sesame/internal/model"
-	"github.com/sesame-orm/sesame/internal/record"
 	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/value/record"
 )
 
 // upsertAttempts covers the deadlock of several writers that race to insert one key.
@@ -177,9 +177,9 @@ func (w *writer) explainConflict(where *tree.Node, duplicate error) error {
 // unfiltered is rowQuery with no global filter.
 func (w *writer) unfiltered(where *tree.Node) *tree.Select {
 	q := w.rowQuery(where)
-	rare := q.EditRare()
+	extras := q.EditExtras()
 	for _, f := range w.engine.RuleSet().Filters {
-		rare.Lifted = append(rare.Lifted, f.Name)
+		extras.Lifted = append(extras.Lifted, f.Name)
 	}
 	return q
 }

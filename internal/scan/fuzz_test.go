@@ -8,9 +8,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/sesame-orm/sesame/internal/record"
 	"github.com/sesame-orm/sesame/internal/value"
-	"github.com/sesame-orm/sesame/internal/wire"
+	"github.com/sesame-orm/sesame/internal/value/record"
+	"github.com/sesame-orm/sesame/internal/value/wire"
 )
 
 func oneColumnRecording(t testing.TB, values ...any) []byte {

@@ -8,8 +8,8 @@ import (
 	"sync"
 
 	"github.com/sesame-orm/sesame/internal/mem"
-	"github.com/sesame-orm/sesame/internal/record"
 	"github.com/sesame-orm/sesame/internal/value"
+	"github.com/sesame-orm/sesame/internal/value/record"
 )
 
 // Reader scans one row at a time into memory that the caller provides.

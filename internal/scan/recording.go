@@ -6,7 +6,7 @@ import (
 	"encoding/binary"
 
 	"github.com/sesame-orm/sesame/internal/mem"
-	"github.com/sesame-orm/sesame/internal/wire"
+	"github.com/sesame-orm/sesame/internal/value/wire"
 )
 
 // A recording is a result as the driver returned it: a version byte, the numbers of rows and of columns (4 bytes each),

@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/sesame-orm/sesame/internal/fault"
-	"github.com/sesame-orm/sesame/internal/standin"
+	"github.com/sesame-orm/sesame/internal/tree/standin"
 	"github.com/sesame-orm/sesame/internal/value"
 )
 

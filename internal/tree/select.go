@@ -70,12 +70,12 @@ type Select struct {
 	NoTieBreak bool
 	AllRows    bool // a write may go without a condition
 
-	// Rare holds what most queries lack, so that each step of a chain copies less. It is never nil.
-	*Rare
+	// Extras holds what most queries lack, so that each step of a chain copies less. It is never nil.
+	*Extras
 }
 
-// Rare is the less common parts of a Select.
-type Rare struct {
+// Extras is the less common parts of a Select.
+type Extras struct {
 	Joins              []Join
 	Group              []*Node
 	Having             *Node
@@ -87,16 +87,16 @@ type Rare struct {
 	RowLimit           int
 }
 
-var noRare = new(Rare)
+var noExtras = new(Extras)
 
 // New returns an empty query.
-func New() Select { return Select{Rare: noRare} }
+func New() Select { return Select{Extras: noExtras} }
 
-// EditRare gives q its own copy of Rare and returns it.
-func (q *Select) EditRare() *Rare {
-	rare := *q.Rare
-	q.Rare = &rare
-	return q.Rare
+// EditExtras gives q its own copy of Extras and returns it.
+func (q *Select) EditExtras() *Extras {
+	extras := *q.Extras
+	q.Extras = &extras
+	return q.Extras
 }
 
 // Fail keeps err unless there is an earlier one.
@@ -175,7 +175,7 @@ type Include struct {
 	Query    *Select
 }
 
-var plainInclude = &Select{Rare: noRare}
+var plainInclude = &Select{Extras: noExtras}
 
 // IncludeOf returns the include for a relation with no options.
 func IncludeOf(relation any) Include { return Include{Column(relation), plainInclude} }

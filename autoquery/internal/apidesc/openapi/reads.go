@@ -1,0 +1,48 @@
+package openapi
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+
+	"github.com/sesame-orm/sesame/autoquery/internal/apidesc"
+)
+
+func (b *builder) addQuery(e *apidesc.Endpoint) {
+	op := &operation{
+		ID: e.Name, Summary: "Query " + e.Title, Responses: b.readResponses(e),
+		Parameters: slices.Concat(paging(e), shaping(e), filters(e)),
+	}
+	if e.Or {
+		op.Description = "A row must meet one of the filters. Without any, there are no rows."
+	}
+	b.add(e, http.MethodGet, cmp.Or(e.Route, namedRoute(e.Name)), variablesOf(e), op)
+}
+
+func (b *builder) addOtherReads(e *apidesc.Endpoint) {
+	if e.ItemRoute != "" {
+		op := &operation{ID: e.Name + "ByKey", Summary: "Read one row of " + e.Title, Parameters: shaping(e), Responses: b.readResponses(e)}
+		op.Responses["404"] = failure("NotFound")
+		b.add(e, http.MethodGet, e.ItemRoute, variablesOf(e), op)
+	}
+	b.add(e, http.MethodPost, namedRoute(e.Name), nil, &operation{
+		ID: e.Name + "ByPost", Summary: "Query " + e.Title + " with arguments that are too long for a URL",
+		Body: argumentsBody, Responses: b.readResponses(e),
+	})
+}
+
+var (
+	argumentsBody = &requestBody{Content: jsonOf(&schema{
+		Type: "object", Description: "The arguments of the GET, with an array for each list.", Additional: anything,
+	})}
+	readHeaders = map[string]parameter{"ETag": {Schema: text}, "Link": {Description: "The next page.", Schema: text}}
+)
+
+func (b *builder) readResponses(e *apidesc.Endpoint) map[string]response {
+	rows := content{"application/json": {b.pageOf(b.rows[e.Name])}, "application/jsonl": {text}, "text/csv": {text}}
+	return map[string]response{
+		"200": {Description: "A page of rows. CSV and JSON Lines hold only the rows.", Headers: readHeaders, Content: rows},
+		"304": {Description: "If-None-Match has the current ETag."},
+		"400": failure("BadRequest"), "default": failure("Error"),
+	}
+}

@@ -1,0 +1,105 @@
+package render
+
+import (
+	"bytes"
+	"encoding/json"
+	"reflect"
+	"strings"
+
+	"github.com/sesame-orm/sesame/internal/mem"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+// Header appends the CSV header, with each name passed through spell.
+func (e *Encoder) Header(b []byte, s *Shape, spell func(string) string) []byte {
+	for i, m := range s.Members {
+		if i > 0 {
+			b = append(b, ',')
+		}
+		b = e.appendCell(b, []byte(spell(strings.Join(m.Path, "."))), true)
+	}
+	return append(b, '\r', '\n')
+}
+
+// Record appends a row as a line of CSV. NULL is an empty cell, and a document or a relation is JSON.
+func (e *Encoder) Record(b []byte, s *Shape, row mem.Ptr) []byte {
+	start, next := len(b), 0
+	for i, m := range s.Members {
+		if i > 0 {
+			b = append(b, ',')
+		}
+		if at, cell, ok := m.find(row, &next); ok && e.Err == nil {
+			text, isText := e.text(m, at, cell)
+			b = e.appendCell(b, text, isText)
+		}
+	}
+	if len(b) == start { // readers skip an empty line
+		b = append(b, `""`...)
+	}
+	return append(b, '\r', '\n')
+}
+
+// text returns a member's value as plain text, valid until the next call, and whether it is text and not a number.
+func (e *Encoder) text(m Member, at mem.Ptr, cell any) (text []byte, isText bool) {
+	t := m.typ
+	if t == nil {
+		t = reflect.TypeOf(cell)
+	}
+	if t == nil {
+		return nil, false
+	}
+	if _, wrapped := value.Nullable(t); wrapped && m.typ != nil {
+		v := at.Value(t)
+		if !v.FieldByName("Valid").Bool() {
+			return nil, false
+		}
+		return e.text(Member{Field: &Field{Path: m.Path}}, at, v.Field(0).Interface())
+	}
+	e.scratch = e.member(e.scratch[:0], m, at, cell)
+	text, isText = e.unquote(e.scratch)
+	// A negative number that JSON holds in a string is still a number.
+	if isText && len(text) > 0 && text[0] == '-' && value.Indirect(t).Kind() != reflect.String {
+		isText = !json.Valid(text)
+	}
+	return text, isText
+}
+
+func (e *Encoder) unquote(encoded []byte) (text []byte, quoted bool) {
+	switch {
+	case e.Err != nil, string(encoded) == "null":
+		return nil, false
+	case encoded[0] != '"':
+		return encoded, false
+	case bytes.IndexByte(encoded, '\\') < 0:
+		return encoded[1 : len(encoded)-1], true
+	}
+	var s string
+	e.Err = json.Unmarshal(encoded, &s)
+	e.saved = append(e.saved[:0], s...)
+	return e.saved, true
+}
+
+// Text returns a value as a CSV cell has it, before any quoting. NULL is empty.
+func (e *Encoder) Text(v any) string {
+	text, _ := e.text(Member{Field: new(Field)}, mem.Ptr{}, v)
+	return string(text)
+}
+
+func (e *Encoder) appendCell(b, text []byte, isText bool) []byte {
+	quote := bytes.ContainsAny(text, ",\"\r\n")
+	if quote {
+		b = append(b, '"')
+	}
+	if isText && !e.RawFormulas && len(text) > 0 && strings.IndexByte("=+-@\t\r", text[0]) >= 0 {
+		b = append(b, '\'')
+	}
+	if !quote {
+		return append(b, text...)
+	}
+	for _, c := range text {
+		if b = append(b, c); c == '"' {
+			b = append(b, c)
+		}
+	}
+	return append(b, '"')
+}

@@ -1,0 +1,205 @@
+package render
+
+import (
+	"encoding"
+	"encoding/json"
+	"reflect"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/sesame-orm/sesame/internal/mem"
+)
+
+// writer appends the value at p as encoding/json would.
+type writer func(e *Encoder, b []byte, p mem.Ptr) []byte
+
+var (
+	timeType      = reflect.TypeFor[time.Time]()
+	numberType    = reflect.TypeFor[json.Number]()
+	jsonMarshaler = reflect.TypeFor[json.Marshaler]()
+	textMarshaler = reflect.TypeFor[encoding.TextMarshaler]()
+)
+
+func marshalsItself(t reflect.Type) bool {
+	return reflect.PointerTo(t).Implements(jsonMarshaler) || reflect.PointerTo(t).Implements(textMarshaler)
+}
+
+func writerOf(t reflect.Type, quoted bool) writer {
+	if t.Kind() == reflect.Pointer && t.Elem().Kind() != reflect.Pointer {
+		inner := writerOf(t.Elem(), quoted)
+		return func(e *Encoder, b []byte, p mem.Ptr) []byte {
+			if target := *mem.As[mem.Ptr](p); target != (mem.Ptr{}) {
+				return inner(e, b, target)
+			}
+			return append(b, "null"...)
+		}
+	}
+	if t == timeType {
+		return func(_ *Encoder, b []byte, p mem.Ptr) []byte { return appendTime(b, *mem.As[time.Time](p)) }
+	}
+	basic := basicWriters[t.Kind()]
+	general := func(e *Encoder, b []byte, p mem.Ptr) []byte { return e.marshal(b, p.Value(t).Addr().Interface()) }
+	if basic == nil || marshalsItself(t) {
+		return general
+	}
+	if t == numberType {
+		basic = general
+	}
+	if !quoted {
+		return basic
+	}
+	return func(e *Encoder, b []byte, p mem.Ptr) []byte {
+		text := basic(e, nil, p)
+		if len(text) > 0 && text[0] == '"' && t.Kind() != reflect.String {
+			return append(b, text...)
+		}
+		return AppendString(b, string(text))
+	}
+}
+
+var basicWriters = map[reflect.Kind]writer{
+	reflect.Bool:    func(_ *Encoder, b []byte, p mem.Ptr) []byte { return strconv.AppendBool(b, *mem.As[bool](p)) },
+	reflect.String:  func(_ *Encoder, b []byte, p mem.Ptr) []byte { return AppendString(b, *mem.As[string](p)) },
+	reflect.Float64: func(_ *Encoder, b []byte, p mem.Ptr) []byte { return appendFloat(b, *mem.As[float64](p), 64) },
+	reflect.Float32: func(_ *Encoder, b []byte, p mem.Ptr) []byte {
+		return appendFloat(b, float64(*mem.As[float32](p)), 32)
+	},
+	reflect.Int8: small[int8], reflect.Int16: small[int16], reflect.Int32: small[int32],
+	reflect.Uint8: small[uint8], reflect.Uint16: small[uint16], reflect.Uint32: small[uint32],
+	reflect.Int:    func(e *Encoder, b []byte, p mem.Ptr) []byte { return e.signed(b, int64(*mem.As[int](p))) },
+	reflect.Int64:  func(e *Encoder, b []byte, p mem.Ptr) []byte { return e.signed(b, *mem.As[int64](p)) },
+	reflect.Uint:   func(e *Encoder, b []byte, p mem.Ptr) []byte { return e.unsigned(b, uint64(*mem.As[uint](p))) },
+	reflect.Uint64: func(e *Encoder, b []byte, p mem.Ptr) []byte { return e.unsigned(b, *mem.As[uint64](p)) },
+}
+
+func small[N int8 | int16 | int32 | uint8 | uint16 | uint32](_ *Encoder, b []byte, p mem.Ptr) []byte {
+	return strconv.AppendInt(b, int64(*mem.As[N](p)), 10)
+}
+
+func (e *Encoder) signed(b []byte, n int64) []byte {
+	if e.QuoteInt64 {
+		return append(strconv.AppendInt(append(b, '"'), n, 10), '"')
+	}
+	return strconv.AppendInt(b, n, 10)
+}
+
+func (e *Encoder) unsigned(b []byte, n uint64) []byte {
+	if e.QuoteInt64 {
+		return append(strconv.AppendUint(append(b, '"'), n, 10), '"')
+	}
+	return strconv.AppendUint(b, n, 10)
+}
+
+// Any appends a value of any type as JSON.
+func (e *Encoder) Any(b []byte, v any) []byte {
+	switch x := v.(type) {
+	case nil:
+		return append(b, "null"...)
+	case string:
+		return AppendString(b, x)
+	case int64:
+		return e.signed(b, x)
+	case uint64:
+		return e.unsigned(b, x)
+	case float64:
+		return appendFloat(b, x, 64)
+	case bool:
+		return strconv.AppendBool(b, x)
+	case time.Time:
+		return appendTime(b, x)
+	case []any:
+		b = append(b, '[')
+		for i, item := range x {
+			if i > 0 {
+				b = append(b, ',')
+			}
+			b = e.Any(b, item)
+		}
+		return append(b, ']')
+	}
+	// Behind a pointer, a marshaler with a pointer receiver is found too.
+	held := reflect.New(reflect.TypeOf(v))
+	held.Elem().Set(reflect.ValueOf(v))
+	return e.marshal(b, held.Interface())
+}
+
+func (e *Encoder) marshal(b []byte, v any) []byte {
+	text, err := json.Marshal(v)
+	if err != nil && e.Err == nil {
+		e.Err = err
+	}
+	return append(b, text...)
+}
+
+type zeroer interface{ IsZero() bool }
+
+// omitter returns the test for the omitempty and omitzero options, or nil.
+func omitter(t reflect.Type, empty, zero bool) func(reflect.Value) bool {
+	if !empty && !zero {
+		return nil
+	}
+	return func(v reflect.Value) bool {
+		if zero && isZero(v) {
+			return true
+		}
+		switch t.Kind() {
+		case reflect.Array, reflect.Map, reflect.Slice, reflect.String:
+			return empty && v.Len() == 0
+		default:
+			return empty && t.Kind() != reflect.Struct && v.IsZero()
+		}
+	}
+}
+
+func isZero(v reflect.Value) bool {
+	if (v.Kind() == reflect.Pointer || v.Kind() == reflect.Interface) && v.IsNil() {
+		return true
+	}
+	if v.CanAddr() && v.Kind() != reflect.Pointer && v.Kind() != reflect.Interface {
+		if z, ok := v.Addr().Interface().(zeroer); ok {
+			return z.IsZero()
+		}
+	} else if z, ok := v.Interface().(zeroer); ok {
+		return z.IsZero()
+	}
+	return v.IsZero()
+}
+
+// isDefault reports whether v is null, or is or points to a zero.
+func isDefault(v reflect.Value) bool {
+	if v.Kind() == reflect.Pointer && !v.IsNil() {
+		v = v.Elem()
+	}
+	if v.Type() == numberType {
+		return strings.Trim(v.String(), "-0.") == ""
+	}
+	return isZero(v)
+}
+
+// Type returns the JSON type that a field of Go type t is written as, or "" if that depends on its value.
+func Type(t reflect.Type, quoted, quoteInt64 bool) string {
+	for t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	switch k := t.Kind(); {
+	case t == timeType:
+		return "string"
+	case reflect.PointerTo(t).Implements(jsonMarshaler), k == reflect.Interface:
+		return ""
+	case marshalsItself(t), quoted && basicWriters[k] != nil, k == reflect.Slice && t.Elem().Kind() == reflect.Uint8,
+		quoteInt64 && (k == reflect.Int || k == reflect.Int64 || k == reflect.Uint || k == reflect.Uint64):
+		return "string"
+	case t == numberType, k == reflect.Float32, k == reflect.Float64:
+		return "number"
+	case k == reflect.String:
+		return "string"
+	case k == reflect.Bool:
+		return "boolean"
+	case k == reflect.Slice, k == reflect.Array:
+		return "array"
+	case k == reflect.Map, k == reflect.Struct:
+		return "object"
+	}
+	return "integer"
+}

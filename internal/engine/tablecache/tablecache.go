@@ -1,0 +1,204 @@
+// Package tablecache keeps statements' results in a store, and makes them follow commits.
+//
+// Each table has a version, and an entry's key includes the versions of the tables that it read, taken before it read them.
+// A commit gives its tables new versions before it returns. Older entries are then never asked for again, and that
+// includes one which a slow read stores later.
+package tablecache
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/base64"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync/atomic"
+	"time"
+
+	"github.com/sesame-orm/sesame/internal/compile"
+	"github.com/sesame-orm/sesame/internal/value/wire"
+)
+
+// Store is cache.Store, where it is documented.
+type Store interface {
+	Get(ctx context.Context, key string) (value []byte, found bool, err error)
+	Set(ctx context.Context, key string, value []byte, ttl time.Duration) error
+	Versions(ctx context.Context, tables []string) ([]uint64, error)
+	Invalidate(ctx context.Context, tables []string) error
+}
+
+// Two versions belong to no table. They keep the cache right where it is not known which tables a statement touches.
+const (
+	// AllTables is part of every read, and is what a write to unknown tables invalidates.
+	AllTables = "*all"
+	// anyWrite is part of every write, and of a read from unknown tables.
+	anyWrite = "*any"
+)
+
+// Identity tells databases apart. The two parts err in opposite directions, each the safe one.
+type Identity struct {
+	// Database scopes versions. Two databases that share it merely invalidate each other.
+	Database string
+	// Instance scopes entries. Two sessions on one database that differ in it merely share no entries.
+	Instance string
+}
+
+// Counts is how a cache has fared.
+type Counts struct {
+	Hits, Misses, Errors atomic.Uint64
+}
+
+// Cache is one session's use of a store. It is safe for concurrent use.
+type Cache struct {
+	Counts
+	store    Store
+	identify func(context.Context) (Identity, error)
+	identity atomic.Pointer[Identity]
+	onError  func(error)
+	flights  flights
+	backlog  backlog
+	// restUntil spares reads the wait for a store that has just failed. It is in Unix nanoseconds, or 0.
+	restUntil atomic.Int64
+}
+
+const storeRest = time.Second
+
+// New returns a cache. Errors of the store go to onError, or to slog if that is nil.
+func New(store Store, identify func(context.Context) (Identity, error), onError func(error)) *Cache {
+	if onError == nil {
+		onError = func(err error) { slog.Error("sesame: cache store failed", "error", err) }
+	}
+	return &Cache{store: store, identify: identify, onError: onError}
+}
+
+// Read is one statement to answer.
+type Read struct {
+	*compile.Statement
+	TTL  time.Duration
+	Most int // rows; a read with a lower limit must not fail one with a higher
+	// Fill runs the statement, and Use hands its result to the caller. Use fails with wire.ErrDamaged on a bad entry.
+	Fill func(context.Context) ([]byte, error)
+	Use  func([]byte) error
+}
+
+// Read answers from the store if it can. A store that fails is reported and passed over.
+func (c *Cache) Read(ctx context.Context, r Read) error {
+	if err := ctx.Err(); err != nil {
+		return fmt.Errorf("sesame: %w", err)
+	}
+	key := c.key(ctx, r)
+	entry, found := c.get(ctx, key)
+	if found {
+		if err := r.Use(entry); !errors.Is(err, wire.ErrDamaged) {
+			c.Hits.Add(1)
+			return err
+		}
+	}
+	c.Misses.Add(1)
+	entry, err := c.fill(ctx, key, r, found)
+	if err != nil {
+		return err
+	}
+	if err := r.Use(entry); !errors.Is(err, wire.ErrDamaged) {
+		return err
+	}
+	if entry, err = r.Fill(ctx); err != nil { // another release stored it just after the miss
+		return err
+	}
+	return r.Use(entry)
+}
+
+func (c *Cache) fill(ctx context.Context, key string, r Read, damaged bool) ([]byte, error) {
+	if key == "" {
+		return r.Fill(ctx)
+	}
+	return c.flights.do(ctx, flightKey{key, r.Most}, func() ([]byte, error) {
+		if !damaged { // another flight may have landed since the miss
+			if entry, found := c.get(ctx, key); found {
+				return entry, nil
+			}
+		}
+		entry, err := r.Fill(ctx)
+		if err == nil {
+			c.set(ctx, key, entry, r.TTL)
+		}
+		return entry, err
+	})
+}
+
+func (c *Cache) isResting() bool {
+	until := c.restUntil.Load()
+	if until != 0 && time.Now().UnixNano() >= until {
+		c.restUntil.CompareAndSwap(until, 0)
+		return false
+	}
+	return until != 0
+}
+
+// key returns "" if the store cannot be trusted just now.
+func (c *Cache) key(ctx context.Context, r Read) string {
+	tables := append(append(make([]string, 0, 8), AllTables), r.Tables...)
+	if r.HidesTables {
+		tables = append(tables, anyWrite)
+	}
+	if c.isResting() || c.backlog.holdsAny(tables) {
+		return ""
+	}
+	id, err := c.whoAmI(ctx)
+	if err != nil {
+		return "" // the statement itself is about to fail for the same reason
+	}
+	versions, err := c.store.Versions(ctx, id.scoped(tables))
+	if !c.check(ctx, err) {
+		return ""
+	}
+	text := wire.AppendText(wire.AppendText(wire.AppendText(make([]byte, 0, 1024), id.Database), id.Instance), r.SQL)
+	text, _ = wire.Append(text, int64(r.TTL))
+	for _, version := range versions {
+		text = binary.LittleEndian.AppendUint64(text, version)
+	}
+	for _, arg := range r.Args {
+		if text, err = wire.Append(text, arg); err != nil {
+			return ""
+		}
+	}
+	sum := sha256.Sum256(text)
+	return base64.RawURLEncoding.EncodeToString(sum[:])
+}
+
+// Identify asks the database who it is, unless that is known. Otherwise the first use does, and takes a connection for it.
+func (c *Cache) Identify(ctx context.Context) error {
+	_, err := c.whoAmI(ctx)
+	return err
+}
+
+func (c *Cache) whoAmI(ctx context.Context) (*Identity, error) {
+	if id := c.identity.Load(); id != nil {
+		return id, nil
+	}
+	id, err := c.identify(ctx)
+	if err != nil {
+		return nil, err
+	}
+	c.identity.CompareAndSwap(nil, &id)
+	return c.identity.Load(), nil
+}
+
+func (id *Identity) scoped(tables []string) []string {
+	scoped := make([]string, len(tables))
+	for i, table := range tables {
+		scoped[i] = id.Database + ":" + table
+	}
+	return scoped
+}
+
+// check reports a store's error, unless the caller's context caused it, and returns whether there was none.
+func (c *Cache) check(ctx context.Context, err error) bool {
+	if err != nil && ctx.Err() == nil {
+		c.restUntil.Store(time.Now().Add(storeRest).UnixNano())
+		c.Errors.Add(1)
+		c.onError(fmt.Errorf("sesame: cache: %w", err))
+	}
+	return err == nil
+}

@@ -1,0 +1,49 @@
+package run
+
+import (
+	"context"
+
+	"github.com/sesame-orm/sesame/internal/engine"
+	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/tree"
+)
+
+// Chain is a query's tree and the session that it runs on.
+//
+// fluent.Query is a Chain under another name, so converting one to the other is the one way in which Sesame's packages
+// reach a chain's tree. Users cannot name this type, and so cannot convert.
+type Chain struct {
+	engine *engine.Engine
+	tree   *tree.Select
+}
+
+// NewChain returns the chain of a tree, which nobody changes afterwards.
+func NewChain(e *engine.Engine, q *tree.Select) Chain { return Chain{e, q} }
+
+var unstarted = func() *tree.Select {
+	q := tree.New()
+	q.Err = fault.Invalid("the query is its type's zero value; start it with From or Table")
+	return &q
+}()
+
+// Tree returns the chain's tree, to read. Other chains share it.
+func (c Chain) Tree() *tree.Select {
+	if c.tree == nil {
+		return unstarted
+	}
+	return c.tree
+}
+
+// Fork returns a chain with a copy of the tree, and that copy. The caller may change it until it hands the chain on.
+func (c Chain) Fork() (Chain, *tree.Select) {
+	own := *c.Tree()
+	return Chain{c.engine, &own}, &own
+}
+
+// Start begins a run of the chain. Unless it fails, the caller ends with End.
+func (c Chain) Start(ctx context.Context) (*Run, error) {
+	if c.tree == nil {
+		return nil, unstarted.Err
+	}
+	return Start(ctx, c.engine, c.tree)
+}
