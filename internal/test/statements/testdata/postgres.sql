@@ -1,0 +1,277 @@
+-- every column
+SELECT "book"."id", "book"."author_id", "book"."title", "book"."pages", "book"."rating", "book"."published" FROM "book" AS "book"
+
+-- comparisons
+SELECT "book"."id" FROM "book" AS "book" WHERE (("book"."pages" > $1::bigint AND "book"."title" <> $2) OR NOT (("book"."pages" >= $3::bigint AND "book"."pages" <= $4::bigint)))
+-- with 10, "x", 1, 2
+
+-- nil is NULL
+SELECT "book"."id" FROM "book" AS "book" WHERE ("book"."rating" IS NULL AND "book"."rating" IS NOT NULL)
+
+-- empty conditions
+SELECT "book"."id" FROM "book" AS "book" WHERE (1 = 1 AND 1 = 0 AND 1 = 0)
+
+-- a time
+SELECT "book"."id" FROM "book" AS "book" WHERE "book"."published" >= $1
+-- with "2020-02-29 12:00:00+00:00"
+
+-- a list
+SELECT "book"."id" FROM "book" AS "book" WHERE "book"."pages" = ANY($1::bigint[])
+-- with "{1,2,3}"
+
+-- a list with NULL
+SELECT "book"."id" FROM "book" AS "book" WHERE ("book"."rating" IS NULL OR "book"."rating" = ANY($1))
+-- with "{\"1.5\"}"
+
+-- a list of times
+SELECT "book"."id" FROM "book" AS "book" WHERE "book"."published" = ANY($1)
+-- with "{\"2020-02-29 12:00:00+00:00\",\"2020-03-29 12:00:00+00:00\"}"
+
+-- a long list
+SELECT "book"."id" FROM "book" AS "book" WHERE "book"."pages" IN (SELECT unnest((SELECT $1::bigint[])))
+-- with "{0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23,24,25,26,27,28,29,30,31,32,33,34,35,36,37,38,39,40,41,42,43,44,45,46,47,48,49,50,51,52,53,54,55,56,57,58,59,60,61,62,63,64}"
+
+-- text that respects case
+SELECT "book"."id" FROM "book" AS "book" WHERE ("book"."title"::text LIKE $1 ESCAPE '!' AND "book"."title"::text LIKE $2 ESCAPE '!')
+-- with "50!%%", "%é%"
+
+-- text in any case
+SELECT "book"."id" FROM "book" AS "book" WHERE "book"."title"::text ~ $1
+-- with "^[aA].*[bB].[cC]"
+
+-- bit tests
+SELECT "book"."id" FROM "book" AS "book" WHERE (("book"."pages" & $1::bigint) = (-1 & $2::bigint) AND ("book"."pages" & $3::bigint) <> 0)
+-- with 3, 3, 4
+
+-- array conditions
+SELECT "book"."id" FROM "book" AS "book" WHERE (labels) && $1
+-- with "{\"a\",\"b\"}"
+
+-- arithmetic
+SELECT "book"."id" FROM "book" AS "book" WHERE ((((("book"."pages" + $1::bigint) * $2::bigint) / NULLIF($3::bigint, 0)) % NULLIF($4::bigint, 0)) = $5::bigint AND (("book"."pages" * $6::float8) / NULLIF($7::float8, 0)) > $8)
+-- with 1, 2, 3, 4, 0, 1, 2.5, 1
+
+-- functions
+SELECT "book"."id" FROM "book" AS "book" WHERE (CHAR_LENGTH(LOWER(TRIM("book"."title"::text)::text)::text) > $1::bigint AND abs("book"."pages") = $2::bigint)
+-- with 3, 1
+
+-- coalesce
+SELECT "book"."id" FROM "book" AS "book" WHERE (COALESCE("book"."published", $1) IS NOT NULL AND COALESCE("book"."pages", $2::bigint) < $3::bigint)
+-- with "2020-02-29 12:00:00+00:00", 0, 5
+
+-- a raw fragment
+SELECT "book"."id" FROM "book" AS "book" WHERE ("book".pages > $1::integer AND "book"."title"  <> ALL($2) -- why
+)
+-- with 5, "{\"a\",\"b\"}"
+
+-- named parameters
+SELECT "book"."id" FROM "book" AS "book" WHERE (pages BETWEEN $1::integer AND $2::bigint)
+-- with 1, 1099511627776
+
+-- a path joins once
+SELECT "book"."id" FROM "book" AS "book" LEFT JOIN "author" AS "author" ON "author"."id" = "book"."author_id" LEFT JOIN "author" AS "mentor" ON "mentor"."id" = "author"."mentor_id" WHERE "mentor"."name" = $1 ORDER BY "author"."name"
+-- with "x"
+
+-- any related row
+SELECT "author"."id" FROM "author" AS "author" WHERE EXISTS (SELECT 1 FROM "book" AS "book" WHERE "book"."author_id" = "author"."id" AND "book"."pages" > $1::bigint)
+-- with 500
+
+-- all related rows
+SELECT "author"."id" FROM "author" AS "author" WHERE NOT EXISTS (SELECT 1 FROM "book" AS "book" WHERE "book"."author_id" = "author"."id" AND CASE WHEN "book"."pages" > $1::bigint THEN 1 ELSE 0 END = 0)
+-- with 500
+
+-- through a junction
+SELECT "author"."id" FROM "author" AS "author" WHERE NOT (EXISTS (SELECT 1 FROM "book" AS "book" JOIN ("tag" AS "tag" JOIN "book_tag" AS "book_tag" ON "book_tag"."tag_id" = "tag"."id") ON "book_tag"."book_id" = "book"."id" WHERE "book"."author_id" = "author"."id" AND "tag"."name" = $1))
+-- with "x"
+
+-- a count of related rows
+SELECT "author"."id" FROM "author" AS "author" ORDER BY (SELECT COUNT(*) FROM "comment" AS "comment" WHERE "comment"."subject_id" = "author"."id" AND "comment"."subject_type" = $1) DESC
+-- with "author"
+
+-- a relation with join_on
+SELECT "author"."id" FROM "author" AS "author" JOIN "book" AS "book" ON "book"."author_id" = "author"."id" AND ("book".pages > 500)
+
+-- a join through a junction
+SELECT "book"."id" FROM "book" AS "book" LEFT JOIN ("tag" AS "tag" JOIN "book_tag" AS "book_tag" ON "book_tag"."tag_id" = "tag"."id") ON "book_tag"."book_id" = "book"."id" ORDER BY "book"."id", "tag"."id" LIMIT $1
+-- with 5
+
+-- a right join through a junction
+SELECT "book"."id" FROM "book" AS "book" RIGHT JOIN ("tag" AS "tag" LEFT JOIN "book_tag" AS "book_tag" ON "book_tag"."tag_id" = "tag"."id") ON "book_tag"."book_id" = "book"."id"
+
+-- a join to an alias
+SELECT "author"."id" FROM "author" AS "author" JOIN "author" AS "mentor" ON "mentor"."id" = "author"."mentor_id"
+
+-- a path in ON
+SELECT "author"."id" FROM "author" AS "author" JOIN "book" AS "book" ON (SELECT "t2"."name" FROM "author" AS "t2" WHERE "t2"."id" = "book"."author_id") = $1
+-- with "x"
+
+-- a correlated subquery
+SELECT "author"."id" FROM "author" AS "author" WHERE EXISTS (SELECT (1) FROM "book" AS "book" WHERE "book"."author_id" = "author"."id")
+
+-- a paged subquery
+SELECT "author"."id" FROM "author" AS "author" WHERE "author"."id" IN (SELECT "book"."id" FROM "book" AS "book" ORDER BY "book"."pages" DESC, "book"."id" LIMIT $1)
+-- with 3
+
+-- a scalar subquery
+SELECT "author"."id" FROM "author" AS "author" ORDER BY (SELECT COUNT(*) FROM "book" AS "book")
+
+-- an include
+SELECT "book"."id", "book"."author_id", "book"."title", "book"."pages", "book"."rating", "book"."published" FROM "book" AS "book" WHERE "book"."author_id" = ANY($1::bigint[])
+
+-- an ordered include
+SELECT "book"."id", "book"."author_id", "book"."title", "book"."pages", "book"."rating", "book"."published" FROM "book" AS "book" LEFT JOIN "author" AS "author" ON "author"."id" = "book"."author_id" WHERE "book"."pages" > $1::bigint AND "book"."author_id" = ANY($2::bigint[]) ORDER BY "book"."author_id", "author"."name", "book"."id"
+
+-- a page for each parent
+SELECT c0, c1, c2, c3, c4, c5 FROM (SELECT "book"."id" AS c0, "book"."author_id" AS c1, "book"."title" AS c2, "book"."pages" AS c3, "book"."rating" AS c4, "book"."published" AS c5, ROW_NUMBER() OVER (PARTITION BY "book"."author_id" ORDER BY "book"."id") AS n FROM "book" AS "book" WHERE "book"."author_id" = ANY($1::bigint[])) AS ranked WHERE n > $2 AND n <= $3 ORDER BY n
+
+-- a polymorphic include
+SELECT "comment"."id", "comment"."subject_id", "comment"."subject_type" FROM "comment" AS "comment" WHERE "comment"."subject_type" = $1 AND "comment"."subject_id" = ANY($2::bigint[])
+
+-- an include through a junction
+SELECT "tag"."id", "tag"."name", "book_tag"."book_id" FROM "tag" AS "tag" JOIN "book_tag" AS "book_tag" ON "book_tag"."tag_id" = "tag"."id" WHERE "book_tag"."book_id" = ANY($1::bigint[])
+
+-- an include by two columns
+SELECT "vote"."id", "vote"."book_id", "vote"."tag_id" FROM "vote" AS "vote" WHERE ("vote"."book_id", "vote"."tag_id") IN (SELECT * FROM unnest((SELECT $1::bigint[]), (SELECT $2::bigint[])))
+
+-- a page has a total order
+SELECT "book"."id" FROM "book" AS "book" ORDER BY "book"."title" DESC, "book"."id" LIMIT $1 OFFSET $2
+-- with 10, 20
+
+-- an offset alone
+SELECT "book"."id" FROM "book" AS "book" ORDER BY "book"."id" OFFSET $1
+-- with 20
+
+-- where NULL sorts
+SELECT "book"."id" FROM "book" AS "book" ORDER BY "book"."rating" NULLS LAST, "book"."pages" DESC NULLS FIRST, RANDOM()
+
+-- distinct times
+SELECT DISTINCT "book"."published" FROM "book" AS "book" ORDER BY "book"."published" LIMIT $1
+-- with 3
+
+-- groups by an expression
+SELECT ("book"."pages" / NULLIF($1::bigint, 0)), COUNT(*), AVG("book"."pages") FROM "book" AS "book" GROUP BY ("book"."pages" / NULLIF($1::bigint, 0)) HAVING (("book"."pages" / NULLIF($1::bigint, 0)) > $2::bigint AND COUNT(*) > $3::bigint) ORDER BY ("book"."pages" / NULLIF($1::bigint, 0)) DESC
+-- with 100, 1, 2
+
+-- raw columns and source
+SELECT max(pages) + $1::integer FROM book AS b WHERE "pages" > $2::bigint
+-- with 1, 2
+
+-- a lock
+SELECT "book"."id" FROM "book" AS "book" LEFT JOIN "author" AS "author" ON "author"."id" = "book"."author_id" WHERE "author"."name" = $1 FOR UPDATE OF "book" SKIP LOCKED
+-- with "x"
+
+-- a shared lock
+SELECT "book"."id" FROM "book" AS "book" FOR SHARE OF "book" NOWAIT
+
+-- First
+SELECT "book"."id" FROM "book" AS "book" ORDER BY "book"."published", "book"."id" LIMIT 1
+
+-- Find
+SELECT "book"."id" FROM "book" AS "book" WHERE "book"."id" = $1::bigint LIMIT 1
+
+-- Exists
+SELECT (1) FROM "book" AS "book" WHERE "book"."pages" > $1::bigint LIMIT 1
+
+-- Count
+SELECT COUNT(*) FROM "book" AS "book" WHERE "book"."pages" > $1::bigint
+
+-- a keyset page
+SELECT "book"."id", "book"."rating", "book"."published" FROM "book" AS "book" ORDER BY "book"."rating", "book"."published", "book"."id" LIMIT $1
+
+-- aggregates
+SELECT SUM(DISTINCT "book"."pages"), COUNT(DISTINCT "book"."rating"), MAX("book"."published") FROM "book" AS "book"
+
+-- aggregates of groups
+SELECT COUNT(*), AVG(unpaged.c1) FROM (SELECT "book"."author_id" AS c0, SUM("book"."pages") AS c1 FROM "book" AS "book" GROUP BY "book"."author_id") AS unpaged
+
+-- first and last values
+SELECT (SELECT "book"."pages" FROM "book" AS "book" ORDER BY "book"."rating" NULLS LAST, "book"."id" LIMIT 1), (SELECT "book"."pages" FROM "book" AS "book" ORDER BY "book"."rating" DESC NULLS FIRST, "book"."id" DESC LIMIT 1), COUNT(*) FROM "book" AS "book"
+
+-- a raw statement
+SELECT * FROM book WHERE id  = ANY($1::bigint[]) AND title <> '?' AND pages = $2::integer
+
+-- an insert
+INSERT INTO "tag" ("id", "name") VALUES ($1, $2), ($3, $4)
+
+-- an insert with its own key
+INSERT INTO "author" ("id", "name", "mentor_id") VALUES ($1, $2, $3)
+
+-- an insert that generates a key
+INSERT INTO "author" ("name") VALUES ($1) RETURNING "id", "mentor_id"
+
+-- an upsert
+INSERT INTO "tag" AS "tag" ("id", "name") VALUES ($1, $2) ON CONFLICT ("id") DO UPDATE SET "name" = excluded."name" RETURNING "id", "name"
+
+-- an update of a row
+UPDATE "book" AS "book" SET "author_id" = $1, "title" = $2, "pages" = $3, "rating" = $4, "published" = $5 WHERE "book"."id" = $6::bigint
+
+-- an update by expression
+UPDATE "book" AS "book" SET "pages" = ("book"."pages" + $1::bigint), "author_id" = "book"."pages" WHERE "book"."id" = $2::bigint
+
+-- a swap
+UPDATE "book" AS "book" SET "pages" = "book"."author_id", "author_id" = "book"."pages" WHERE "book"."id" = $1::bigint
+
+-- an update by a path
+UPDATE "book" AS "book" SET "pages" = $1 WHERE (SELECT "author"."name" FROM "author" AS "author" WHERE "author"."id" = "book"."author_id") = $2
+
+-- an update with a join
+UPDATE "book" AS "book" SET "pages" = $1 WHERE ("book"."id") IN (SELECT * FROM (SELECT "book"."id" AS c0 FROM "book" AS "book" JOIN ("tag" AS "tag" JOIN "book_tag" AS "book_tag" ON "book_tag"."tag_id" = "tag"."id") ON "book_tag"."book_id" = "book"."id" WHERE "book"."id" = $2::bigint) AS chosen_keys)
+
+-- a delete
+DELETE FROM "book" AS "book" WHERE "book"."id" = $1::bigint
+
+-- a paged delete
+DELETE FROM "book" AS "book" WHERE "book"."pages" = $1::bigint AND ("book"."id") IN (SELECT * FROM (SELECT "book"."id" AS c0 FROM "book" AS "book" WHERE "book"."pages" = $2::bigint ORDER BY "book"."title", "book"."id" LIMIT $3) AS chosen_keys)
+
+-- a delete that reads its table
+DELETE FROM "book" AS "book" WHERE "book"."pages" IN (SELECT "t1"."pages" FROM "book" AS "t1" WHERE "t1"."id" = $1::bigint)
+
+-- guards follow the conditions
+SELECT "task"."id" FROM "task" AS "task" WHERE ("task"."title" = $1 OR "task"."id" = $2::bigint) AND ("task"."deleted_at" IS NULL) AND "task"."org_id" = $3::bigint AND (SELECT "project"."open" FROM "project" AS "project" WHERE "project"."id" = "task"."project_id" AND ("project"."archived" = $4 OR "project"."archived" IS NULL) AND "project"."org_id" = $5::bigint) = $6
+-- with "x", 1, 7, false, 7, true
+
+-- lifted guards
+SELECT "task"."id" FROM "task" AS "task" WHERE NOT ("task"."deleted_at" IS NULL)
+
+-- guards on a path
+SELECT "task"."id" FROM "task" AS "task" LEFT JOIN "project" AS "project" ON "project"."id" = "task"."project_id" AND ("project"."archived" = $1 OR "project"."archived" IS NULL) AND "project"."org_id" = $2::bigint WHERE "project"."name" = $3 AND ("task"."deleted_at" IS NULL) AND "task"."org_id" = $4::bigint
+-- with false, 7, "x", 7
+
+-- guards on a join
+SELECT "project"."id" FROM "project" AS "project" LEFT JOIN "task" AS "task" ON "task"."project_id" = "project"."id" AND "task"."title" = $1 AND ("task"."deleted_at" IS NULL) AND "task"."org_id" = $2::bigint AND (SELECT "t2"."open" FROM "project" AS "t2" WHERE "t2"."id" = "task"."project_id" AND ("t2"."archived" = $3 OR "t2"."archived" IS NULL) AND "t2"."org_id" = $4::bigint) = $5 WHERE ("project"."archived" = $6 OR "project"."archived" IS NULL) AND "project"."org_id" = $7::bigint
+-- with "x", 7, false, 7, true, false, 7
+
+-- guards before a right join
+SELECT "project"."id" FROM (SELECT * FROM "project" AS "project" WHERE ("project"."archived" = $1 OR "project"."archived" IS NULL) AND "project"."org_id" = $2::bigint) AS "project" RIGHT JOIN (SELECT * FROM "task" AS "task" WHERE ("task"."deleted_at" IS NULL) AND "task"."org_id" = $3::bigint) AS "task" ON "task"."project_id" = "project"."id"
+-- with false, 7, 7
+
+-- guards before a cross join
+SELECT "task"."id" FROM "task" AS "task" CROSS JOIN (SELECT * FROM "project" AS "project" WHERE ("project"."archived" = $1 OR "project"."archived" IS NULL) AND "project"."org_id" = $2::bigint) AS "project" WHERE ("task"."deleted_at" IS NULL) AND "task"."org_id" = $3::bigint
+-- with false, 7, 7
+
+-- guards on related rows
+SELECT "project"."id" FROM "project" AS "project" WHERE EXISTS (SELECT 1 FROM "task" AS "task" WHERE "task"."project_id" = "project"."id" AND ("task"."deleted_at" IS NULL) AND "task"."org_id" = $1::bigint AND (SELECT "t2"."open" FROM "project" AS "t2" WHERE "t2"."id" = "task"."project_id" AND ("t2"."archived" = $2 OR "t2"."archived" IS NULL) AND "t2"."org_id" = $3::bigint) = $4 AND "task"."title" = $5) AND ("project"."archived" = $6 OR "project"."archived" IS NULL) AND "project"."org_id" = $7::bigint
+-- with 7, false, 7, true, "x", false, 7
+
+-- a subquery lifts its own guards
+SELECT "project"."id" FROM "project" AS "project" WHERE EXISTS (SELECT (1) FROM "task" AS "task" WHERE "task"."org_id" = $1::bigint) AND ("project"."archived" = $2 OR "project"."archived" IS NULL) AND "project"."org_id" = $3::bigint
+-- with 7, false, 7
+
+-- guards on an include
+SELECT "task"."id", "task"."org_id", "task"."project_id", "task"."title", "task"."version", "task"."deleted_at" FROM "task" AS "task" WHERE ("task"."deleted_at" IS NULL) AND "task"."org_id" = $1::bigint AND (SELECT "project"."open" FROM "project" AS "project" WHERE "project"."id" = "task"."project_id" AND ("project"."archived" = $2 OR "project"."archived" IS NULL) AND "project"."org_id" = $3::bigint) = $4 AND "task"."project_id" = ANY($5::bigint[])
+
+-- guards on an upsert
+INSERT INTO "task" AS "task" ("id", "org_id", "project_id", "title", "version") VALUES ($1, $2, $3, $4, $5) ON CONFLICT ("id") DO UPDATE SET "org_id" = excluded."org_id", "project_id" = excluded."project_id", "title" = excluded."title", "deleted_at" = excluded."deleted_at", "version" = COALESCE("task"."version", 0) + 1 WHERE "task"."org_id" = $6::bigint AND (SELECT "project"."open" FROM "project" AS "project" WHERE "project"."id" = "task"."project_id" AND ("project"."archived" = $7 OR "project"."archived" IS NULL) AND "project"."org_id" = $8::bigint) = $9 RETURNING "id", "org_id", "project_id", "title", "version", "deleted_at"
+
+-- a row with a version
+UPDATE "task" AS "task" SET "org_id" = $1, "project_id" = $2, "title" = $3, "version" = (COALESCE("task"."version", $4::bigint) + $5::bigint) WHERE ("task"."id" = $6::bigint AND COALESCE("task"."version", $7::bigint) = $8::bigint) AND ("task"."deleted_at" IS NULL) AND "task"."org_id" = $9::bigint AND (SELECT "project"."open" FROM "project" AS "project" WHERE "project"."id" = "task"."project_id" AND ("project"."archived" = $10 OR "project"."archived" IS NULL) AND "project"."org_id" = $11::bigint) = $12
+
+-- a soft delete
+UPDATE "task" AS "task" SET "deleted_at" = $1, "version" = (COALESCE("task"."version", $2::bigint) + $3::bigint) WHERE "task"."title" = $4 AND ("task"."deleted_at" IS NULL) AND "task"."org_id" = $5::bigint AND (SELECT "project"."open" FROM "project" AS "project" WHERE "project"."id" = "task"."project_id" AND ("project"."archived" = $6 OR "project"."archived" IS NULL) AND "project"."org_id" = $7::bigint) = $8
+
+-- a restore
+UPDATE "project" AS "project" SET "archived" = $1 WHERE NOT ("project"."archived" = $2 OR "project"."archived" IS NULL) AND "project"."org_id" = $3::bigint
+
+-- a forced delete
+DELETE FROM "project" AS "project" WHERE "project"."org_id" = $1::bigint
+

@@ -1,0 +1,276 @@
+-- every column
+SELECT "book"."id", "book"."author_id", "book"."title", "book"."pages", "book"."rating", "book"."published" FROM "book" AS "book"
+
+-- comparisons
+SELECT "book"."id" FROM "book" AS "book" WHERE (("book"."pages" > @p1 AND "book"."title" <> @p2) OR NOT (("book"."pages" >= @p3 AND "book"."pages" <= @p4)))
+-- with 10, "x", 1, 2
+
+-- nil is NULL
+SELECT "book"."id" FROM "book" AS "book" WHERE ("book"."rating" IS NULL AND "book"."rating" IS NOT NULL)
+
+-- empty conditions
+SELECT "book"."id" FROM "book" AS "book" WHERE (1 = 1 AND 1 = 0 AND 1 = 0)
+
+-- a time
+SELECT "book"."id" FROM "book" AS "book" WHERE "book"."published" >= @p1
+-- with time.Date(2020, time.February, 29, 12, 0, 0, 0, time.UTC)
+
+-- a list
+SELECT "book"."id" FROM "book" AS "book" WHERE "book"."pages" IN (@p1, @p2, @p3, @p4)
+-- with 1, 2, 3, 3
+
+-- a list with NULL
+SELECT "book"."id" FROM "book" AS "book" WHERE ("book"."rating" IS NULL OR "book"."rating" IN (@p1))
+-- with 1.5
+
+-- a list of times
+SELECT "book"."id" FROM "book" AS "book" WHERE "book"."published" IN (@p1, @p2)
+-- with time.Date(2020, time.February, 29, 12, 0, 0, 0, time.UTC), time.Date(2020, time.March, 29, 12, 0, 0, 0, time.UTC)
+
+-- a long list
+SELECT "book"."id" FROM "book" AS "book" WHERE "book"."pages" IN (SELECT CAST(value AS BIGINT) FROM OPENJSON(@p1))
+-- with "[0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23,24,25,26,27,28,29,30,31,32,33,34,35,36,37,38,39,40,41,42,43,44,45,46,47,48,49,50,51,52,53,54,55,56,57,58,59,60,61,62,63,64]"
+
+-- text that respects case
+SELECT "book"."id" FROM "book" AS "book" WHERE (CAST("book"."title" AS NVARCHAR(MAX)) COLLATE Latin1_General_100_BIN2 LIKE @p1 AND CAST("book"."title" AS NVARCHAR(MAX)) COLLATE Latin1_General_100_BIN2 LIKE @p2)
+-- with "50[%]%", "%é%"
+
+-- text in any case
+SELECT "book"."id" FROM "book" AS "book" WHERE CAST("book"."title" AS NVARCHAR(MAX)) COLLATE Latin1_General_100_BIN2 LIKE @p1
+-- with "[aA]%[bB]_[cC]%"
+
+-- bit tests
+SELECT "book"."id" FROM "book" AS "book" WHERE (("book"."pages" & @p1) = (-1 & @p2) AND ("book"."pages" & @p3) <> 0)
+-- with 3, 3, 4
+
+-- array conditions
+-- refused: sesame: array conditions need a PostgreSQL array column
+
+-- arithmetic
+SELECT "book"."id" FROM "book" AS "book" WHERE ((((("book"."pages" + @p1) * @p2) / NULLIF(@p3, 0)) % NULLIF(@p4, 0)) = @p5 AND (("book"."pages" * @p6) / NULLIF(@p7, 0)) > @p8)
+-- with 1, 2, 3, 4, 0, 1, 2.5, 1
+
+-- functions
+SELECT "book"."id" FROM "book" AS "book" WHERE ((LEN((LOWER(TRIM("book"."title")) + N'.') COLLATE Latin1_General_100_CI_AS_SC) - 1) > @p1 AND abs("book"."pages") = @p2)
+-- with 3, 1
+
+-- coalesce
+SELECT "book"."id" FROM "book" AS "book" WHERE (COALESCE("book"."published", @p1) IS NOT NULL AND COALESCE("book"."pages", @p2) < @p3)
+-- with time.Date(2020, time.February, 29, 12, 0, 0, 0, time.UTC), 0, 5
+
+-- a raw fragment
+SELECT "book"."id" FROM "book" AS "book" WHERE ("book".pages > @p1 AND "book"."title"  NOT IN (@p2, @p3) -- why
+)
+-- with 5, "a", "b"
+
+-- named parameters
+SELECT "book"."id" FROM "book" AS "book" WHERE (pages BETWEEN @p1 AND @p2)
+-- with 1, 1099511627776
+
+-- a path joins once
+SELECT "book"."id" FROM "book" AS "book" LEFT JOIN "author" AS "author" ON "author"."id" = "book"."author_id" LEFT JOIN "author" AS "mentor" ON "mentor"."id" = "author"."mentor_id" WHERE "mentor"."name" = @p1 ORDER BY "author"."name"
+-- with "x"
+
+-- any related row
+SELECT "author"."id" FROM "author" AS "author" WHERE EXISTS (SELECT 1 FROM "book" AS "book" WHERE "book"."author_id" = "author"."id" AND "book"."pages" > @p1)
+-- with 500
+
+-- all related rows
+SELECT "author"."id" FROM "author" AS "author" WHERE NOT EXISTS (SELECT 1 FROM "book" AS "book" WHERE "book"."author_id" = "author"."id" AND CASE WHEN "book"."pages" > @p1 THEN 1 ELSE 0 END = 0)
+-- with 500
+
+-- through a junction
+SELECT "author"."id" FROM "author" AS "author" WHERE NOT (EXISTS (SELECT 1 FROM "book" AS "book" JOIN ("tag" AS "tag" JOIN "book_tag" AS "book_tag" ON "book_tag"."tag_id" = "tag"."id") ON "book_tag"."book_id" = "book"."id" WHERE "book"."author_id" = "author"."id" AND "tag"."name" = @p1))
+-- with "x"
+
+-- a count of related rows
+SELECT "author"."id" FROM "author" AS "author" ORDER BY (SELECT COUNT(*) FROM "comment" AS "comment" WHERE "comment"."subject_id" = "author"."id" AND "comment"."subject_type" = @p1) DESC
+-- with "author"
+
+-- a relation with join_on
+SELECT "author"."id" FROM "author" AS "author" JOIN "book" AS "book" ON "book"."author_id" = "author"."id" AND ("book".pages > 500)
+
+-- a join through a junction
+SELECT "book"."id" FROM "book" AS "book" LEFT JOIN ("tag" AS "tag" JOIN "book_tag" AS "book_tag" ON "book_tag"."tag_id" = "tag"."id") ON "book_tag"."book_id" = "book"."id" ORDER BY "book"."id", "tag"."id" OFFSET @p1 ROWS FETCH NEXT @p2 ROWS ONLY
+-- with 0, 5
+
+-- a right join through a junction
+SELECT "book"."id" FROM "book" AS "book" RIGHT JOIN ("tag" AS "tag" LEFT JOIN "book_tag" AS "book_tag" ON "book_tag"."tag_id" = "tag"."id") ON "book_tag"."book_id" = "book"."id"
+
+-- a join to an alias
+SELECT "author"."id" FROM "author" AS "author" JOIN "author" AS "mentor" ON "mentor"."id" = "author"."mentor_id"
+
+-- a path in ON
+SELECT "author"."id" FROM "author" AS "author" JOIN "book" AS "book" ON (SELECT "t2"."name" FROM "author" AS "t2" WHERE "t2"."id" = "book"."author_id") = @p1
+-- with "x"
+
+-- a correlated subquery
+SELECT "author"."id" FROM "author" AS "author" WHERE EXISTS (SELECT (1) FROM "book" AS "book" WHERE "book"."author_id" = "author"."id")
+
+-- a paged subquery
+SELECT "author"."id" FROM "author" AS "author" WHERE "author"."id" IN (SELECT "book"."id" FROM "book" AS "book" ORDER BY "book"."pages" DESC, "book"."id" OFFSET @p1 ROWS FETCH NEXT @p2 ROWS ONLY)
+-- with 0, 3
+
+-- a scalar subquery
+SELECT "author"."id" FROM "author" AS "author" ORDER BY (SELECT COUNT(*) FROM "book" AS "book")
+
+-- an include
+SELECT "book"."id", "book"."author_id", "book"."title", "book"."pages", "book"."rating", "book"."published" FROM "book" AS "book" WHERE "book"."author_id" IN (@p1, @p2, @p3, @p4)
+
+-- an ordered include
+SELECT "book"."id", "book"."author_id", "book"."title", "book"."pages", "book"."rating", "book"."published" FROM "book" AS "book" LEFT JOIN "author" AS "author" ON "author"."id" = "book"."author_id" WHERE "book"."pages" > @p1 AND "book"."author_id" IN (@p2, @p3, @p4, @p5) ORDER BY "book"."author_id", "author"."name", "book"."id"
+
+-- a page for each parent
+SELECT c0, c1, c2, c3, c4, c5 FROM (SELECT "book"."id" AS c0, "book"."author_id" AS c1, "book"."title" AS c2, "book"."pages" AS c3, "book"."rating" AS c4, "book"."published" AS c5, ROW_NUMBER() OVER (PARTITION BY "book"."author_id" ORDER BY "book"."id") AS n FROM "book" AS "book" WHERE "book"."author_id" IN (@p1, @p2, @p3, @p4)) AS ranked WHERE n > @p5 AND n <= @p6 ORDER BY n
+
+-- a polymorphic include
+SELECT "comment"."id", "comment"."subject_id", "comment"."subject_type" FROM "comment" AS "comment" WHERE "comment"."subject_type" = @p1 AND "comment"."subject_id" IN (@p2, @p3, @p4, @p5)
+
+-- an include through a junction
+SELECT "tag"."id", "tag"."name", "book_tag"."book_id" FROM "tag" AS "tag" JOIN "book_tag" AS "book_tag" ON "book_tag"."tag_id" = "tag"."id" WHERE "book_tag"."book_id" IN (@p1)
+
+-- an include by two columns
+SELECT "vote"."id", "vote"."book_id", "vote"."tag_id" FROM "vote" AS "vote" WHERE EXISTS (SELECT 1 FROM OPENJSON(@p1) AS items WHERE "vote"."book_id" = CAST(JSON_VALUE(items.value, '$[0]') AS BIGINT) AND "vote"."tag_id" = CAST(JSON_VALUE(items.value, '$[1]') AS BIGINT))
+
+-- a page has a total order
+SELECT "book"."id" FROM "book" AS "book" ORDER BY "book"."title" DESC, "book"."id" OFFSET @p1 ROWS FETCH NEXT @p2 ROWS ONLY
+-- with 20, 10
+
+-- an offset alone
+SELECT "book"."id" FROM "book" AS "book" ORDER BY "book"."id" OFFSET @p1 ROWS
+-- with 20
+
+-- where NULL sorts
+SELECT "book"."id" FROM "book" AS "book" ORDER BY CASE WHEN "book"."rating" IS NULL THEN 1 ELSE 0 END, "book"."rating", CASE WHEN "book"."pages" IS NULL THEN 0 ELSE 1 END, "book"."pages" DESC, NEWID()
+
+-- distinct times
+SELECT DISTINCT "book"."published" FROM "book" AS "book" ORDER BY "book"."published" OFFSET @p1 ROWS FETCH NEXT @p2 ROWS ONLY
+-- with 0, 3
+
+-- groups by an expression
+SELECT ("book"."pages" / NULLIF(@p1, 0)), COUNT(*), AVG(CAST("book"."pages" AS FLOAT)) FROM "book" AS "book" GROUP BY ("book"."pages" / NULLIF(@p1, 0)) HAVING (("book"."pages" / NULLIF(@p1, 0)) > @p2 AND COUNT(*) > @p3) ORDER BY ("book"."pages" / NULLIF(@p1, 0)) DESC
+-- with 100, 1, 2
+
+-- raw columns and source
+SELECT max(pages) + @p1 FROM book AS b WHERE "pages" > @p2
+-- with 1, 2
+
+-- a lock
+SELECT "book"."id" FROM "book" AS "book" WITH (UPDLOCK, ROWLOCK, READPAST) LEFT JOIN "author" AS "author" ON "author"."id" = "book"."author_id" WHERE "author"."name" = @p1
+-- with "x"
+
+-- a shared lock
+SELECT "book"."id" FROM "book" AS "book" WITH (ROWLOCK, HOLDLOCK, NOWAIT)
+
+-- First
+SELECT "book"."id" FROM "book" AS "book" ORDER BY "book"."published", "book"."id" OFFSET @p1 ROWS FETCH NEXT @p2 ROWS ONLY
+
+-- Find
+SELECT "book"."id" FROM "book" AS "book" WHERE "book"."id" = @p1 ORDER BY 1 OFFSET @p2 ROWS FETCH NEXT @p3 ROWS ONLY
+
+-- Exists
+SELECT (1) FROM "book" AS "book" WHERE "book"."pages" > @p1 ORDER BY 1 OFFSET @p2 ROWS FETCH NEXT @p3 ROWS ONLY
+
+-- Count
+SELECT COUNT(*) FROM "book" AS "book" WHERE "book"."pages" > @p1
+
+-- a keyset page
+SELECT "book"."id", "book"."rating", CAST(CAST("book"."published" AS DATETIMEOFFSET(7)) AS NVARCHAR(40)) FROM "book" AS "book" ORDER BY "book"."rating", "book"."published", "book"."id" OFFSET @p1 ROWS FETCH NEXT @p2 ROWS ONLY
+
+-- aggregates
+SELECT SUM(DISTINCT CAST("book"."pages" AS BIGINT)), COUNT(DISTINCT "book"."rating"), MAX("book"."published") FROM "book" AS "book"
+
+-- aggregates of groups
+SELECT COUNT(*), AVG(CAST(unpaged.c1 AS FLOAT)) FROM (SELECT "book"."author_id" AS c0, SUM(CAST("book"."pages" AS BIGINT)) AS c1 FROM "book" AS "book" GROUP BY "book"."author_id") AS unpaged
+
+-- first and last values
+SELECT (SELECT "book"."pages" FROM "book" AS "book" ORDER BY CASE WHEN "book"."rating" IS NULL THEN 1 ELSE 0 END, "book"."rating", "book"."id" OFFSET @p1 ROWS FETCH NEXT @p2 ROWS ONLY), (SELECT "book"."pages" FROM "book" AS "book" ORDER BY CASE WHEN "book"."rating" IS NULL THEN 0 ELSE 1 END, "book"."rating" DESC, "book"."id" DESC OFFSET @p3 ROWS FETCH NEXT @p4 ROWS ONLY), COUNT(*) FROM "book" AS "book"
+
+-- a raw statement
+SELECT * FROM book WHERE id  IN (@p1, @p2, @p3, @p4) AND title <> '?' AND pages = @p5
+
+-- an insert
+INSERT INTO "tag" ("id", "name") VALUES (@p1, @p2), (@p3, @p4)
+
+-- an insert with its own key
+SET IDENTITY_INSERT "author" ON; INSERT INTO "author" ("id", "name", "mentor_id") VALUES (@p1, @p2, @p3); SET IDENTITY_INSERT "author" OFF
+
+-- an insert that generates a key
+INSERT INTO "author" ("name") OUTPUT INSERTED."id", INSERTED."mentor_id" VALUES (@p1)
+
+-- an upsert
+BEGIN
+
+-- an update of a row
+UPDATE "book" SET "author_id" = @p1, "title" = @p2, "pages" = @p3, "rating" = NULL, "published" = @p4 FROM "book" AS "book" WHERE "book"."id" = @p5
+
+-- an update by expression
+UPDATE "book" SET "pages" = ("book"."pages" + @p1), "author_id" = "book"."pages" FROM "book" AS "book" WHERE "book"."id" = @p2
+
+-- a swap
+UPDATE "book" SET "pages" = "book"."author_id", "author_id" = "book"."pages" FROM "book" AS "book" WHERE "book"."id" = @p1
+
+-- an update by a path
+UPDATE "book" SET "pages" = @p1 FROM "book" AS "book" WHERE (SELECT "author"."name" FROM "author" AS "author" WHERE "author"."id" = "book"."author_id") = @p2
+
+-- an update with a join
+UPDATE "book" SET "pages" = @p1 FROM "book" AS "book" WHERE EXISTS (SELECT 1 FROM (SELECT "book"."id" AS c0 FROM "book" AS "book" JOIN ("tag" AS "tag" JOIN "book_tag" AS "book_tag" ON "book_tag"."tag_id" = "tag"."id") ON "book_tag"."book_id" = "book"."id" WHERE "book"."id" = @p2) AS chosen_keys WHERE "book"."id" = chosen_keys.c0)
+
+-- a delete
+DELETE "book" FROM "book" AS "book" WHERE "book"."id" = @p1
+
+-- a paged delete
+DELETE "book" FROM "book" AS "book" WHERE "book"."pages" = @p1 AND EXISTS (SELECT 1 FROM (SELECT "book"."id" AS c0 FROM "book" AS "book" WHERE "book"."pages" = @p2 ORDER BY "book"."title", "book"."id" OFFSET @p3 ROWS FETCH NEXT @p4 ROWS ONLY) AS chosen_keys WHERE "book"."id" = chosen_keys.c0)
+
+-- a delete that reads its table
+DELETE "book" FROM "book" AS "book" WHERE "book"."pages" IN (SELECT "t1"."pages" FROM "book" AS "t1" WHERE "t1"."id" = @p1)
+
+-- guards follow the conditions
+SELECT "task"."id" FROM "task" AS "task" WHERE ("task"."title" = @p1 OR "task"."id" = @p2) AND ("task"."deleted_at" IS NULL) AND "task"."org_id" = @p3 AND (SELECT "project"."open" FROM "project" AS "project" WHERE "project"."id" = "task"."project_id" AND ("project"."archived" = @p4 OR "project"."archived" IS NULL) AND "project"."org_id" = @p5) = @p6
+-- with "x", 1, 7, false, 7, true
+
+-- lifted guards
+SELECT "task"."id" FROM "task" AS "task" WHERE NOT ("task"."deleted_at" IS NULL)
+
+-- guards on a path
+SELECT "task"."id" FROM "task" AS "task" LEFT JOIN "project" AS "project" ON "project"."id" = "task"."project_id" AND ("project"."archived" = @p1 OR "project"."archived" IS NULL) AND "project"."org_id" = @p2 WHERE "project"."name" = @p3 AND ("task"."deleted_at" IS NULL) AND "task"."org_id" = @p4
+-- with false, 7, "x", 7
+
+-- guards on a join
+SELECT "project"."id" FROM "project" AS "project" LEFT JOIN "task" AS "task" ON "task"."project_id" = "project"."id" AND "task"."title" = @p1 AND ("task"."deleted_at" IS NULL) AND "task"."org_id" = @p2 AND (SELECT "t2"."open" FROM "project" AS "t2" WHERE "t2"."id" = "task"."project_id" AND ("t2"."archived" = @p3 OR "t2"."archived" IS NULL) AND "t2"."org_id" = @p4) = @p5 WHERE ("project"."archived" = @p6 OR "project"."archived" IS NULL) AND "project"."org_id" = @p7
+-- with "x", 7, false, 7, true, false, 7
+
+-- guards before a right join
+SELECT "project"."id" FROM (SELECT * FROM "project" AS "project" WHERE ("project"."archived" = @p1 OR "project"."archived" IS NULL) AND "project"."org_id" = @p2) AS "project" RIGHT JOIN (SELECT * FROM "task" AS "task" WHERE ("task"."deleted_at" IS NULL) AND "task"."org_id" = @p3) AS "task" ON "task"."project_id" = "project"."id"
+-- with false, 7, 7
+
+-- guards before a cross join
+SELECT "task"."id" FROM "task" AS "task" CROSS JOIN (SELECT * FROM "project" AS "project" WHERE ("project"."archived" = @p1 OR "project"."archived" IS NULL) AND "project"."org_id" = @p2) AS "project" WHERE ("task"."deleted_at" IS NULL) AND "task"."org_id" = @p3
+-- with false, 7, 7
+
+-- guards on related rows
+SELECT "project"."id" FROM "project" AS "project" WHERE EXISTS (SELECT 1 FROM "task" AS "task" WHERE "task"."project_id" = "project"."id" AND ("task"."deleted_at" IS NULL) AND "task"."org_id" = @p1 AND (SELECT "t2"."open" FROM "project" AS "t2" WHERE "t2"."id" = "task"."project_id" AND ("t2"."archived" = @p2 OR "t2"."archived" IS NULL) AND "t2"."org_id" = @p3) = @p4 AND "task"."title" = @p5) AND ("project"."archived" = @p6 OR "project"."archived" IS NULL) AND "project"."org_id" = @p7
+-- with 7, false, 7, true, "x", false, 7
+
+-- a subquery lifts its own guards
+SELECT "project"."id" FROM "project" AS "project" WHERE EXISTS (SELECT (1) FROM "task" AS "task" WHERE "task"."org_id" = @p1) AND ("project"."archived" = @p2 OR "project"."archived" IS NULL) AND "project"."org_id" = @p3
+-- with 7, false, 7
+
+-- guards on an include
+SELECT "task"."id", "task"."org_id", "task"."project_id", "task"."title", "task"."version", "task"."deleted_at" FROM "task" AS "task" WHERE ("task"."deleted_at" IS NULL) AND "task"."org_id" = @p1 AND (SELECT "project"."open" FROM "project" AS "project" WHERE "project"."id" = "task"."project_id" AND ("project"."archived" = @p2 OR "project"."archived" IS NULL) AND "project"."org_id" = @p3) = @p4 AND "task"."project_id" IN (@p5)
+
+-- guards on an upsert
+BEGIN
+
+-- a row with a version
+UPDATE "task" SET "org_id" = @p1, "project_id" = @p2, "title" = @p3, "version" = (COALESCE("task"."version", @p4) + @p5) FROM "task" AS "task" WHERE ("task"."id" = @p6 AND COALESCE("task"."version", @p7) = @p8) AND ("task"."deleted_at" IS NULL) AND "task"."org_id" = @p9 AND (SELECT "project"."open" FROM "project" AS "project" WHERE "project"."id" = "task"."project_id" AND ("project"."archived" = @p10 OR "project"."archived" IS NULL) AND "project"."org_id" = @p11) = @p12
+
+-- a soft delete
+UPDATE "task" SET "deleted_at" = @p1, "version" = (COALESCE("task"."version", @p2) + @p3) FROM "task" AS "task" WHERE "task"."title" = @p4 AND ("task"."deleted_at" IS NULL) AND "task"."org_id" = @p5 AND (SELECT "project"."open" FROM "project" AS "project" WHERE "project"."id" = "task"."project_id" AND ("project"."archived" = @p6 OR "project"."archived" IS NULL) AND "project"."org_id" = @p7) = @p8
+
+-- a restore
+UPDATE "project" SET "archived" = @p1 FROM "project" AS "project" WHERE NOT ("project"."archived" = @p2 OR "project"."archived" IS NULL) AND "project"."org_id" = @p3
+
+-- a forced delete
+DELETE "project" FROM "project" AS "project" WHERE "project"."org_id" = @p1
+
