@@ -9,9 +9,9 @@ import (
 
 	"github.com/uptrace/bun"
 
-	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/fluent"
 	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/fields"
 	"github.com/sesame-orm/sesame/internal/mem"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/value"
@@ -258,7 +258,7 @@ func (r storedRow) setAll(ctx context.Context, values []assigned) error {
 	for _, a := range values {
 		if row, ok := r.Addr().Interface().(*fluent.Row); ok {
 			row.Set(a.column.Name, a.value)
-		} else if err := parse.Assign(parse.FieldAt(r.Value, a.column.Index), a.value); err != nil {
+		} else if err := value.Assign(fields.At(r.Value, a.column.Index), a.value); err != nil {
 			return fault.New(fault.ErrInvalidValue, "%s: %w", a.column, err)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/fluent"
 	"github.com/sesame-orm/sesame/internal/names"
+	"github.com/sesame-orm/sesame/internal/value"
 )
 
 // reservedNames maps folded names to their usual spelling.
@@ -190,7 +191,7 @@ func (s *sorter) conditions() (all conditions) {
 func (s scope) keyConditions(key []string) ([]fluent.Cond, error) {
 	conds := make([]fluent.Cond, len(key))
 	for i, text := range key {
-		if i >= len(s.view.keys) || parse.CheckText(text) != nil {
+		if i >= len(s.view.keys) || value.CheckText(text) != nil {
 			return nil, errNoRow
 		}
 		v, err := s.view.keys[i].typ.Parse(text)

@@ -12,6 +12,7 @@ import (
 	"github.com/sesame-orm/sesame/fluent"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/names"
+	"github.com/sesame-orm/sesame/internal/value"
 )
 
 const resetArgument = "reset"
@@ -161,7 +162,7 @@ func (w *writer) addRouteValues(c *change, bad *problems) error {
 		if in == nil {
 			in = inputOf(&field{column: column, typ: typeOfColumn(column)})
 		}
-		v, err := in.decode(body.Field{Text: text, Err: parse.CheckText(text)})
+		v, err := in.decode(body.Field{Text: text, Err: value.CheckText(text)})
 		if err != nil {
 			return errNoRow
 		}

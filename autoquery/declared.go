@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/internal/fields"
 	"github.com/sesame-orm/sesame/internal/names"
 	"github.com/sesame-orm/sesame/internal/value"
 )
@@ -211,7 +212,7 @@ func (d *declared) fill(request reflect.Value, items []string) error {
 	if d.index == nil || len(items) == 0 {
 		return nil
 	}
-	held := parse.FieldAt(request.Elem(), d.index)
+	held := fields.At(request.Elem(), d.index)
 	if !d.list && d.typ.Kind == value.Text && !d.typ.ByName() {
 		if len(items) > 1 {
 			items = []string{parse.JoinList(items)}
@@ -233,7 +234,7 @@ func (d *declared) fill(request reflect.Value, items []string) error {
 			held.Set(reflect.Append(held, reflect.Zero(held.Type().Elem())))
 			into = held.Index(held.Len() - 1)
 		}
-		if err := parse.Assign(into, v); err != nil {
+		if err := value.Assign(into, v); err != nil {
 			return err
 		}
 	}

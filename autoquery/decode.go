@@ -68,7 +68,7 @@ func (in *input) decodeField(f body.Field) (any, error) {
 	}
 	v, err := in.parse(f)
 	if err == nil {
-		err = parse.Assign(held.Elem(), v)
+		err = value.Assign(held.Elem(), v)
 	}
 	if err != nil && f.JSON != nil && readsJSON && unmarshal(f.JSON, held.Interface()) == nil {
 		err = nil // a time type with a spelling of its own

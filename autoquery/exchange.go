@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/internal/value"
 	"github.com/sesame-orm/sesame/session"
 )
 
@@ -37,7 +38,7 @@ func (e *endpoint) exchange(w http.ResponseWriter, r *http.Request, found *route
 	x.Request = Request{HTTP: withVariables(r, found.variables[:len(values)], values), Endpoint: e.name, Action: found.action}
 	for i, text := range values {
 		if i < len(e.variables) {
-			x.variables = append(x.variables, parse.Pair{Name: e.variables[i], Value: text, Err: parse.CheckText(text)})
+			x.variables = append(x.variables, parse.Pair{Name: e.variables[i], Value: text, Err: value.CheckText(text)})
 		} else {
 			x.key = append(x.key, text)
 		}

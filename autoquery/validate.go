@@ -6,7 +6,8 @@ import (
 	"reflect"
 	"strings"
 
-	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/internal/fields"
+	"github.com/sesame-orm/sesame/internal/value"
 )
 
 // fillRequest passes the values through the declared struct, whose Validate may also tidy them.
@@ -17,7 +18,7 @@ func (c *change) fillRequest(ctx context.Context) error {
 	request := reflect.New(c.form.request)
 	for in, v := range c.given {
 		if in.index != nil {
-			if err := parse.Assign(parse.FieldAt(request.Elem(), in.index), v); err != nil {
+			if err := value.Assign(fields.At(request.Elem(), in.index), v); err != nil {
 				return err
 			}
 		}
@@ -28,7 +29,7 @@ func (c *change) fillRequest(ctx context.Context) error {
 	}
 	for _, in := range c.form.inputs {
 		if v, given := c.given[in]; in.index != nil && !in.key && !in.version {
-			if held := parse.FieldAt(request.Elem(), in.index); !held.IsZero() || given && v != nil {
+			if held := fields.At(request.Elem(), in.index); !held.IsZero() || given && v != nil {
 				c.given[in] = held.Interface()
 			}
 		}

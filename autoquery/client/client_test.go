@@ -278,5 +278,5 @@ func TestLinksNoDatabaseCode(t *testing.T) {
 	listed, err := exec.CommandContext(t.Context(), "go", "list", "-deps", "-f", "{{if not .Standard}}{{.ImportPath}}{{end}}", ".").Output()
 	require.NoError(t, err)
 	const own = "github.com/sesame-orm/sesame/"
-	assert.ElementsMatch(t, []string{own + "autoquery/client", own + "autoquery/internal/apidesc", own + "internal/names"}, strings.Fields(string(listed)))
+	assert.ElementsMatch(t, []string{own + "autoquery/client", own + "autoquery/internal/apidesc", own + "internal/fields", own + "internal/names"}, strings.Fields(string(listed)))
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/sesame-orm/sesame/internal/fields"
 	"github.com/sesame-orm/sesame/internal/names"
 )
 
@@ -61,18 +62,18 @@ func decodeStruct(raw json.RawMessage, v reflect.Value) error {
 	if err := json.Unmarshal(raw, &members); err != nil {
 		return err
 	}
-	fields := fieldsOf(v.Type())
+	known := fieldsOf(v.Type())
 	for key, member := range members {
-		i := slices.IndexFunc(fields, func(f field) bool { return f.key == key })
+		i := slices.IndexFunc(known, func(f field) bool { return f.key == key })
 		if i < 0 {
 			folded := names.Fold(key)
-			i = slices.IndexFunc(fields, func(f field) bool { return members[f.key] == nil && f.folded == folded })
+			i = slices.IndexFunc(known, func(f field) bool { return members[f.key] == nil && f.folded == folded })
 		}
 		if i < 0 {
 			continue
 		}
-		into := fieldAt(v, fields[i].index)
-		if fields[i].quoted && into.Kind() == reflect.String && member[0] == '"' {
+		into := fields.At(v, known[i].index)
+		if known[i].quoted && into.Kind() == reflect.String && member[0] == '"' {
 			var inner string
 			_ = json.Unmarshal(member, &inner) // it is a valid JSON string
 			member = json.RawMessage(inner)
@@ -82,18 +83,4 @@ func decodeStruct(raw json.RawMessage, v reflect.Value) error {
 		}
 	}
 	return nil
-}
-
-// fieldAt allocates the embedded pointers on the way to a field.
-func fieldAt(v reflect.Value, index []int) reflect.Value {
-	for _, i := range index {
-		if v.Kind() == reflect.Pointer {
-			if v.IsNil() {
-				v.Set(reflect.New(v.Type().Elem()))
-			}
-			v = v.Elem()
-		}
-		v = v.Field(i)
-	}
-	return v
 }

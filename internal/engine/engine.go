@@ -14,6 +14,7 @@ import (
 	"github.com/uptrace/bun"
 	"github.com/uptrace/bun/dialect"
 
+	"github.com/sesame-orm/sesame/cache"
 	"github.com/sesame-orm/sesame/internal/compile"
 	"github.com/sesame-orm/sesame/internal/compile/rules"
 	"github.com/sesame-orm/sesame/internal/engine/tablecache"
@@ -29,7 +30,7 @@ type Config struct {
 	Flags        []*standin.Ref
 	Models       []any
 	Hooks        []bun.QueryHook
-	Store        tablecache.Store
+	Store        cache.Store
 	OnCacheError func(error)
 	Statements   int // prepared statements to keep; 0 is none
 	Connections  int // 0 leaves the pool's size alone

@@ -4,6 +4,7 @@ import (
 	"reflect"
 
 	"github.com/sesame-orm/sesame/internal/compile"
+	"github.com/sesame-orm/sesame/internal/fields"
 	"github.com/sesame-orm/sesame/internal/mem"
 	"github.com/sesame-orm/sesame/internal/scan"
 	"github.com/sesame-orm/sesame/internal/value"
@@ -66,20 +67,10 @@ func rowAttacher(inc *compile.Include, children []record.Row) func(parent mem.Pt
 }
 
 func fieldLocator(holder reflect.Type, index []int) func(row mem.Ptr) mem.Ptr {
-	if offset, direct := value.Offset(holder, index); direct {
+	if offset, direct := fields.Offset(holder, index); direct {
 		return func(row mem.Ptr) mem.Ptr { return row.Add(offset) }
 	}
 	return func(row mem.Ptr) mem.Ptr {
-		v := row.Value(holder)
-		for _, i := range index {
-			if v.Kind() == reflect.Pointer {
-				if v.IsNil() {
-					*mem.As[mem.Ptr](mem.Target(v.Addr())) = mem.Target(reflect.New(v.Type().Elem()))
-				}
-				v = v.Elem()
-			}
-			v = v.Field(i)
-		}
-		return mem.Target(v.Addr())
+		return mem.Target(fields.At(row.Value(holder), index).Addr())
 	}
 }

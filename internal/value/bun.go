@@ -92,7 +92,7 @@ func checkNestedText(v reflect.Value, depth int) (err error) {
 	}
 	switch v.Kind() {
 	case reflect.String:
-		return CheckText(v.String())
+		return checkGoString(v.String())
 	case reflect.Pointer, reflect.Interface:
 		visit(v.Elem())
 	case reflect.Slice, reflect.Array:

@@ -41,6 +41,9 @@ func Coerce(v any, kind Kind) (any, error) {
 
 var decimalSyntax = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$`)
 
+// IsDecimal reports whether s is a decimal number, such as -12.50, .5 or 1e3.
+func IsDecimal(s string) bool { return decimalSyntax.MatchString(s) }
+
 func coerceText(s string, kind Kind) (any, error) {
 	switch kind {
 	case Bool:
@@ -53,7 +56,7 @@ func coerceText(s string, kind Kind) (any, error) {
 	case Float:
 		return toFloat(s)
 	case Decimal:
-		if !decimalSyntax.MatchString(s) {
+		if !IsDecimal(s) {
 			return nil, cannotRead(s, "a decimal")
 		}
 	case Time:

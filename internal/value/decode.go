@@ -66,7 +66,7 @@ func (k Kind) convert(src any) (any, error) {
 		}
 		return toFloat(src)
 	case Decimal:
-		if s := ToText(src); decimalSyntax.MatchString(s) && json.Valid([]byte(s)) {
+		if s := ToText(src); IsDecimal(s) && json.Valid([]byte(s)) {
 			return json.Number(s), nil
 		}
 	case Time:

@@ -78,7 +78,7 @@ func Encode(v any) (any, error) {
 	case int:
 		return int64(x), nil
 	case string:
-		return v, CheckText(x)
+		return v, checkGoString(x)
 	case []byte:
 		if x == nil {
 			return nil, nil
@@ -86,7 +86,7 @@ func Encode(v any) (any, error) {
 		return v, nil
 	case *string:
 		if x != nil {
-			return *x, CheckText(*x)
+			return *x, checkGoString(*x)
 		}
 	}
 	return encodeReflected(reflect.ValueOf(v))
@@ -160,13 +160,22 @@ func callValuer(valuer driver.Valuer) (stored driver.Value, err error) {
 	return valuer.Value()
 }
 
-// CheckText refuses text that some database or driver would change without a word.
+// CheckText refuses text that some database or driver would reject, or would change silently.
+// Its errors are fit to show to an HTTP client.
 func CheckText(s string) error {
 	if strings.IndexByte(s, 0) >= 0 {
-		return errors.New("text holds a NUL byte; store such data as []byte")
+		return errors.New("the text holds a NUL byte")
 	}
 	if !utf8.ValidString(s) {
-		return errors.New("text is not valid UTF-8; store such data as []byte")
+		return errors.New("the text is not valid UTF-8")
+	}
+	return nil
+}
+
+// checkGoString is CheckText for a string in a Go program, whose author can choose another type.
+func checkGoString(s string) error {
+	if err := CheckText(s); err != nil {
+		return fmt.Errorf("%w; store such data as []byte", err)
 	}
 	return nil
 }

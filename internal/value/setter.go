@@ -13,6 +13,7 @@ import (
 	"github.com/uptrace/bun/schema"
 
 	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/fields"
 	"github.com/sesame-orm/sesame/internal/mem"
 )
 
@@ -33,7 +34,7 @@ type Setter struct {
 // SetterOf compiles the setter for a field of the struct type owner.
 func SetterOf(owner reflect.Type, f *schema.Field) *Setter {
 	s := BareSetterOf(f)
-	offset, direct := Offset(owner, f.Index)
+	offset, direct := fields.Offset(owner, f.Index)
 	s.offset = offset
 	if !direct {
 		s.basic = reflect.Invalid
@@ -73,18 +74,6 @@ func ScalarSetter(t reflect.Type) *Setter {
 	}
 	scalarSetters.Store(t, s)
 	return s
-}
-
-// Offset returns where a field lies in its struct. It reports false if the way there leads through a pointer.
-func Offset(t reflect.Type, index []int) (offset uintptr, direct bool) {
-	for _, i := range index {
-		if t.Kind() != reflect.Struct {
-			return 0, false
-		}
-		f := t.Field(i)
-		offset, t = offset+f.Offset, f.Type
-	}
-	return offset, true
 }
 
 // Set stores src in the row. NULL stores the zero value.

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sesame-orm/sesame/internal/names"
+	"github.com/sesame-orm/sesame/internal/value"
 )
 
 func addSeeds(f *testing.F, seeds ...string) {
@@ -61,7 +62,7 @@ func FuzzQueryString(f *testing.F) {
 		}
 		got := url.Values{}
 		for _, pair := range pairs {
-			require.NoError(t, CheckText(pair.Name+pair.Value))
+			require.NoError(t, value.CheckText(pair.Name+pair.Value))
 			got.Add(pair.Name, pair.Value)
 		}
 		if want, err := url.ParseQuery(query); err == nil {

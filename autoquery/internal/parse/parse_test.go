@@ -1,7 +1,6 @@
 package parse
 
 import (
-	"database/sql"
 	"reflect"
 	"strings"
 	"testing"
@@ -147,20 +146,6 @@ func TestParseIsExact(t *testing.T) {
 			assert.Equal(t, c.want, got, c.text)
 		}
 	}
-}
-
-func TestAssign(t *testing.T) {
-	var row struct {
-		Count *uint8
-		Note  sql.NullString
-	}
-	v := reflect.ValueOf(&row).Elem()
-	require.NoError(t, Assign(v.Field(0), int64(7)))
-	require.NoError(t, Assign(v.Field(1), ""))
-	assert.Equal(t, uint8(7), *row.Count)
-	assert.True(t, row.Note.Valid)
-	require.Error(t, Assign(v.Field(0), int64(256)))
-	require.Error(t, Assign(v.Field(0), int64(-1)))
 }
 
 func TestInclude(t *testing.T) {

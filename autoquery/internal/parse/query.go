@@ -3,11 +3,11 @@
 package parse
 
 import (
-	"errors"
 	"fmt"
 	"net/url"
 	"strings"
-	"unicode/utf8"
+
+	"github.com/sesame-orm/sesame/internal/value"
 )
 
 // Pair is one argument of a request.
@@ -53,18 +53,7 @@ func unescape(raw string) (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("%w; write a percent sign as %%25", err)
 	}
-	return text, CheckText(text)
-}
-
-// CheckText refuses text that a database would change or reject.
-func CheckText(text string) error {
-	if strings.IndexByte(text, 0) >= 0 {
-		return errors.New("the text holds a NUL byte")
-	}
-	if !utf8.ValidString(text) {
-		return errors.New("the text is not valid UTF-8")
-	}
-	return nil
+	return text, value.CheckText(text)
 }
 
 // Join encodes pairs as a query string.
@@ -82,16 +71,16 @@ func Join(pairs []Pair) string {
 }
 
 // CutComparison splits a pair that has no equals sign, such as age>42, at its symbol.
-func CutComparison(text string) (name string, op Operator, value string, ok bool) {
+func CutComparison(text string) (name string, op Operator, operand string, ok bool) {
 	at := strings.IndexAny(text, "<>")
 	if at < 1 {
 		return "", "", "", false
 	}
-	name, op, value = text[:at], Lt, text[at+1:]
+	name, op, operand = text[:at], Lt, text[at+1:]
 	if text[at] == '>' {
 		op = Gt
-	} else if rest, unequal := strings.CutPrefix(value, ">"); unequal {
-		op, value = Ne, rest
+	} else if rest, unequal := strings.CutPrefix(operand, ">"); unequal {
+		op, operand = Ne, rest
 	}
-	return name, op, value, value != ""
+	return name, op, operand, operand != ""
 }

@@ -35,7 +35,6 @@ func TypeOf(t reflect.Type, kind value.Kind) Type {
 var (
 	textUnmarshaler = reflect.TypeFor[encoding.TextUnmarshaler]()
 	jsonUnmarshaler = reflect.TypeFor[json.Unmarshaler]()
-	decimalSyntax   = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?$`)
 	uuidSyntax      = regexp.MustCompile(`^(?i)([0-9a-f]{8})-?([0-9a-f]{4})-?([0-9a-f]{4})-?([0-9a-f]{4})-?([0-9a-f]{12})$`)
 )
 
@@ -147,12 +146,24 @@ func (t Type) parseFloat(text string) (any, error) {
 	return f, nil
 }
 
+// maxExponentDigits keeps a short argument from standing for a number with millions of digits.
+const maxExponentDigits = 3
+
 // Number checks a decimal number and returns its digits.
 func Number(text string) (string, error) {
-	if text = strings.TrimSpace(text); !decimalSyntax.MatchString(text) {
+	text = strings.TrimSpace(text)
+	if !value.IsDecimal(text) || exponentDigits(text) > maxExponentDigits {
 		return "", fmt.Errorf("%.40q is not a number", text)
 	}
 	return strings.TrimPrefix(text, "+"), nil
+}
+
+func exponentDigits(number string) int {
+	e := strings.IndexAny(number, "eE")
+	if e < 0 {
+		return 0
+	}
+	return len(strings.TrimLeft(number[e+1:], "+-"))
 }
 
 // Bool reads true/false, 1/0, yes/no and on/off, in any case.

@@ -16,17 +16,10 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/sesame-orm/sesame/cache"
 	"github.com/sesame-orm/sesame/internal/compile"
 	"github.com/sesame-orm/sesame/internal/value/wire"
 )
-
-// Store is cache.Store, where it is documented.
-type Store interface {
-	Get(ctx context.Context, key string) (value []byte, found bool, err error)
-	Set(ctx context.Context, key string, value []byte, ttl time.Duration) error
-	Versions(ctx context.Context, tables []string) ([]uint64, error)
-	Invalidate(ctx context.Context, tables []string) error
-}
 
 // Two versions belong to no table. They keep the cache right where it is not known which tables a statement touches.
 const (
@@ -52,7 +45,7 @@ type Counts struct {
 // Cache is one session's use of a store. It is safe for concurrent use.
 type Cache struct {
 	Counts
-	store    Store
+	store    cache.Store
 	identify func(context.Context) (Identity, error)
 	identity atomic.Pointer[Identity]
 	onError  func(error)
@@ -65,7 +58,7 @@ type Cache struct {
 const storeRest = time.Second
 
 // New returns a cache. Errors of the store go to onError, or to slog if that is nil.
-func New(store Store, identify func(context.Context) (Identity, error), onError func(error)) *Cache {
+func New(store cache.Store, identify func(context.Context) (Identity, error), onError func(error)) *Cache {
 	if onError == nil {
 		onError = func(err error) { slog.Error("sesame: cache store failed", "error", err) }
 	}

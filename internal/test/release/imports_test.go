@@ -30,7 +30,7 @@ func TestAProgramLinksOnlyWhatItImports(t *testing.T) {
 }
 
 // layers are the top-level folders, highest first.
-var layers = []string{"cmd", "examples", "autoquery", "fluent", "relation", "softdelete", "session", "cache", "internal"}
+var layers = []string{"cmd", "examples", "autoquery", "fluent", "relation", "softdelete", "session", "internal", "cache"}
 
 // testSupport stands above the library, which it helps to test.
 var testSupport = []string{"internal/test/testdb", "internal/test/testserver", "internal/test/chinook", "internal/test/awkward"}

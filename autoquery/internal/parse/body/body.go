@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/internal/value"
 )
 
 // Limits bound the work that a body can cause.
@@ -125,6 +126,6 @@ func multipartFields(data []byte, boundary string, limit int) (fields []Field, e
 			return nil, ErrFields
 		}
 		text := string(content)
-		fields = append(fields, Field{Name: part.FormName(), Text: text, Err: parse.CheckText(text)})
+		fields = append(fields, Field{Name: part.FormName(), Text: text, Err: value.CheckText(text)})
 	}
 }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/internal/value"
 )
 
 func FuzzBody(f *testing.F) {
@@ -30,10 +30,10 @@ func FuzzBody(f *testing.F) {
 			require.LessOrEqual(t, len(fields), limits.Fields)
 			for _, field := range fields {
 				require.True(t, field.JSON == nil || json.Valid(field.JSON))
-				require.True(t, field.Err != nil || parse.CheckText(field.Text) == nil, "%q", field.Text)
+				require.True(t, field.Err != nil || value.CheckText(field.Text) == nil, "%q", field.Text)
 			}
 		}
-		if contentType != "" || parse.CheckText(data) != nil || strings.HasPrefix(data, "\ufeff") {
+		if contentType != "" || value.CheckText(data) != nil || strings.HasPrefix(data, "\ufeff") {
 			return
 		}
 		for _, saved := range []string{"\ufeff" + data, inUTF16("\ufeff"+data, binary.LittleEndian), inUTF16("\ufeff"+data, binary.BigEndian)} {

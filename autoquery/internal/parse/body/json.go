@@ -9,7 +9,7 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
-	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/internal/value"
 )
 
 func decodeJSON(text []byte, limits Limits) (Body, error) {
@@ -74,7 +74,7 @@ func (f Field) Members(limit int) (members []Field, err error) {
 		if !member.IsString() {
 			member.Text = string(member.JSON)
 		} else if member.Err = json.Unmarshal(member.JSON, &member.Text); member.Err == nil {
-			member.Err = parse.CheckText(member.Text)
+			member.Err = value.CheckText(member.Text)
 		}
 		members = append(members, member)
 	}

@@ -1,15 +1,13 @@
-package parse
+package value
 
 import (
 	"database/sql"
 	"encoding/json"
 	"fmt"
 	"reflect"
-
-	"github.com/sesame-orm/sesame/internal/value"
 )
 
-// Assign stores a result of Type.Parse, or any value of a like type, in a struct field. Nil clears the field.
+// Assign stores v in a struct field, and converts it to the field's type where that can hold it. Nil clears the field.
 func Assign(field reflect.Value, v any) error {
 	if v == nil {
 		field.SetZero()
@@ -30,7 +28,7 @@ func Assign(field reflect.Value, v any) error {
 		field.Set(reflect.New(t.Elem()))
 		return Assign(field.Elem(), v)
 	}
-	if _, wrapped := value.Nullable(t); wrapped {
+	if _, wrapped := Nullable(t); wrapped {
 		field.FieldByName("Valid").SetBool(true)
 		return Assign(field.Field(0), v)
 	}
@@ -38,7 +36,7 @@ func Assign(field reflect.Value, v any) error {
 		return nil
 	}
 	if scanner, ok := field.Addr().Interface().(sql.Scanner); ok {
-		encoded, err := value.Encode(v)
+		encoded, err := Encode(v)
 		if err != nil {
 			return err
 		}
@@ -68,18 +66,4 @@ func assignBasic(field, given reflect.Value) bool {
 		}
 	}
 	return false
-}
-
-// FieldAt returns the struct's field at index, and allocates the embedded pointers on the way to it.
-func FieldAt(v reflect.Value, index []int) reflect.Value {
-	for _, i := range index {
-		if v.Kind() == reflect.Pointer {
-			if v.IsNil() {
-				v.Set(reflect.New(v.Type().Elem()))
-			}
-			v = v.Elem()
-		}
-		v = v.Field(i)
-	}
-	return v
 }
