@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"log/slog"
+	"net/http"
 	"strings"
 	"testing"
 	"time"
@@ -21,13 +22,13 @@ import (
 
 type members = fluent.Query[Member]
 
-// probes use a column, here X, in every way that a request can.
+// probes use a column, here @, in every way that a request can.
 var probes = strings.Fields(`
-	/members?X=a /members?Xs=a /members?XStartsWith=z /members?minX=a /members?X>a /members?memberX=a /members?XIsNull
-	/members?orderBy=X /members?orderByDesc=-X /members?fields=X /members?fields=DISTINCT+X /members.csv?fields=X
-	/members?include=MAX(X) /members?include=COUNT(DISTINCT+X) /members?include=FIRST(X) /members?include=TOP(X)
-	/tickets?member.X=a /tickets?orderBy=member.X /tickets?fields=member.X /tickets?include=MIN(member.X)
-	/members?tickets.member.XContains=a /joined?X=a /joined?memberX=a /joined?orderBy=X /joined?include=MAX(memberX)`)
+	/members?@=a /members?@s=a /members?@StartsWith=z /members?min@=a /members?@>a /members?member@=a /members?@IsNull
+	/members?orderBy=@ /members?orderByDesc=-@ /members?fields=@ /members?fields=DISTINCT+@ /members.csv?fields=@
+	/members?include=MAX(@) /members?include=COUNT(DISTINCT+@) /members?include=FIRST(@) /members?include=TOP(@)
+	/tickets?member.@=a /tickets?orderBy=member.@ /tickets?fields=member.@ /tickets?include=MIN(member.@)
+	/members?tickets.member.@Contains=a /joined?@=a /joined?member@=a /joined?orderBy=@ /joined?include=MAX(member@)`)
 
 // withoutSecrets serves the same tables through models that do not have the hidden columns at all.
 func withoutSecrets(t *testing.T, s *session.Session, mode autoquery.Option) *autoquery.API {
@@ -57,8 +58,23 @@ type publicTicket struct {
 	Member *publicMember `bun:"rel:belongs-to,join:member_id=id"`
 }
 
+// checkTakenAsUnknown proves that the endpoint itself answered a probe, and as it does for a name that it does not know.
+// Two equal answers alone could be two 404s.
+func checkTakenAsUnknown(c caller, url string, compatible bool) {
+	c.t.Helper()
+	passedOver := compatible && !strings.Contains(url, "orderBy") && !strings.Contains(url, "fields=")
+	if !passedOver {
+		assert.Equal(c.t, "UnknownArgument", c.send(http.StatusBadRequest, http.MethodGet, url, "").ResponseStatus.ErrorCode, url)
+		return
+	}
+	path, _, _ := strings.Cut(url, "?")
+	unfiltered := c.get(path)
+	require.NotEmpty(c.t, unfiltered.Results, path)
+	assert.Equal(c.t, unfiltered.text(), c.get(url).text(), url)
+}
+
 func checkHiddenColumns(t *testing.T, _ *testdb.DB, s *session.Session) {
-	for _, mode := range []autoquery.Option{{}, autoquery.Compatible()} {
+	for compatible, mode := range map[bool]autoquery.Option{false: {}, true: autoquery.Compatible()} {
 		api := autoquery.New(s, mode, quiet)
 		require.NoError(t, autoquery.Expose[Ticket](api, "/tickets", autoquery.Open("*")))
 		require.NoError(t, autoquery.Expose[Ticket](api, "/joined", autoquery.Join("Member")))
@@ -68,8 +84,13 @@ func checkHiddenColumns(t *testing.T, _ *testdb.DB, s *session.Session) {
 		twin := caller{t, withoutSecrets(t, s, mode), 1}
 		for _, probe := range probes {
 			for _, hidden := range []string{"password", "email"} {
-				url := strings.ReplaceAll(probe, "X", hidden)
+				url := strings.ReplaceAll(probe, "@", hidden)
 				assert.Equal(t, twin.try(url), c.try(url), url)
+				checkTakenAsUnknown(c, url, compatible)
+			}
+			// The probe works on a visible column. Only Compatible opens the columns of a joined table.
+			if compatible || !strings.HasPrefix(probe, "/joined") {
+				c.get(strings.ReplaceAll(probe, "@", "name"))
 			}
 		}
 		for _, url := range []string{
