@@ -92,9 +92,10 @@ func TestKeyboardAlone(t *testing.T) {
 
 func TestPhoneWidthAndThemes(t *testing.T) {
 	p := openTab(t, newShop(t, autoquery.Writable(anyone)), "/#/QueryMaker")
-	p.do(chromedp.EmulateViewport(360, 640))
+	p.resize(360, 640)
 	p.click(".menu")
 	p.click(".endpoints a")
+	p.see("h1", "Item") // the makers have a name to filter by too
 	p.filter("name", "contains", "lamp")
 	p.press("Chart")
 	p.see(".total, .bar", "12 rows", "true 12 100%")

@@ -18,6 +18,8 @@ import (
 	"github.com/chromedp/chromedp/kb"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/sesame-orm/sesame/internal/test/needs"
 )
 
 // patience bounds each wait. A passing test never uses it up.
@@ -65,10 +67,8 @@ type tab struct {
 
 func openTab(t *testing.T, h http.Handler, path string) *tab {
 	t.Helper()
-	if findBrowser() == "" && os.Getenv("SESAME_TEST_REQUIRE_TOOLS") == "1" {
-		t.Fatal("there is no Chromium or Chrome on PATH, and SESAME_TEST_REQUIRE_TOOLS is set")
-	} else if findBrowser() == "" {
-		t.Skip("there is no Chromium or Chrome on PATH")
+	if findBrowser() == "" {
+		needs.MissingTool(t, "there is no Chromium or Chrome on PATH")
 	}
 	browser, err := startBrowser()
 	require.NoError(t, err)
@@ -221,6 +221,16 @@ func (p *tab) visit(hash string) {
 		addEventListener("hashchange", () => done(true), {once: true});
 		location.hash = %[1]s;
 	})`, hash))
+	require.NoError(p.t, err)
+}
+
+// resize changes the size of the window, and waits until the page has heard of it. The browser reports a changed media
+// query only with its next frame. A click before that frame would open the drawer, and the report would close it again.
+func (p *tab) resize(width, height int64) {
+	p.t.Helper()
+	p.do(chromedp.EmulateViewport(width, height))
+	p.waitFor("innerWidth === %s", width)
+	_, err := evaluate[bool](p, `new Promise(done => requestAnimationFrame(() => done(true)))`)
 	require.NoError(p.t, err)
 }
 
