@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sesame-orm/sesame/autoquery"
+	"github.com/sesame-orm/sesame/internal/test/needs"
 )
 
 func TestFilterSortPageAndGoBack(t *testing.T) {
@@ -136,7 +137,7 @@ func TestCSVHasEveryMatchingRow(t *testing.T) {
 
 func TestCurlCommandSurvivesAShell(t *testing.T) {
 	if _, err := exec.LookPath("sh"); err != nil {
-		t.Skip("there is no sh on PATH")
+		needs.MissingTool(t, "there is no sh on PATH")
 	}
 	p := openTab(t, http.StripPrefix("/it's", newShop(t)), "/it's/")
 	p.filter("name", "is not", "'$(echo x)` \"& [a]!")

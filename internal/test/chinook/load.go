@@ -17,6 +17,8 @@ import (
 	"github.com/uptrace/bun"
 	"github.com/uptrace/bun/dialect"
 	"github.com/uptrace/bun/schema"
+
+	"github.com/sesame-orm/sesame/internal/test/needs"
 )
 
 // Data is every row of the store, without relations.
@@ -119,10 +121,7 @@ func create(ctx context.Context, db *bun.DB, table *schema.Table) error {
 
 func readFile(t testing.TB, name string) []byte {
 	t.Helper()
-	folder := os.Getenv("SESAME_DATA")
-	if folder == "" {
-		t.Skip("SESAME_DATA is unset: it names the folder that holds chinook/" + name)
-	}
+	folder := needs.Variable(t, "SESAME_DATA")
 	content, err := os.ReadFile(filepath.Join(folder, "chinook", name)) //nolint:gosec // the tester chooses the folder
 	require.NoError(t, err)
 	return content

@@ -15,6 +15,7 @@ import (
 
 	aq "github.com/sesame-orm/sesame/autoquery"
 	"github.com/sesame-orm/sesame/fluent"
+	"github.com/sesame-orm/sesame/internal/test/needs"
 	"github.com/sesame-orm/sesame/internal/test/testdb"
 )
 
@@ -29,15 +30,11 @@ type Gig struct {
 const jsClientDir = "testdata/jsclient"
 
 func needJSClient(t *testing.T) {
-	missing := t.Skipf
-	if os.Getenv("SESAME_TEST_REQUIRE_TOOLS") == "1" {
-		missing = t.Fatalf
-	}
 	if _, err := exec.LookPath("node"); err != nil {
-		missing("Node.js is not installed: %v", err)
+		needs.MissingTool(t, "Node.js is not installed: "+err.Error())
 	}
 	if _, err := os.Stat(filepath.Join(jsClientDir, "node_modules/@servicestack/client/package.json")); err != nil {
-		missing("@servicestack/client is not installed; run: npm ci --ignore-scripts --prefix internal/test/conformance/%s", jsClientDir)
+		needs.MissingTool(t, "@servicestack/client is not installed; run: npm ci --ignore-scripts --prefix internal/test/conformance/"+jsClientDir)
 	}
 }
 

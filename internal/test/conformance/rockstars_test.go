@@ -18,6 +18,7 @@ import (
 	"github.com/uptrace/bun"
 	"github.com/uptrace/bun/dialect"
 
+	"github.com/sesame-orm/sesame/internal/test/needs"
 	"github.com/sesame-orm/sesame/internal/test/testdb"
 )
 
@@ -39,10 +40,7 @@ type response struct {
 
 func readSuite(t *testing.T, name string) []byte {
 	t.Helper()
-	folder := os.Getenv("SESAME_DATA")
-	if folder == "" {
-		t.Skip("SESAME_DATA is not set, so the Rockstars suite cannot be read")
-	}
+	folder := needs.Variable(t, "SESAME_DATA")
 	data, err := os.ReadFile(filepath.Join(folder, "rockstars", name))
 	require.NoError(t, err)
 	return data

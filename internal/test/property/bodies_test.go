@@ -23,7 +23,7 @@ type song struct {
 func TestBodiesAsPeopleSaveThem(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Create((*song)(nil))
-		api := newTarget(db, db.Session())
+		api := newTarget(db, db.Session(), nil)
 		require.NoError(t, autoquery.Expose[song](api.API, "/songs"))
 		post := func(body string) *httptest.ResponseRecorder {
 			recorder := httptest.NewRecorder()

@@ -20,7 +20,9 @@ func eachNumber(t *testing.T, quick int, check func(number int) error) {
 		return n
 	}
 	first, failures := setting("SESAME_TEST_SEED", 0), 0
-	for i := range setting("SESAME_TEST_CASES", quick) {
+	cases := setting("SESAME_TEST_CASES", quick)
+	require.Positive(t, cases, "SESAME_TEST_CASES")
+	for i := range cases {
 		if err := check(first + i); err != nil {
 			t.Errorf("SESAME_TEST_SEED=%d SESAME_TEST_CASES=1\n%v", first+i, err)
 			if failures++; failures == mostFailures {

@@ -33,6 +33,8 @@ var oddSortValues = []any{
 	[]byte("zq\xff"), time.Time{}, time.Date(-5000, 1, 1, 0, 0, 0, 0, time.UTC), time.Date(300_000, 1, 1, 0, 0, 0, 0, time.UTC),
 }
 
+const oddCases = 200
+
 // TestOddRequestsAreNoServerError makes the checks of FuzzAPI on requests whose names are all valid, which a fuzzer seldom finds.
 func TestOddRequestsAreNoServerError(t *testing.T) {
 	for name, build := range map[string]func(testing.TB, *testdb.DB) target{"models": modelTarget, "catalog": catalogTarget} {
@@ -40,11 +42,19 @@ func TestOddRequestsAreNoServerError(t *testing.T) {
 			testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 				api := build(t, db)
 				endpoints := api.endpointsByColumn(t)
-				eachNumber(t, 200, func(number int) error {
+				served := successes{api: api}
+				eachNumber(t, oddCases, func(number int) error {
 					d := roll(number, 2)
-					method, uri, body := d.oddRequest(pick(d, endpoints...))
-					return api.check(t.Context(), method, uri, body, d.forge)
+					endpoint := pick(d, endpoints...)
+					method, uri, body := d.oddRequest(endpoint)
+					got, err := api.check(t.Context(), method, uri, body, d.forge)
+					if err != nil {
+						return err
+					}
+					return served.add(t, endpoint, method, uri, got)
 				})
+				served.assertEnough(t)
+				api.requireKnownAnswers(t)
 			})
 		})
 	}

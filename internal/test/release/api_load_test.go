@@ -11,11 +11,14 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/sesame-orm/sesame/internal/test/needs"
 )
 
 // loadPublicPackages returns the packages that another module can import, from the compiler's export data.
 func loadPublicPackages(t *testing.T) []*types.Package {
 	t.Helper()
+	needs.Sources(t, root)
 	var paths []string
 	for _, line := range goList(t, "-f", "{{.Name}} {{.ImportPath}}", "./...") {
 		name, path, _ := strings.Cut(line, " ")

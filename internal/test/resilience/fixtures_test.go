@@ -3,7 +3,6 @@ package resilience
 import (
 	"context"
 	"crypto/rand"
-	"os"
 	"runtime"
 	"strings"
 	"sync"
@@ -18,6 +17,7 @@ import (
 	"github.com/sesame-orm/sesame/cache"
 	"github.com/sesame-orm/sesame/cache/rediscache"
 	"github.com/sesame-orm/sesame/fluent"
+	"github.com/sesame-orm/sesame/internal/test/needs"
 	"github.com/sesame-orm/sesame/internal/test/testdb"
 	"github.com/sesame-orm/sesame/session"
 )
@@ -123,9 +123,7 @@ func eachStore(t *testing.T, test func(t *testing.T, db *testdb.DB, store cache.
 
 // sharedRedis returns the environment's Redis, and a prefix whose keys are deleted afterwards.
 func sharedRedis(t *testing.T) (url, prefix string) {
-	if url = os.Getenv("SESAME_TEST_REDIS"); url == "" {
-		t.Skip("SESAME_TEST_REDIS is not set")
-	}
+	url = needs.Variable(t, "SESAME_TEST_REDIS")
 	prefix, client := "sesame-test-"+rand.Text()+":", redisClient(t, url)
 	require.NoError(t, client.Ping(t.Context()).Err(), "SESAME_TEST_REDIS is set, so its server must answer")
 	t.Cleanup(func() {

@@ -81,9 +81,13 @@ func TestTwoHundredClients(t *testing.T) {
 		// Each request under way may hold one statement that the session has let go.
 		assert.LessOrEqual(t, statements, connections*engine.DefaultStatements+clients)
 		assert.Less(t, s.mebibytes(t, "VmHWM"), 300)
-		if duration >= time.Minute { // a short run is all warm-up
-			assert.LessOrEqual(t, slices.Max(memory[3*samples/4:]), slices.Max(memory[:samples/2])*5/4, "memory is flat")
-		}
+		t.Run("memory is flat", func(t *testing.T) {
+			if duration < time.Minute {
+				t.Skip("a short load is all warm-up; set SESAME_TEST_LOAD to 1m or more")
+			}
+			firstHalf, lastQuarter := memory[:samples/2], memory[3*samples/4:]
+			assert.LessOrEqual(t, slices.Max(lastQuarter), slices.Max(firstHalf)*5/4)
+		})
 	})
 }
 

@@ -16,6 +16,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/sesame-orm/sesame/internal/test/needs"
 	"github.com/sesame-orm/sesame/internal/test/testdb"
 	"github.com/sesame-orm/sesame/internal/test/testserver"
 )
@@ -52,6 +53,7 @@ func serve(t *testing.T, database string, flags ...string) *served {
 	limiter := testserver.Tool(t, "prlimit")
 	program := os.Getenv("SESAME_TEST_PROGRAM") // one that is built already
 	if program == "" {
+		needs.Sources(t, "../../..")
 		output, err := buildProgram()
 		require.NoError(t, err, "%s", output)
 		program = filepath.Join(programFolder, "sesame")

@@ -3,6 +3,7 @@ package testdb
 import (
 	"net/url"
 	"os"
+	"testing"
 
 	"github.com/stretchr/testify/require"
 
@@ -15,6 +16,13 @@ const PoolerVariable = "SESAME_TEST_POOLER"
 
 // Pooled reports whether PostgreSQL is reached through a pooler in transaction mode.
 func Pooled() bool { return os.Getenv(PoolerVariable) != "" }
+
+func skipIfPooled(t *testing.T) {
+	t.Helper()
+	if Pooled() {
+		t.Skip(PoolerVariable + " is set, and only PostgreSQL on pgx goes through the pooler")
+	}
+}
 
 func (db *DB) usePooler() {
 	u, err := url.Parse(db.URL)

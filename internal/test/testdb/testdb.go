@@ -19,6 +19,7 @@ import (
 	"github.com/uptrace/bun/driver/pgdriver"
 	"github.com/uptrace/bun/driver/sqliteshim"
 
+	"github.com/sesame-orm/sesame/internal/test/needs"
 	"github.com/sesame-orm/sesame/session"
 	_ "github.com/sesame-orm/sesame/session/mysql" // the drivers under test
 	_ "github.com/sesame-orm/sesame/session/postgres"
@@ -47,36 +48,54 @@ type DB struct {
 	options []session.Option // of every session
 }
 
-// Each runs a test on SQLite and on each server that a SESAME_TEST_ variable names.
+// Each runs a test on each kind of database, as a subtest. That of a server whose SESAME_TEST_ variable is not set is
+// skipped, or fails if SESAME_TEST_REQUIRE lists the variable.
 func Each(t *testing.T, test func(t *testing.T, db *DB)) {
 	t.Helper()
 	for _, kind := range []string{SQLite, Postgres, MySQL, SQLServer} {
-		if (kind == SQLite || serverURL(kind) != "") && (kind == Postgres || !Pooled()) {
-			t.Run(kind, func(t *testing.T) { test(t, New(t, kind)) })
+		t.Run(kind, func(t *testing.T) {
+			if kind != Postgres {
+				skipIfPooled(t)
+			}
+			test(t, New(t, kind))
+		})
+	}
+}
+
+// Available returns those of kinds that the environment provides or requires, for a test that uses several databases
+// at once and so has no subtest for each. It logs the others.
+func Available(t testing.TB, kinds ...string) []string {
+	t.Helper()
+	var available []string
+	for _, kind := range kinds {
+		variable := serverVariable(kind)
+		if kind == SQLite || os.Getenv(variable) != "" || needs.IsRequired(variable) {
+			available = append(available, kind)
+		} else {
+			t.Logf("%s is left out: %s is not set", kind, variable)
 		}
 	}
+	return available
 }
 
 // EachDriver is Each, and also runs the test on bun's own drivers as a user would open them, with no settings.
 func EachDriver(t *testing.T, test func(t *testing.T, db *DB)) {
 	t.Helper()
-	if Each(t, test); Pooled() {
-		return
-	}
+	Each(t, test)
 	t.Run("sqliteshim", func(t *testing.T) {
+		skipIfPooled(t)
 		db := New(t, SQLite)
 		pool, err := sql.Open(sqliteshim.ShimName, strings.Split(strings.TrimPrefix(db.URL, "sqlite:"), "?")[0]+"?_pragma=foreign_keys(1)&_pragma=synchronous(OFF)")
 		require.NoError(t, err)
 		test(t, db.on(bun.NewDB(pool, sqlitedialect.New())))
 	})
-	if serverURL(Postgres) != "" {
-		t.Run("pgdriver", func(t *testing.T) {
-			db := New(t, Postgres)
-			pool := sql.OpenDB(pgdriver.NewConnector(pgdriver.WithDSN(db.URL)))
-			pool.SetMaxOpenConns(20)
-			test(t, db.on(bun.NewDB(pool, pgdialect.New())))
-		})
-	}
+	t.Run("pgdriver", func(t *testing.T) {
+		skipIfPooled(t)
+		db := New(t, Postgres)
+		pool := sql.OpenDB(pgdriver.NewConnector(pgdriver.WithDSN(db.URL)))
+		pool.SetMaxOpenConns(20)
+		test(t, db.on(bun.NewDB(pool, pgdialect.New())))
+	})
 }
 
 func (db *DB) on(other *bun.DB) *DB {
@@ -85,9 +104,10 @@ func (db *DB) on(other *bun.DB) *DB {
 	return db
 }
 
-func serverURL(kind string) string { return os.Getenv("SESAME_TEST_" + strings.ToUpper(kind)) }
+func serverVariable(kind string) string { return "SESAME_TEST_" + strings.ToUpper(kind) }
 
-// New returns a database of one kind. It skips the test if that server's variable is unset, and fails it if the server does not answer.
+// New returns a database of one kind. Without that server's variable it ends the test, as needs.Variable does.
+// It fails the test if the server does not answer.
 func New(t testing.TB, kind string) *DB {
 	t.Helper()
 	db := &DB{Kind: kind, Log: new(Log), t: t}
@@ -107,24 +127,23 @@ func New(t testing.TB, kind string) *DB {
 }
 
 func createDatabase(t testing.TB, kind string) string {
-	server := serverURL(kind)
-	if server == "" {
-		t.Skipf("SESAME_TEST_%s is not set", strings.ToUpper(kind))
-	}
+	t.Helper()
+	server := needs.Variable(t, serverVariable(kind))
 	admin, err := session.Open(t.Context(), server)
-	require.NoError(t, err, "SESAME_TEST_%s is set, so its server must answer", strings.ToUpper(kind))
+	require.NoError(t, err, "%s is set, so its server must answer", serverVariable(kind))
 	name := "sesame_" + strings.ToLower(rand.Text()[:12])
 	create, drop := "CREATE DATABASE "+name, "DROP DATABASE "+name
 	u, err := url.Parse(server)
 	require.NoError(t, err)
-	switch u.Path = "/" + name; kind {
+	switch kind {
 	case Postgres:
+		u.Path = "/" + name
 		drop += " WITH (FORCE)"
 	case MySQL:
+		u.Path = "/" + name
 		create += " CHARACTER SET utf8mb4"
 	case SQLServer:
 		drop = "ALTER DATABASE " + name + " SET SINGLE_USER WITH ROLLBACK IMMEDIATE; " + drop
-		u, _ = url.Parse(server)
 		parameters := u.Query()
 		parameters.Set("database", name)
 		u.RawQuery = parameters.Encode()

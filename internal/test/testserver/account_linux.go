@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/sesame-orm/sesame/internal/test/needs"
 )
 
 // credential returns nil unless the tests run as root and the server must not.
@@ -18,7 +20,7 @@ func credential(t testing.TB, account string) *syscall.Credential {
 	}
 	u, err := user.Lookup(account)
 	if err != nil {
-		missing(t, "the server cannot run as root, and there is no account "+account)
+		needs.MissingTool(t, "the server cannot run as root, and there is no account "+account)
 	}
 	uid, err := strconv.ParseUint(u.Uid, 10, 32)
 	require.NoError(t, err)

@@ -11,11 +11,12 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/sesame-orm/sesame/internal/test/needs"
 )
 
 const startTimeout = 2 * time.Minute
@@ -74,16 +75,8 @@ func Tool(t testing.TB, name string) string {
 			return path
 		}
 	}
-	missing(t, name+" is not installed")
+	needs.MissingTool(t, name+" is not installed")
 	return ""
-}
-
-func missing(t testing.TB, reason string) {
-	t.Helper()
-	if required, _ := strconv.ParseBool(os.Getenv("SESAME_TEST_REQUIRE_TOOLS")); required {
-		t.Fatalf("%s, and SESAME_TEST_REQUIRE_TOOLS is set", reason)
-	}
-	t.Skip(reason)
 }
 
 // Command returns a command that is killed when the test ends, also if the test's process is killed.

@@ -17,6 +17,7 @@ import (
 	"github.com/sesame-orm/sesame/internal/model/catalog"
 	"github.com/sesame-orm/sesame/internal/test/awkward"
 	"github.com/sesame-orm/sesame/internal/test/chinook"
+	"github.com/sesame-orm/sesame/internal/test/needs"
 	"github.com/sesame-orm/sesame/internal/test/testdb"
 	"github.com/sesame-orm/sesame/session"
 )
@@ -58,24 +59,20 @@ func (p *program) run(t *testing.T) {
 	overlay, err := json.Marshal(map[string]any{"Replace": replace})
 	require.NoError(t, err)
 	require.NoError(t, os.WriteFile(filepath.Join(folder, "overlay.json"), overlay, 0o600))
+	needs.Sources(t, "../../../..")
 	output, err := exec.CommandContext(t.Context(), "go", "run", "-overlay", filepath.Join(folder, "overlay.json"), "./testdata").CombinedOutput()
 	require.NoError(t, err, "%s", output)
 	require.Equal(t, p.want, string(output)) // bun's warnings about tags would show here
 }
 
-func kinds() []string {
-	all := []string{testdb.SQLite}
-	for _, kind := range []string{testdb.Postgres, testdb.MySQL} {
-		if os.Getenv("SESAME_TEST_"+strings.ToUpper(kind)) != "" {
-			all = append(all, kind)
-		}
-	}
-	return all
+func kinds(t *testing.T) []string {
+	t.Helper()
+	return testdb.Available(t, testdb.SQLite, testdb.Postgres, testdb.MySQL)
 }
 
 func TestChinookModelsLoadTheirRelations(t *testing.T) {
 	p := program{files: map[string]string{}}
-	for _, kind := range kinds() {
+	for _, kind := range kinds(t) {
 		db := testdb.New(t, kind)
 		if kind == testdb.SQLite {
 			db.URL = "sqlite:" + chinook.SQLiteFile(t)
@@ -98,7 +95,7 @@ var structName = regexp.MustCompile(`(?m)^type (\S+) struct`)
 
 func TestAwkwardModelsCompileAndRun(t *testing.T) {
 	p := program{files: map[string]string{}}
-	for _, kind := range kinds() {
+	for _, kind := range kinds(t) {
 		db := testdb.New(t, kind)
 		awkward.Load(t, db.Bun)
 		untyped := "extremes" // its values, such as an infinite time, fit no Go field
