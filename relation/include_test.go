@@ -18,7 +18,8 @@ func outline(rows any) string {
 	var write func(reflect.Value) string
 	write = func(v reflect.Value) string {
 		var parts []string
-		if v = reflect.Indirect(v); v.Kind() == reflect.Slice {
+		v = reflect.Indirect(v)
+		if v.Kind() == reflect.Slice {
 			for _, row := range v.Seq2() {
 				parts = append(parts, write(row))
 			}

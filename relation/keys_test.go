@@ -100,9 +100,12 @@ func TestAHundredThousandParents(t *testing.T) {
 		var links []orderTag
 		for i := range orders {
 			id := int64(i + 1)
-			if orders[i] = (order{ID: id, ParentID: &id}); id%100 == 0 {
-				stored, items = append(stored, orders[i]), append(items, item{ID: id, OrderID: id})
-				receipts, links = append(receipts, receipt{ID: id, OrderID: id}), append(links, orderTag{OrderID: id, TagID: 1})
+			orders[i] = (order{ID: id, ParentID: &id})
+			if id%100 == 0 {
+				stored = append(stored, orders[i])
+				items = append(items, item{ID: id, OrderID: id})
+				receipts = append(receipts, receipt{ID: id, OrderID: id})
+				links = append(links, orderTag{OrderID: id, TagID: 1})
 			}
 		}
 		db.Seed(&stored, &items, &receipts, &links, &tag{ID: 1})

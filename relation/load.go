@@ -15,7 +15,8 @@ import (
 // Load loads relations, given as for Include, onto rows that the caller has. It replaces what those fields held.
 // T is a model or a pointer to one; nil pointers are passed over.
 func Load[T any](ctx context.Context, s *session.Session, rows []T, relations ...any) error {
-	t, q := reflect.TypeFor[T](), tree.New()
+	t := reflect.TypeFor[T]()
+	q := tree.New()
 	q.Model = value.Indirect(t)
 	q.AddIncludes(relations)
 	r, err := run.Start(ctx, (*engine.Engine)(s), &q)
@@ -26,7 +27,7 @@ func Load[T any](ctx context.Context, s *session.Session, rows []T, relations ..
 	addresses := make([]mem.Ptr, 0, len(rows))
 	for i := range rows {
 		address := mem.Of(&rows[i])
-		if t != q.Model {
+		if t.Kind() == reflect.Pointer {
 			address = *mem.As[mem.Ptr](address)
 		}
 		if address != (mem.Ptr{}) {

@@ -49,7 +49,8 @@ func queryOf(arguments []any) (url.Values, error) {
 
 // eachValue visits the entries of a map, for which f is nil, or the fields of a struct. Nil has neither.
 func eachValue(source reflect.Value, visit func(f *field, name string, v reflect.Value) error) error {
-	switch source = unwrap(source); {
+	source = unwrap(source)
+	switch {
 	case !source.IsValid():
 	case source.Kind() == reflect.Map && source.Type().Key().Kind() == reflect.String:
 		for name, v := range source.Seq2() {
@@ -57,7 +58,7 @@ func eachValue(source reflect.Value, visit func(f *field, name string, v reflect
 				return fmt.Errorf("%s: %w", name, err)
 			}
 		}
-	case source.Kind() == reflect.Struct && len(fieldsOf(source.Type())) > 0, source.Kind() == reflect.Struct && isPlainStruct(source.Type()):
+	case source.Kind() == reflect.Struct && isFieldSet(source.Type()):
 		for _, f := range fieldsOf(source.Type()) {
 			v, absent := source.FieldByIndexErr(f.index)
 			if absent != nil || f.argument == "" {
@@ -72,6 +73,9 @@ func eachValue(source reflect.Value, visit func(f *field, name string, v reflect
 	}
 	return nil
 }
+
+// isFieldSet tells a struct of arguments, even an empty one, from a struct that is one value, such as a time.Time.
+func isFieldSet(t reflect.Type) bool { return len(fieldsOf(t)) > 0 || isPlainStruct(t) }
 
 func argumentText(name string, v reflect.Value) (string, error) {
 	v = unwrap(v)
@@ -90,9 +94,11 @@ func argumentText(name string, v reflect.Value) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		if items[i] = text; !verbatim && (strings.TrimSpace(text) == "" || strings.ContainsAny(text, `,"[]`)) {
-			items[i] = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
+		needsQuotes := strings.TrimSpace(text) == "" || strings.ContainsAny(text, `,"[]`)
+		if needsQuotes && !verbatim {
+			text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 		}
+		items[i] = text
 	}
 	return strings.Join(items, ","), nil
 }
@@ -104,7 +110,8 @@ func isBytes(t reflect.Type) bool {
 
 // scalarText spells one value exactly, as the server reads it. NULL is "".
 func scalarText(v reflect.Value) (string, error) {
-	if v = unwrap(v); !v.IsValid() {
+	v = unwrap(v)
+	if !v.IsValid() {
 		return "", nil
 	}
 	switch own := pointerTo(v).(type) {

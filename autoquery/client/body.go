@@ -16,16 +16,21 @@ type object map[string]json.RawMessage
 type omitter func(owner reflect.Type, name string, zero bool) bool
 
 func objectOf(source reflect.Value, action Action, omit omitter) (object, error) {
-	if source = unwrap(source); !source.IsValid() {
+	source = unwrap(source)
+	if !source.IsValid() {
 		return nil, errors.New("the fields are nil")
 	}
 	body := object{}
 	err := eachValue(source, func(f *field, name string, v reflect.Value) (err error) {
-		if f != nil && (f.relation || v.IsZero() && !sendsZero(f, v, action) || omit(source.Type(), f.key, v.IsZero())) {
-			return nil
+		if f != nil {
+			unset := v.IsZero() && !sendsZero(f, v, action)
+			if f.relation || unset || omit(source.Type(), f.key, v.IsZero()) {
+				return nil
+			}
 		}
 		var content any
-		if v = unwrap(v); v.IsValid() {
+		v = unwrap(v)
+		if v.IsValid() {
 			content = pointerTo(v)
 		}
 		if at, ok := content.(*time.Time); ok {
@@ -52,10 +57,19 @@ func sendsZero(f *field, v reflect.Value, action Action) bool {
 // has reports whether the body holds a value, as scalarText spells it, under a name.
 func (o object) has(name, text string) bool {
 	for key, raw := range o {
-		var quoted string
-		if names.Fold(key) == names.Fold(name) && (string(raw) == text || json.Unmarshal(raw, &quoted) == nil && quoted == text) {
+		if names.Fold(key) == names.Fold(name) && spells(raw, text) {
 			return true
 		}
 	}
 	return false
+}
+
+// spells reports whether raw is text, either bare or as a JSON string.
+func spells(raw json.RawMessage, text string) bool {
+	if string(raw) == text {
+		return true
+	}
+	var content string
+	err := json.Unmarshal(raw, &content)
+	return err == nil && content == text
 }

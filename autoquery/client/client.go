@@ -44,7 +44,7 @@ func Header(name, value string) Option {
 // It sends no request.
 func New(baseURL string, opts ...Option) (*Client, error) {
 	u, err := url.Parse(baseURL)
-	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" || strings.ContainsAny(baseURL, "?#") {
+	if err != nil || !isWebAddress(u) || strings.ContainsAny(baseURL, "?#") {
 		// The URL is not shown, as it may hold a password.
 		return nil, errors.New("client: the base URL must be of the form http://HOST/PREFIX or https://HOST/PREFIX, with no query")
 	}
@@ -57,6 +57,10 @@ func New(baseURL string, opts ...Option) (*Client, error) {
 	return c, nil
 }
 
+func isWebAddress(u *url.URL) bool {
+	return (u.Scheme == "http" || u.Scheme == "https") && u.Host != ""
+}
+
 // call is one request. Its path is escaped, and relative to the base URL.
 type call struct {
 	method, path string
@@ -67,7 +71,9 @@ type call struct {
 
 // inBody returns the call with its arguments as a form, which the server reads just as it does a query string.
 func (r call) inBody() call {
-	r.contentType, r.body, r.query = "application/x-www-form-urlencoded", []byte(r.query.Encode()), nil
+	r.contentType = "application/x-www-form-urlencoded"
+	r.body = []byte(r.query.Encode())
+	r.query = nil
 	return r
 }
 

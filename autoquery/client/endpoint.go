@@ -49,9 +49,10 @@ func keyTexts(key []any) ([]string, error) {
 		if err != nil {
 			return nil, fmt.Errorf("client: the key: %w", err)
 		}
-		if texts[i] = text; text == "" {
+		if text == "" {
 			return nil, errNoKey
 		}
+		texts[i] = text
 	}
 	return texts, nil
 }
@@ -109,13 +110,16 @@ func (a address) findIn(list *apidesc.API) (best described, found bool) {
 			return described{Endpoint: e}, true
 		}
 		if variables, shape, ok := matchRoute(e, a.route); ok && (!found || shape < bestShape) {
-			best, bestShape, found = described{e, variables}, shape, true
+			best = described{e, variables}
+			bestShape = shape
+			found = true
 		}
 	}
 	return best, found
 }
 
-// matchRoute matches as the server does. Of two routes that match, the one with the lesser shape has a literal first, and wins.
+// matchRoute matches as the server does. The shape has a 0 for each literal segment and a 1 for each variable.
+// Of two routes that match, the server takes the one whose shape sorts first.
 func matchRoute(e *apidesc.Endpoint, route string) (variables url.Values, shape string, ok bool) {
 	pattern, segments := strings.Split(strings.Trim(e.Route, "/"), "/"), strings.Split(strings.Trim(route, "/"), "/")
 	if e.Route == "" || route == "" || len(pattern) != len(segments) {
@@ -147,8 +151,8 @@ func (d described) write(action Action) *apidesc.Write {
 	return nil
 }
 
-// namedIsSame reports whether the named route can stand in for the address. There a route's variables are plain
-// arguments, which an OR would escape.
+// namedIsSame reports whether the named route gives the same rows as the address. On the named route, a route's variables
+// are sent as plain arguments. If arguments are joined by OR, they would then no longer restrict the rows.
 func (d described) namedIsSame() bool {
 	return len(d.variables) == 0 || !d.Or && !slices.ContainsFunc(d.Arguments, func(a apidesc.Argument) bool { return a.Or })
 }

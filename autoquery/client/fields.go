@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/sesame-orm/sesame/internal/fields"
 	"github.com/sesame-orm/sesame/internal/names"
 )
 
@@ -31,23 +32,26 @@ func fieldsOf(t reflect.Type) []field {
 	if known, ok := knownFields.Load(t); ok {
 		return known.([]field)
 	}
-	var fields []field
+	var all []field
 	var closed [][]int // nothing inside these is a field of its own
 	for _, f := range reflect.VisibleFields(t) {
-		if slices.ContainsFunc(closed, func(index []int) bool { return slices.Equal(index, f.Index[:min(len(index), len(f.Index))]) }) {
+		if slices.ContainsFunc(closed, func(outer []int) bool { return fields.Contains(outer, f.Index) }) {
 			continue
 		}
 		jsonTag := f.Tag.Get("json")
-		flattened := f.Anonymous && isPlainStruct(f.Type) && strings.Split(jsonTag, ",")[0] == ""
-		if flattened && f.Tag.Get("autoquery") != "-" && (f.IsExported() || f.Type.Kind() == reflect.Struct) {
-			continue
+		jsonName, _, _ := strings.Cut(jsonTag, ",")
+		flattened := f.Anonymous && isPlainStruct(f.Type) && jsonName == ""
+		reachable := f.IsExported() || f.Type.Kind() == reflect.Struct
+		if flattened && reachable && f.Tag.Get("autoquery") != "-" {
+			continue // its own fields come next
 		}
-		if closed = append(closed, f.Index); jsonTag != "-" && f.IsExported() && !flattened {
-			fields = append(fields, describeField(f))
+		closed = append(closed, f.Index)
+		if jsonTag != "-" && f.IsExported() && !flattened {
+			all = append(all, describeField(f))
 		}
 	}
-	knownFields.Store(t, fields)
-	return fields
+	knownFields.Store(t, all)
+	return all
 }
 
 func describeField(f reflect.StructField) field {

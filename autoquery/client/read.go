@@ -55,11 +55,13 @@ func (e Endpoint[T]) All(ctx context.Context, arguments ...any) iter.Seq2[T, err
 					return
 				}
 			}
-			if err == nil && page.Next == "" {
-				return
-			} else if err == nil {
-				query, err = advance(query, page.Next)
+			if err != nil {
+				break
 			}
+			if page.Next == "" {
+				return
+			}
+			query, err = advance(query, page.Next)
 		}
 		var none T
 		yield(none, err)
@@ -99,7 +101,7 @@ func (a address) get(ctx context.Context, key []any) ([]byte, error) {
 	if len(key) == 0 {
 		err = errNoKey
 	}
-	if err = errors.Join(err, a.check()); err != nil {
+	if err := errors.Join(err, a.check()); err != nil {
 		return nil, err
 	}
 	if path, ok := a.itemPath(texts); ok {

@@ -74,7 +74,8 @@ func (e Endpoint[T]) DeleteWhere(ctx context.Context, filters ...any) (int64, er
 	if err != nil {
 		return 0, err
 	}
-	if r.query = query; len(query.Encode()) > longestQuery {
+	r.query = query
+	if len(query.Encode()) > longestQuery {
 		r = r.inBody()
 	}
 	written, err := writtenOf[T](e.at.client.send(ctx, r))
@@ -96,7 +97,8 @@ func (e Endpoint[T]) Batch(ctx context.Context, action Action, items any) ([]Wri
 	objects, omit := make([]object, list.Len()), e.unwritable(ctx, action)
 	for i := range objects {
 		var err error
-		if objects[i], err = objectOf(list.Index(i), action, omit); err != nil {
+		objects[i], err = objectOf(list.Index(i), action, omit)
+		if err != nil {
 			return nil, fmt.Errorf("client: item %d of the batch: %w", i, err)
 		}
 	}
@@ -114,7 +116,8 @@ func (e Endpoint[T]) Batch(ctx context.Context, action Action, items any) ([]Wri
 	}
 	all := make([]Written[T], len(answers))
 	for i, answer := range answers {
-		if all[i], err = writtenOf[T](answer, nil); err != nil {
+		all[i], err = writtenOf[T](answer, nil)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -141,7 +144,8 @@ func (e Endpoint[T]) one(ctx context.Context, action Action, fields any, key []a
 }
 
 func (c *Client) sendJSON(ctx context.Context, r call, content any) (_ []byte, err error) {
-	if r.body, err = json.Marshal(content); err != nil {
+	r.body, err = json.Marshal(content)
+	if err != nil {
 		return nil, fmt.Errorf("client: %w", err)
 	}
 	r.contentType = "application/json"

@@ -17,10 +17,13 @@ func (a address) writeCall(ctx context.Context, action Action, key []string, bod
 		return call{}, err
 	}
 	r := call{method: methods[action], path: a.route}
-	if path, ok := a.itemPath(key); ok && len(key) > 0 {
+	path, routable := a.itemPath(key)
+	if routable && len(key) > 0 {
 		r.path = path
 		return r, nil
-	} else if ok && action != Update && action != Save { // a PUT to the route is whichever of these is on
+	}
+	// A PUT to the route is an update or a save, whichever the endpoint allows, so only the API's list can tell.
+	if routable && action != Update && action != Save {
 		return r, nil
 	}
 	d, err := a.describe(ctx, action)
@@ -46,8 +49,9 @@ func (a address) writeCall(ctx context.Context, action Action, key []string, bod
 	return r, nil
 }
 
-// unwritable returns the test for the fields of a T that the endpoint shows but the action does not take, and for the
-// zeros that a route's variable fills. Leaving those out lets a row be written as it is. The API is asked only if a T is met.
+// unwritable returns the omitter that lets a caller write back a row of type T just as it was read. It leaves out each field
+// that the endpoint shows but the action does not take, and each zero field that a variable of the route fills.
+// It asks the API for its list only when it is first given a field of a T.
 func (e Endpoint[T]) unwritable(ctx context.Context, action Action) omitter {
 	lookUp := sync.OnceValues(func() (readOnly, inRoute map[string]bool) {
 		d, err := e.at.describe(ctx, action)

@@ -61,10 +61,15 @@ func newShop(t *testing.T, itemOptions ...autoquery.Option) *shop {
 		n := int64(i + 1)
 		items[i] = Item{ID: n, Name: fmt.Sprint("Chair ", n), MakerID: hugeID - 1, Stock: n, Version: 1, Added: time.Date(2024, 1, i+1, 9, 0, 0, 0, time.UTC)}
 		if n%10 == 0 {
-			items[i].Name, items[i].MakerID, items[i].OnSale = fmt.Sprint("Lamp ", n), hugeID, true
+			items[i].Name = fmt.Sprint("Lamp ", n)
+			items[i].MakerID = hugeID
+			items[i].OnSale = true
 		}
 	}
-	items[0].Name, items[1].Note, items[2].Note, items[3].Note = markup, new(""), new("NULL"), new("two\r\nlines")
+	items[0].Name = markup
+	items[1].Note = new("")
+	items[2].Note = new("NULL")
+	items[3].Note = new("two\r\nlines")
 	db.Seed(&[]Maker{{ID: hugeID - 1, Name: "Oak"}, {ID: hugeID, Name: "Glow"}}, &items)
 
 	s := &shop{API: autoquery.New(db.Session()), db: db}

@@ -28,7 +28,8 @@ func addBareNames(ctx context.Context, api *autoquery.API, s *session.Session, c
 		uses[names.Fold(m.Name)]++
 	}
 	for _, m := range served {
-		if m.Schema != "" && uses[names.Fold(m.Table)] == 1 && uses[names.Fold(m.Name)] == 1 {
+		unambiguous := uses[names.Fold(m.Table)] == 1 && uses[names.Fold(m.Name)] == 1
+		if m.Schema != "" && unambiguous {
 			_ = api.Handle("/"+url.PathEscape(m.Table)+"/", inSchema(api, m.Schema)) // if the route is taken, the full name still works
 		}
 	}
@@ -39,7 +40,8 @@ func inSchema(next http.Handler, schema string) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		r = r.Clone(r.Context())
 		escaped, plain := strings.TrimPrefix(r.URL.EscapedPath(), "/"), strings.TrimPrefix(r.URL.Path, "/")
-		r.URL.Path, r.URL.RawPath = "/"+schema+"."+plain, "/"+url.PathEscape(schema)+"."+escaped
+		r.URL.Path = "/" + schema + "." + plain
+		r.URL.RawPath = "/" + url.PathEscape(schema) + "." + escaped
 		if prefix, ok := strings.CutSuffix(strings.SplitN(r.RequestURI, "?", 2)[0], "/"+escaped); ok {
 			r.RequestURI = prefix + r.URL.RequestURI() // the API finds the prefix that it is mounted under from this
 		}

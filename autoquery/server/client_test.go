@@ -46,7 +46,8 @@ func start(t testing.TB, database string, config server.Config) *running {
 	ctx, cancel := context.WithCancel(context.Background())
 	ready, done := make(chan string, 1), make(chan error, 1)
 	s := &running{log: new(lockedBuffer), stop: sync.OnceValue(func() error { cancel(); return <-done })}
-	config.Addr, config.Ready = "127.0.0.1:0", func(url string) { ready <- url }
+	config.Addr = "127.0.0.1:0"
+	config.Ready = func(url string) { ready <- url }
 	config.Logger = slog.New(slog.NewTextHandler(s.log, nil))
 	go func() { done <- server.Serve(ctx, database, config) }()
 	select {
@@ -119,7 +120,8 @@ func (s *running) all(t testing.TB, path string) (rows []row) {
 	t.Helper()
 	for pages := 0; path != "" && pages < 50; pages++ {
 		p := s.get(t, path)
-		rows, path = append(rows, p.Results...), p.Next
+		rows = append(rows, p.Results...)
+		path = p.Next
 	}
 	return rows
 }

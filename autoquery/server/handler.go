@@ -22,10 +22,11 @@ func Handler(ctx context.Context, s *session.Session, config Config) (http.Handl
 }
 
 func (c *Config) check(loopback bool) error {
+	reachableFromOutside := !loopback || len(c.Hosts) > 0
 	switch {
 	case c.Token != strings.TrimSpace(c.Token):
 		return errors.New("the token starts or ends with white space, which no header can carry")
-	case c.Write && c.Token == "" && (!loopback || len(c.Hosts) > 0):
+	case c.Write && c.Token == "" && reachableFromOutside:
 		return errors.New("writes from beyond this machine need a bearer token (--token or SESAME_TOKEN)")
 	}
 	return nil
@@ -58,13 +59,16 @@ func newHandler(ctx context.Context, s *session.Session, config Config, loopback
 	if err := addBareNames(ctx, api, s, &config); err != nil {
 		return nil, err
 	}
-	public["/health"] = api.Handle("/health", health(s)) == nil // unless a table has that name
+	if err := api.Handle("/health", health(s)); err == nil { // it fails if a table has that name
+		public["/health"] = true
+	}
 
 	var h http.Handler = api
 	if config.Token != "" {
 		h = requireToken(h, config.Token, func(path string) bool { return public[path] || strings.HasPrefix(path, explorer.FilesPath) })
 	}
-	if h = origins.guard(h); loopback {
+	h = origins.guard(h)
+	if loopback {
 		h = localHostsOnly(h, config.Hosts)
 	}
 	return logRequests(h, log), nil

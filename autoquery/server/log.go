@@ -45,7 +45,9 @@ func (w *watchedWriter) Unwrap() http.ResponseWriter { return w.ResponseWriter }
 // logRequests logs paths without their query strings, which hold the values that people search for.
 func logRequests(next http.Handler, log *slog.Logger) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		watched, start, message := &watchedWriter{ResponseWriter: w, status: http.StatusOK}, time.Now(), "request aborted"
+		watched := &watchedWriter{ResponseWriter: w, status: http.StatusOK}
+		start := time.Now()
+		message := "request aborted" // it stays so if the handler panics
 		defer func() {
 			log.LogAttrs(r.Context(), slog.LevelInfo, message,
 				slog.String("method", r.Method), slog.String("path", r.URL.Path), slog.Int("status", watched.status),

@@ -124,7 +124,8 @@ func (w sweep) filters(c apidesc.Column) {
 			if !ok {
 				continue
 			}
-			if path := w.path(name, argument); strict {
+			path := w.path(name, argument)
+			if strict {
 				assert.True(w, slices.Contains(texts(w.server.get(w, path).Results), texts([]row{r})[0]), "%s misses its row", path)
 			} else if got := w.server.do(w, http.MethodGet, path, ""); got.status >= 500 {
 				w.Errorf("%s: %s", path, got.body)

@@ -34,9 +34,10 @@ func WithPrefix(prefix string) Option {
 // WithTimeout sets how long a call waits for Redis. The default is 1 second.
 func WithTimeout(timeout time.Duration) Option {
 	return func(s *store) error {
-		if s.timeout = timeout; timeout <= 0 {
+		if timeout <= 0 {
 			return fmt.Errorf("rediscache: WithTimeout(%s): the time must be positive", timeout)
 		}
+		s.timeout = timeout
 		return nil
 	}
 }
@@ -72,7 +73,7 @@ func (s *store) Get(ctx context.Context, key string) ([]byte, bool, error) {
 }
 
 func (s *store) Set(ctx context.Context, key string, value []byte, ttl time.Duration) error {
-	if ttl < time.Millisecond { // Redis counts no finer, and would take 0 for ever
+	if ttl < time.Millisecond { // it would round to 0, which means no expiry
 		return nil
 	}
 	_, err := call(ctx, s.timeout, func(ctx context.Context) (string, error) {
@@ -90,8 +91,8 @@ func call[T any](ctx context.Context, timeout time.Duration, command func(contex
 	}
 	limited, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
-	var got reply
-	if got.err = limited.Err(); got.err == nil {
+	got := reply{err: limited.Err()}
+	if got.err == nil {
 		replies := make(chan reply, 1)
 		go func() {
 			value, err := command(limited)

@@ -50,7 +50,8 @@ func (s *store) Versions(ctx context.Context, tables []string) ([]uint64, error)
 	}
 	versions := make([]uint64, len(texts))
 	for i, text := range texts {
-		if versions[i], err = strconv.ParseUint(text, 16, 64); err != nil {
+		versions[i], err = strconv.ParseUint(text, 16, 64)
+		if err != nil {
 			return nil, fmt.Errorf("redis: a table's version: %w", err)
 		}
 	}

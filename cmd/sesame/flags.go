@@ -5,6 +5,7 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"text/tabwriter"
 )
@@ -20,8 +21,10 @@ func parse(flags *flag.FlagSet, args []string, fallback string) (database string
 		if err := flags.Parse(args); err != nil {
 			return "", err
 		}
-		if args = flags.Args(); len(args) > 0 {
-			positional, args = append(positional, args[0]), args[1:]
+		args = flags.Args()
+		if len(args) > 0 {
+			positional = append(positional, args[0])
+			args = args[1:]
 		}
 	}
 	switch {
@@ -41,7 +44,8 @@ func parse(flags *flag.FlagSet, args []string, fallback string) (database string
 func listFlag(flags *flag.FlagSet, list *[]string, name, usage string) {
 	flags.Func(name, usage, func(text string) error {
 		for item := range strings.SplitSeq(text, ",") {
-			if item = strings.TrimSpace(item); item == "" {
+			item = strings.TrimSpace(item)
+			if item == "" {
 				return errors.New("an item is empty") // an unset shell variable must not mean all tables
 			}
 			*list = append(*list, item)
@@ -62,7 +66,8 @@ func printFlags(w io.Writer, name string) {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	flags.VisitAll(func(f *flag.Flag) {
 		argument, text := flag.UnquoteUsage(f)
-		if f.DefValue != "" && f.DefValue != "0" && f.DefValue != "0s" && f.DefValue != "false" {
+		defaultsToZero := slices.Contains([]string{"", "0", "0s", "false"}, f.DefValue)
+		if !defaultsToZero {
 			text += " (default " + f.DefValue + ")"
 		}
 		fmt.Fprintf(table, "  --%s %s\t%s\n", f.Name, argument, text)

@@ -39,7 +39,7 @@ const databaseHelp = `DATABASE is the path of a SQLite file, or a URL. It defaul
   mysql://user:password@host:3306/music
 `
 
-// console is what a command has of its process.
+// console is a command's output and environment, which tests replace.
 type console struct {
 	stdout, stderr io.Writer
 	getenv         func(string) string

@@ -40,8 +40,10 @@ func serveCommand(flags *flag.FlagSet, c console) func(context.Context, string) 
 		if *quiet {
 			options.Level = slog.LevelWarn
 		}
-		if config.Logger = slog.New(slog.NewTextHandler(c.stderr, options)); *asJSON {
+		if *asJSON {
 			config.Logger = slog.New(slog.NewJSONHandler(c.stderr, options))
+		} else {
+			config.Logger = slog.New(slog.NewTextHandler(c.stderr, options))
 		}
 		access := "read-only"
 		if config.Write {

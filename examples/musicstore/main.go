@@ -28,7 +28,8 @@ import (
 func main() {
 	db := flag.String("db", "sqlite::memory:", "the database's `URL`: sqlite:PATH, postgres://… or mysql://…")
 	addr := flag.String("addr", "127.0.0.1:8080", "the `address` to listen on; port 0 picks a free one")
-	if flag.Parse(); flag.NArg() > 0 {
+	flag.Parse()
+	if flag.NArg() > 0 {
 		flag.Usage()
 		os.Exit(2)
 	}

@@ -44,7 +44,8 @@ func start(t *testing.T, db string) (printed string, stop func()) {
 		done <- run(ctx, db, "127.0.0.1:0", writer)
 		writer.Close()
 	}()
-	if printed = readTour(reader); !strings.Contains(printed, "curl ") {
+	printed = readTour(reader)
+	if !strings.Contains(printed, "curl ") {
 		require.NoError(t, <-done)
 	}
 	return printed, func() {
@@ -109,7 +110,8 @@ func TestStopsOnInterrupt(t *testing.T) {
 		t.Skip("a process cannot be sent an interrupt")
 	}
 	program := exec.CommandContext(t.Context(), os.Args[0], "-addr", "127.0.0.1:0")
-	program.Env, program.Stderr = append(os.Environ(), "MUSICSTORE_RUN_MAIN=1"), os.Stderr
+	program.Env = append(os.Environ(), "MUSICSTORE_RUN_MAIN=1")
+	program.Stderr = os.Stderr
 	out, err := program.StdoutPipe()
 	require.NoError(t, err)
 	require.NoError(t, program.Start())

@@ -49,7 +49,8 @@ func addCatalogue(ctx context.Context, s *session.Session) error {
 			}
 		}
 		album := Album{Title: title, ArtistID: artist.ID}
-		if album.Released, err = time.Parse(time.DateOnly, date); err != nil {
+		album.Released, err = time.Parse(time.DateOnly, date)
+		if err != nil {
 			return err
 		}
 		if err := fluent.Insert(ctx, s, &album); err != nil {

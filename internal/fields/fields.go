@@ -2,7 +2,10 @@
 // The path may lead through embedded structs and through pointers to them.
 package fields
 
-import "reflect"
+import (
+	"reflect"
+	"slices"
+)
 
 // At returns the field at index, ready to be set. It allocates each nil pointer on the way to the field.
 // v is an addressable struct, or a pointer to a struct.
@@ -29,6 +32,11 @@ func allocate(pointer reflect.Value) {
 		pointer = reflect.NewAt(pointer.Type(), pointer.Addr().UnsafePointer()).Elem()
 	}
 	pointer.Set(reflect.New(pointer.Type().Elem()))
+}
+
+// Contains reports whether the field at inner is the field at outer, or lies inside it.
+func Contains(outer, inner []int) bool {
+	return len(outer) <= len(inner) && slices.Equal(outer, inner[:len(outer)])
 }
 
 // Offset returns how many bytes after the start of the struct t the field at index lies.

@@ -48,6 +48,14 @@ func TestAtKeepsAPointerThatIsSet(t *testing.T) {
 	assert.Equal(t, "Ann", owner.Name)
 }
 
+func TestContains(t *testing.T) {
+	stamps, updated := indexOf(t, "Stamps"), indexOf(t, "Updated")
+	assert.True(t, fields.Contains(stamps, updated))
+	assert.True(t, fields.Contains(stamps, stamps))
+	assert.False(t, fields.Contains(updated, stamps))
+	assert.False(t, fields.Contains(stamps, indexOf(t, "Name")))
+}
+
 func TestOffset(t *testing.T) {
 	offset, direct := fields.Offset(reflect.TypeFor[note](), indexOf(t, "Updated"))
 	assert.True(t, direct)

@@ -1,4 +1,4 @@
-// Package names compares names the way people mistype them.
+// Package names splits names into words, compares them without regard to case or underscores, and finds the nearest to a misspelt one.
 package names
 
 import (
@@ -55,7 +55,8 @@ func distance(a, b []rune) int {
 				replace++
 			}
 			current[j+1] = min(replace, previous[j+1]+1, current[j]+1)
-			if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
+			swapped := i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j]
+			if swapped {
 				current[j+1] = min(current[j+1], older[j-1]+1)
 			}
 		}

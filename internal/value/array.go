@@ -30,11 +30,15 @@ func appendArray(b []byte, items []any) []byte {
 		case []any:
 			b = appendArray(b, x)
 		case []byte:
-			b = append(hex.AppendEncode(append(b, `"\\x`...), x), '"')
+			b = append(b, `"\\x`...)
+			b = hex.AppendEncode(b, x)
+			b = append(b, '"')
 		case time.Time:
-			b = append(x.UTC().AppendFormat(append(b, '"'), "2006-01-02 15:04:05.999999-07:00"), '"')
+			b = x.UTC().AppendFormat(b, `"2006-01-02 15:04:05.999999-07:00"`)
 		default:
-			b = append(append(append(b, '"'), arrayEscapes.Replace(ToText(item))...), '"')
+			b = append(b, '"')
+			b = append(b, arrayEscapes.Replace(ToText(item))...)
+			b = append(b, '"')
 		}
 	}
 	return append(b, '}')
@@ -87,13 +91,15 @@ func parseElement(text string, kind Kind) (item any, rest string, err error) {
 			}
 			unquoted.WriteByte(text[i])
 		}
-		element, rest = unquoted.String(), text[min(i+1, len(text)):]
+		element = unquoted.String()
+		rest = text[min(i+1, len(text)):]
 	} else {
 		end := strings.IndexAny(text, ",}")
 		if end < 0 {
 			end = len(text)
 		}
-		if element, rest = text[:end], text[end:]; element == "NULL" {
+		element, rest = text[:end], text[end:]
+		if element == "NULL" {
 			return nil, rest, nil
 		}
 	}

@@ -48,22 +48,28 @@ func Assign(field reflect.Value, v any) error {
 	return fmt.Errorf("%.40q does not fit a %s", fmt.Sprint(v), t)
 }
 
+// assignBasic stores a number, or a value that differs from the field only in its type's name. It reports whether the value fits.
 func assignBasic(field, given reflect.Value) bool {
 	t := field.Type()
+	var fits bool
 	switch {
-	case given.CanInt() && field.CanInt() && field.OverflowInt(given.Int()),
-		given.CanUint() && field.CanUint() && field.OverflowUint(given.Uint()):
-		return false
+	case given.CanInt() && field.CanInt():
+		fits = !field.OverflowInt(given.Int())
+	case given.CanUint() && field.CanUint():
+		fits = !field.OverflowUint(given.Uint())
 	case given.CanInt() && field.CanUint():
-		return given.Int() >= 0 && assignBasic(field, given.Convert(reflect.TypeFor[uint64]()))
-	case given.Kind() == reflect.Slice && t.Kind() == reflect.Array && given.Len() != t.Len():
-		return false
-	case given.CanInt() && field.CanInt(), given.CanUint() && field.CanUint(), given.CanFloat() && field.CanFloat(),
-		given.Kind() == t.Kind(), given.Kind() == reflect.Slice && t.Kind() == reflect.Array:
-		if given.CanConvert(t) {
-			field.Set(given.Convert(t))
-			return true
-		}
+		n := given.Int()
+		fits = n >= 0 && !field.OverflowUint(uint64(n))
+	case given.CanFloat() && field.CanFloat():
+		fits = true
+	case given.Kind() == reflect.Slice && t.Kind() == reflect.Array:
+		fits = given.Len() == t.Len()
+	default:
+		fits = given.Kind() == t.Kind()
 	}
-	return false
+	if !fits || !given.CanConvert(t) {
+		return false
+	}
+	field.Set(given.Convert(t))
+	return true
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/sesame-orm/sesame/internal/fault"
 )
 
+// captureMark is what capture writes in place of a literal. No real literal is a lone NUL.
 const captureMark = "\x00"
 
 // capture is a bun dialect that keeps the value which it is asked to write as SQL.
@@ -39,10 +40,10 @@ func viaBun(write schema.AppenderFunc, v reflect.Value, base schema.Dialect, bin
 	if write == nil {
 		return nil, fmt.Errorf("a %s cannot be stored", v.Type())
 	}
-	if kind, known := kindOfType[v.Type()]; known && kind == Other && !binary && v.IsZero() {
-		return nil, nil // no IP address; bun would write a text that it cannot read back
-	}
 	if !binary {
+		if isZeroAddress(v) {
+			return nil, nil // bun would write a text that it cannot read back
+		}
 		if err := checkNestedText(v, 0); err != nil {
 			return nil, err
 		}
@@ -54,7 +55,7 @@ func viaBun(write schema.AppenderFunc, v reflect.Value, base schema.Dialect, bin
 		return Encode(c.value)
 	case literal == "NULL":
 		return nil, nil
-	case strings.HasPrefix(literal, "?!("):
+	case strings.HasPrefix(literal, "?!("): // bun reports an error by writing it into the SQL
 		return nil, errors.New(strings.TrimSuffix(literal[len("?!("):], ")"))
 	case binary:
 		return hex.DecodeString(strings.TrimPrefix(strings.Trim(literal, "'"), `\x`))
@@ -65,10 +66,18 @@ func viaBun(write schema.AppenderFunc, v reflect.Value, base schema.Dialect, bin
 	return nil, fmt.Errorf("a %s writes SQL and not a value, so it cannot be bound; give it a Value method", v.Type())
 }
 
+// isZeroAddress reports whether v is a network address, such as a net.IP, that is not set.
+func isZeroAddress(v reflect.Value) bool {
+	kind, known := kindOfType[v.Type()]
+	return known && kind == Other && v.IsZero()
+}
+
+// parseLiteral reads one SQL string or number. It reports false for any other SQL.
 func parseLiteral(literal string) (any, bool) {
 	if len(literal) >= 2 && literal[0] == '\'' && literal[len(literal)-1] == '\'' {
 		inner := literal[1 : len(literal)-1]
-		return strings.ReplaceAll(inner, "''", "'"), !strings.Contains(strings.ReplaceAll(inner, "''", ""), "'")
+		hasLoneQuote := strings.Contains(strings.ReplaceAll(inner, "''", ""), "'")
+		return strings.ReplaceAll(inner, "''", "'"), !hasLoneQuote
 	}
 	if n, err := strconv.ParseInt(literal, 10, 64); err == nil {
 		return n, true
@@ -80,7 +89,8 @@ func parseLiteral(literal string) (any, bool) {
 	return f, err == nil
 }
 
-// deepestChecked also ends the walk of a value that contains itself, which the JSON encoder then refuses.
+// deepestChecked is how many levels checkNestedText descends. Without a bound it would never finish with a value that
+// contains itself. The JSON encoder refuses such a value afterwards.
 const deepestChecked = 8
 
 // checkNestedText looks inside arrays and JSON documents, whose encoders replace or drop bad text.
@@ -96,7 +106,10 @@ func checkNestedText(v reflect.Value, depth int) (err error) {
 	case reflect.Pointer, reflect.Interface:
 		visit(v.Elem())
 	case reflect.Slice, reflect.Array:
-		for i := 0; i < v.Len() && v.Type().Elem().Kind() != reflect.Uint8; i++ {
+		if v.Type().Elem().Kind() == reflect.Uint8 {
+			return nil // bytes are not text
+		}
+		for i := range v.Len() {
 			visit(v.Index(i))
 		}
 	case reflect.Map:

@@ -119,7 +119,8 @@ func toInt(src any) (int64, error) {
 	return 0, cannotRead(src, "a 64-bit integer")
 }
 
-// OrderOf returns a driver's value of an integer column, for sorting. One that is no integer, as SQLite allows, goes last.
+// OrderOf returns the number to sort by for a driver's value of an integer column.
+// SQLite lets such a column hold other values. Those sort last.
 func OrderOf(src any) int64 {
 	if n, ok := src.(int64); ok {
 		return n

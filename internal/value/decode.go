@@ -11,7 +11,8 @@ import (
 // Decoder turns a driver's value, never NULL, into the Go value that a row without a struct holds.
 type Decoder func(src any) (any, error)
 
-// Decoder returns the decoder that yields the setter's type, without its pointer. The setter must be bare.
+// Decoder returns a decoder that yields the setter's type, or for a pointer type what it points to.
+// The setter must come from BareSetterOf or ScalarSetter.
 func (s *Setter) Decoder() Decoder {
 	return func(src any) (any, error) {
 		held := reflect.New(s.typ)
@@ -22,15 +23,18 @@ func (s *Setter) Decoder() Decoder {
 	}
 }
 
-// DecodingSetter returns a setter whose row is a lone interface of type t, which gets what decode yields.
+// DecodingSetter returns a setter for a variable of the interface type t. It stores what decode yields.
 func DecodingSetter(t reflect.Type, decode Decoder) *Setter {
-	return &Setter{typ: t, scan: func(dest reflect.Value, src any) (err error) {
-		if src != nil {
-			if src, err = decode(src); err == nil {
-				dest.Set(reflect.ValueOf(src))
-			}
+	return &Setter{typ: t, scan: func(dest reflect.Value, src any) error {
+		if src == nil {
+			return nil
 		}
-		return err
+		decoded, err := decode(src)
+		if err != nil {
+			return err
+		}
+		dest.Set(reflect.ValueOf(decoded))
+		return nil
 	}}
 }
 
@@ -82,7 +86,8 @@ func (k Kind) convert(src any) (any, error) {
 	return AsStored(src), nil
 }
 
-// AsStored returns a driver's value for keeping. Bytes that are text become a string, as most drivers have it.
+// AsStored returns a driver's value without converting it to a column's kind. The result shares no memory with the driver.
+// Bytes that are valid text become a string, which is how most drivers return text.
 func AsStored(src any) any {
 	switch x := src.(type) {
 	case []byte:

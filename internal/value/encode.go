@@ -28,8 +28,9 @@ func EncoderOf(f *schema.Field) Encoder {
 	if isPlain(f) {
 		return Encoder{}
 	}
-	if kind := KindOfField(f); implements(f.IndirectType, valuerType) && !implements(f.IndirectType, appenderType) &&
-		kind != JSON && !f.Tag.HasOption("msgpack") {
+	byValuer := implements(f.IndirectType, valuerType) && !implements(f.IndirectType, appenderType)
+	byTag := KindOfField(f) == JSON || f.Tag.HasOption("msgpack")
+	if byValuer && !byTag {
 		return Encoder{}
 	}
 	return Encoder{field: f}
@@ -100,7 +101,7 @@ func encodeReflected(v reflect.Value) (any, error) {
 		return Encode(v.Elem().Interface())
 	}
 	t := v.Type()
-	if ScalarSetter(t).basic != reflect.Invalid { // remembers isPlainType
+	if ScalarSetter(t).basic != reflect.Invalid { // the same as isPlainType(t), but cached
 		return encodePlain(v)
 	}
 	held := reflect.New(t)

@@ -24,7 +24,8 @@ func FuzzArrayText(f *testing.F) {
 		}
 		texts, blobs := []any{nil}, []any{nil}
 		for item := range strings.SplitSeq(text, "|") {
-			texts, blobs = append(texts, strings.ToValidUTF8(item, "?")), append(blobs, []byte(item))
+			texts = append(texts, strings.ToValidUTF8(item, "?"))
+			blobs = append(blobs, []byte(item))
 		}
 		for kind, items := range map[Kind][]any{Text: {texts, texts}, Bytes: blobs} {
 			read, err := ArrayDecoder(kind)(ArrayText(items))

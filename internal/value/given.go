@@ -31,10 +31,12 @@ func Snapshot(given any) any {
 			own.SetMapIndex(key, item)
 		}
 		return own.Interface()
-	case kind == reflect.Pointer && !v.IsNil() && (v.Elem().Kind() != reflect.Struct || v.Elem().Type() == timeType):
+	case kind == reflect.Pointer && !v.IsNil() && isPlainOrTime(v.Elem()):
 		own := reflect.New(v.Type().Elem())
 		own.Elem().Set(v.Elem())
 		return own.Convert(v.Type()).Interface()
 	}
 	return given
 }
+
+func isPlainOrTime(v reflect.Value) bool { return v.Kind() != reflect.Struct || v.Type() == timeType }

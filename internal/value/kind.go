@@ -43,7 +43,7 @@ func (k Kind) String() string { return kindNames[k] }
 func (k Kind) IsInteger() bool { return k == Int || k == Uint }
 
 // IsNumber reports whether arithmetic applies to k.
-func (k Kind) IsNumber() bool { return k >= Int && k <= Decimal }
+func (k Kind) IsNumber() bool { return k.IsInteger() || k == Float || k == Decimal }
 
 var (
 	timeType     = reflect.TypeFor[time.Time]()
@@ -113,24 +113,29 @@ func KindOf(t reflect.Type) Kind {
 	return kindOfShape(t)
 }
 
+// kindOfShape goes by what the type is made of, and ignores its methods.
 func kindOfShape(t reflect.Type) Kind {
-	switch k := t.Kind(); {
-	case k == reflect.Bool:
+	switch t.Kind() {
+	case reflect.Bool:
 		return Bool
-	case k >= reflect.Int && k <= reflect.Int64:
+	case reflect.Int, reflect.Int8, reflect.Int16, reflect.Int32, reflect.Int64:
 		return Int
-	case k >= reflect.Uint && k <= reflect.Uint64:
+	case reflect.Uint, reflect.Uint8, reflect.Uint16, reflect.Uint32, reflect.Uint64:
 		return Uint
-	case k == reflect.Float32, k == reflect.Float64:
+	case reflect.Float32, reflect.Float64:
 		return Float
-	case k == reflect.String:
+	case reflect.String:
 		return Text
-	case (k == reflect.Slice || k == reflect.Array) && t.Elem().Kind() == reflect.Uint8:
-		return Bytes
-	case k == reflect.Slice, k == reflect.Array, k == reflect.Map, k == reflect.Struct:
+	case reflect.Slice, reflect.Array:
+		if t.Elem().Kind() == reflect.Uint8 {
+			return Bytes
+		}
 		return JSON
+	case reflect.Map, reflect.Struct:
+		return JSON
+	default:
+		return Other
 	}
-	return Other
 }
 
 // kindOfValuer asks the type's zero value what it is stored as.
@@ -170,9 +175,12 @@ func IsScalar(t reflect.Type) bool {
 
 // IsList reports whether v is a slice or array of values, and not one value such as a []byte or a driver.Valuer.
 func IsList(v reflect.Value) bool {
-	k := v.Kind()
-	return (k == reflect.Slice || k == reflect.Array) && v.Type().Elem().Kind() != reflect.Uint8 &&
-		!implements(v.Type(), valuerType) && !implements(v.Type(), appenderType)
+	if v.Kind() != reflect.Slice && v.Kind() != reflect.Array {
+		return false
+	}
+	t := v.Type()
+	isOneValue := t.Elem().Kind() == reflect.Uint8 || implements(t, valuerType) || implements(t, appenderType)
+	return !isOneValue
 }
 
 func implements(t, iface reflect.Type) bool { return reflect.PointerTo(t).Implements(iface) }
@@ -182,11 +190,14 @@ func isPlain(f *schema.Field) bool {
 	if f.Tag.HasOption("msgpack") || f.Tag.HasOption("json_use_number") || KindOfField(f) == JSON {
 		return false
 	}
-	if KindOf(f.IndirectType) == Uint && f.Table.Dialect().AppendUint64(nil, 1<<63)[0] == '-' {
-		return false // pgdialect.WithAppendUintAsInt
+	if KindOf(f.IndirectType) == Uint && storesUintAsInt(f.Table.Dialect()) {
+		return false
 	}
 	return isPlainType(f.IndirectType)
 }
+
+// storesUintAsInt reports whether a dialect writes large unsigned numbers as negative ones, as pgdialect.WithAppendUintAsInt asks.
+func storesUintAsInt(d schema.Dialect) bool { return d.AppendUint64(nil, 1<<63)[0] == '-' }
 
 func isPlainType(t reflect.Type) bool {
 	if t == timeType {

@@ -19,8 +19,10 @@ import (
 
 // Setter stores drivers' values in one field of a struct. It is compiled once and is safe for concurrent use.
 type Setter struct {
-	offset  uintptr
-	basic   reflect.Kind // of a plain field, where Struct is time.Time; Invalid sends every value to bun's scanner
+	offset uintptr
+	// basic is the kind of a field that the setter writes directly, where Struct stands for time.Time.
+	// It is Invalid for a field whose values all go to bun's scanner.
+	basic   reflect.Kind
 	pointer bool
 
 	typ     reflect.Type
@@ -49,7 +51,7 @@ func SetterOf(owner reflect.Type, f *schema.Field) *Setter {
 	return s
 }
 
-// BareSetterOf compiles a setter whose row is a lone value of the field's type.
+// BareSetterOf compiles a setter for a variable of the field's type. The row that it is given is that variable's address.
 func BareSetterOf(f *schema.Field) *Setter {
 	s := &Setter{typ: f.StructField.Type, pointer: f.IsPtr, kind: KindOfField(f), scan: f.Scan, msgpack: f.Tag.HasOption("msgpack")}
 	if isPlain(f) {
@@ -60,7 +62,7 @@ func BareSetterOf(f *schema.Field) *Setter {
 
 var scalarSetters sync.Map // reflect.Type → *Setter
 
-// ScalarSetter returns the setter whose row is a lone value of type t.
+// ScalarSetter returns the setter for a variable of type t. The row that it is given is that variable's address.
 func ScalarSetter(t reflect.Type) *Setter {
 	if s, ok := scalarSetters.Load(t); ok {
 		return s.(*Setter)
@@ -107,6 +109,7 @@ func (s *Setter) Set(row mem.Ptr, src any) error {
 	return s.setConverted(row, src)
 }
 
+// store writes v, or for a pointer field the address of a copy. It returns true, for the Set methods to pass on.
 func store[T any](s *Setter, row mem.Ptr, v T) bool {
 	if s.pointer {
 		held := new(T)
@@ -120,7 +123,10 @@ func store[T any](s *Setter, row mem.Ptr, v T) bool {
 
 func storeInt[T int | int8 | int16 | int32 | uint | uint8 | uint16 | uint32 | uint64](s *Setter, row mem.Ptr, n int64) bool {
 	narrowed := T(n)
-	return int64(narrowed) == n && (narrowed < 0) == (n < 0) && store(s, row, narrowed)
+	if fits := int64(narrowed) == n && (narrowed < 0) == (n < 0); !fits {
+		return false
+	}
+	return store(s, row, narrowed)
 }
 
 // SetInt stores n if the field is an integer that can hold it, and reports whether it did.
@@ -153,33 +159,45 @@ func (s *Setter) SetInt(row mem.Ptr, n int64) bool {
 
 // SetText stores text if the field is a string, and reports whether it did.
 func (s *Setter) SetText(row mem.Ptr, text string) bool {
-	return s.basic == reflect.String && store(s, row, text)
+	if s.basic != reflect.String {
+		return false
+	}
+	return store(s, row, text)
 }
 
 // SetFloat stores f if the field is a float that can hold it, and reports whether it did.
 func (s *Setter) SetFloat(row mem.Ptr, f float64) bool {
-	if s.basic == reflect.Float32 {
-		return math.IsInf(float64(float32(f)), 0) == math.IsInf(f, 0) && store(s, row, float32(f))
+	switch s.basic {
+	case reflect.Float64:
+		return store(s, row, f)
+	case reflect.Float32:
+		if overflows := math.IsInf(float64(float32(f)), 0) && !math.IsInf(f, 0); overflows {
+			return false
+		}
+		return store(s, row, float32(f))
+	default:
+		return false
 	}
-	return s.basic == reflect.Float64 && store(s, row, f)
 }
 
 // SetFromText stores a number that a driver returned as text, and reports whether it did. It keeps no part of text.
 func (s *Setter) SetFromText(row mem.Ptr, text string) bool {
-	if s.basic == reflect.Float64 || s.basic == reflect.Float32 {
+	switch s.basic {
+	case reflect.Float32, reflect.Float64:
 		f, err := strconv.ParseFloat(text, 64)
 		return err == nil && s.SetFloat(row, f)
-	}
-	if s.basic < reflect.Int || s.basic > reflect.Uint64 {
+	case reflect.Int, reflect.Int8, reflect.Int16, reflect.Int32, reflect.Int64,
+		reflect.Uint, reflect.Uint8, reflect.Uint16, reflect.Uint32, reflect.Uint64:
+		n, err := strconv.ParseInt(text, 10, 64)
+		return err == nil && s.SetInt(row, n)
+	default:
 		return false
 	}
-	n, err := strconv.ParseInt(text, 10, 64)
-	return err == nil && s.SetInt(row, n)
 }
 
 func (s *Setter) setConverted(row mem.Ptr, src any) (err error) {
 	var stored bool
-	switch basic := s.basic; basic {
+	switch s.basic {
 	case reflect.String:
 		stored = store(s, row, ToText(src))
 	case reflect.Struct:
@@ -201,7 +219,7 @@ func (s *Setter) setConverted(row mem.Ptr, src any) (err error) {
 	case reflect.Uint64, reflect.Uint:
 		var n uint64
 		n, err = toUint(src)
-		stored = err == nil && (basic == reflect.Uint64 && store(s, row, n) || n <= math.MaxUint && store(s, row, uint(n)))
+		stored = err == nil && s.setUint(row, n)
 	default:
 		var n int64
 		n, err = toInt(src)
@@ -211,6 +229,16 @@ func (s *Setter) setConverted(row mem.Ptr, src any) (err error) {
 		err = fmt.Errorf("%.40s does not fit %s", ToText(src), s.typ)
 	}
 	return err
+}
+
+func (s *Setter) setUint(row mem.Ptr, n uint64) bool {
+	switch {
+	case s.basic == reflect.Uint64:
+		return store(s, row, n)
+	case n <= math.MaxUint:
+		return store(s, row, uint(n))
+	}
+	return false
 }
 
 func (s *Setter) setBytes(row mem.Ptr, b []byte) bool {
@@ -235,15 +263,20 @@ func (s *Setter) setByBun(row mem.Ptr, src any) (err error) {
 	var field reflect.Value
 	if s.locate == nil {
 		field = row.Add(s.offset).Value(s.typ)
-	} else if field = s.locate(row, src != nil); !field.IsValid() {
-		return nil
+	} else {
+		field = s.locate(row, src != nil)
+	}
+	if !field.IsValid() {
+		return nil // a NULL for a field behind a nil embedded pointer
 	}
 	if s.scan == nil {
 		return fmt.Errorf("nothing can be read into a %s", s.typ)
 	}
 	// A pointer or map that is already there may be shared with the caller's copy of the row.
-	if k := field.Kind(); k == reflect.Pointer || k == reflect.Map || k == reflect.Slice || k == reflect.Interface {
+	switch field.Kind() {
+	case reflect.Pointer, reflect.Map, reflect.Slice, reflect.Interface:
 		field.SetZero()
+	default:
 	}
 	return s.scan(field, s.forScanner(src))
 }

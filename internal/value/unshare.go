@@ -7,9 +7,13 @@ import (
 	"github.com/sesame-orm/sesame/internal/mem"
 )
 
-// IsCopyable reports whether copying a row and calling Unshare leaves nothing of the field that could be changed through both.
+// IsCopyable reports whether the field is safe to duplicate by copying its row and then calling Unshare.
+// After that, a change to the field in one row cannot show in the other.
 func (s *Setter) IsCopyable() bool {
-	return s.basic != reflect.Invalid && s.basic != reflect.Slice && (!s.pointer || unsharers[s.basic] != nil)
+	if s.basic == reflect.Invalid || s.basic == reflect.Slice {
+		return false
+	}
+	return !s.pointer || unsharers[s.basic] != nil
 }
 
 // Unshare gives a pointer field a value of its own in each row.

@@ -101,6 +101,14 @@ func (c Convention) Around(column string) string {
 	return column + c.Affix
 }
 
+// cut removes the convention's affix from a folded name, and reports whether the name has it.
+func (c Convention) cut(folded string) (rest string, has bool) {
+	if c.Prefix {
+		return strings.CutPrefix(folded, c.folded)
+	}
+	return strings.CutSuffix(folded, c.folded)
+}
+
 // Columns is where Resolve looks names up.
 type Columns[C any] interface {
 	// Find takes a name as it was sent, or folded.
@@ -115,28 +123,24 @@ func Resolve[C any](cs Conventions, columns Columns[C], name string) (C, Convent
 		return column, Convention{Operator: Eq}, true
 	}
 	folded := names.Fold(name)
-	column, ok := findPlural(columns, folded)
-	if ok {
+	if column, ok := findPlural(columns, folded); ok {
 		return column, Convention{Operator: In}, true
 	}
 	for _, c := range cs.matched {
-		cut := strings.CutSuffix
-		if c.Prefix {
-			cut = strings.CutPrefix
-		}
-		rest, has := cut(folded, c.folded)
+		rest, has := c.cut(folded)
 		if !has {
 			continue
 		}
-		if column, ok = columns.Find(rest); ok {
+		if column, ok := columns.Find(rest); ok {
 			return column, c, true
 		}
-		if column, ok = findPlural(columns, rest); ok {
+		if column, ok := findPlural(columns, rest); ok {
 			c.Operator = ForList(c.Operator)
 			return column, c, true
 		}
 	}
-	return column, Convention{}, false
+	var none C
+	return none, Convention{}, false
 }
 
 func findPlural[C any](columns Columns[C], folded string) (column C, ok bool) {
@@ -154,16 +158,17 @@ func (cs Conventions) Suggest(name string, columns, others []string) string {
 	folded := names.Fold(name)
 	candidates := slices.Concat(columns, others)
 	// Every column with every affix would be slow on a wide table, so each affix gets its likeliest column only.
+	const mostLikely = 8
 	likely := []string{names.Nearest(name, columns)}
 	for _, column := range columns {
-		if f := names.Fold(column); len(likely) < 8 && (strings.HasPrefix(folded, f) || strings.HasSuffix(folded, f)) {
+		f := names.Fold(column)
+		isInName := strings.HasPrefix(folded, f) || strings.HasSuffix(folded, f)
+		if isInName && len(likely) < mostLikely {
 			likely = append(likely, column)
 		}
 	}
 	for _, c := range cs.listed {
-		if rest, ok := strings.CutSuffix(folded, c.folded); ok && !c.Prefix {
-			likely = append(likely, names.Nearest(rest, columns))
-		} else if rest, ok := strings.CutPrefix(folded, c.folded); ok && c.Prefix {
+		if rest, has := c.cut(folded); has {
 			likely = append(likely, names.Nearest(rest, columns))
 		}
 	}

@@ -24,13 +24,12 @@ type CallArg struct {
 
 // Include splits the value of include into its entries. It returns ErrListTooLong for more than limit of them.
 func Include(text string, limit int) ([]string, error) {
-	if trimmed := strings.TrimSpace(text); strings.HasPrefix(trimmed, "[") && strings.HasSuffix(trimmed, "]") {
-		text = trimmed[1 : len(trimmed)-1]
-	}
+	text = trimBrackets(text)
 	var entries []string
 	for text != "" {
 		entry, rest := cutOutside(text, ',')
-		if entry = strings.TrimSpace(entry); entry != "" {
+		entry = strings.TrimSpace(entry)
+		if entry != "" {
 			if len(entries) >= limit {
 				return nil, ErrListTooLong
 			}
@@ -85,7 +84,8 @@ func ParseCall(entry string) (Call, error) {
 	if len(alias) == 2 && strings.EqualFold(alias[0], "as") {
 		alias = alias[1:]
 	}
-	if call.Name == "" || len(alias) > 1 || len(alias) == 1 && !isAlias(alias[0]) {
+	validAlias := len(alias) == 0 || len(alias) == 1 && isAlias(alias[0])
+	if call.Name == "" || !validAlias {
 		return call, fmt.Errorf("%.60q is not of the form NAME(argument) alias", entry)
 	}
 	if len(alias) == 1 {
@@ -107,7 +107,8 @@ func (c *Call) parseArgs(text string) error {
 		if arg.Text == "" {
 			return errors.New("an argument is missing")
 		}
-		if arg.Quoted = arg.Text[0] == '\'' || arg.Text[0] == '"'; arg.Quoted {
+		arg.Quoted = arg.Text[0] == '\'' || arg.Text[0] == '"'
+		if arg.Quoted {
 			content, after, closed := cutQuoted(arg.Text)
 			if !closed || after != "" {
 				return errors.New("a quoted literal must be the whole argument")

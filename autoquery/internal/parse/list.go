@@ -10,9 +10,7 @@ var ErrListTooLong = errors.New("too many items")
 
 // List splits a value at its commas. Brackets may surround it, and double quotes an item, in which "" is a quote.
 func List(text string, limit int) ([]string, error) {
-	if trimmed := strings.TrimSpace(text); strings.HasPrefix(trimmed, "[") && strings.HasSuffix(trimmed, "]") {
-		text = trimmed[1 : len(trimmed)-1]
-	}
+	text = trimBrackets(text)
 	if strings.TrimSpace(text) == "" {
 		return nil, nil
 	}
@@ -24,10 +22,12 @@ func List(text string, limit int) ([]string, error) {
 		var item string
 		if trimmed := strings.TrimLeft(text, " "); strings.HasPrefix(trimmed, `"`) {
 			var closed bool
-			if item, text, closed = cutQuoted(trimmed); !closed {
+			item, text, closed = cutQuoted(trimmed)
+			if !closed {
 				return nil, errors.New("a quote in the list is not closed")
 			}
-			if text, more = strings.CutPrefix(strings.TrimLeft(text, " "), ","); !more && text != "" {
+			text, more = strings.CutPrefix(strings.TrimLeft(text, " "), ",")
+			if !more && text != "" {
 				return nil, errors.New(`a comma must follow a quoted item; write a quote inside one as ""`)
 			}
 		} else {
@@ -36,6 +36,14 @@ func List(text string, limit int) ([]string, error) {
 		items = append(items, item)
 	}
 	return items, nil
+}
+
+// trimBrackets removes the square brackets around a list, if it has them.
+func trimBrackets(text string) string {
+	if trimmed := strings.TrimSpace(text); strings.HasPrefix(trimmed, "[") && strings.HasSuffix(trimmed, "]") {
+		return trimmed[1 : len(trimmed)-1]
+	}
+	return text
 }
 
 // cutQuoted reads the quoted text that s starts with. A doubled quote stands for one.
@@ -73,7 +81,8 @@ func Names(text string, limit int) ([]string, error) {
 	items, err := List(text, limit)
 	kept := items[:0]
 	for _, item := range items {
-		if item = strings.TrimSpace(item); item != "" {
+		item = strings.TrimSpace(item)
+		if item != "" {
 			kept = append(kept, item)
 		}
 	}

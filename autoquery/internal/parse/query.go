@@ -38,7 +38,8 @@ func Split(query string) []Pair {
 		}
 		rawName, rawValue, _ := strings.Cut(part, "=")
 		var pair Pair
-		if pair.Name, pair.Err = unescape(rawName); pair.Err != nil {
+		pair.Name, pair.Err = unescape(rawName)
+		if pair.Err != nil {
 			pair.Name = strings.ToValidUTF8(rawName, "?")
 		} else {
 			pair.Value, pair.Err = unescape(rawValue)

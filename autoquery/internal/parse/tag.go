@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sesame-orm/sesame/internal/fields"
 	"github.com/sesame-orm/sesame/internal/value"
 )
 
@@ -72,14 +73,16 @@ func RequestFields(t reflect.Type) ([]RequestField, error) {
 	if t.Kind() != reflect.Struct {
 		return nil, fmt.Errorf("the request type %s is not a struct", t)
 	}
-	var fields []RequestField
+	var all []RequestField
 	var skipped [][]int
 	for _, f := range reflect.VisibleFields(t) {
 		embedded := f.Anonymous && !value.IsScalar(f.Type)
-		if f.Tag.Get("json") == "-" || f.Tag.Get("autoquery") == "-" || !f.IsExported() && f.Type.Kind() != reflect.Struct {
+		taggedOut := f.Tag.Get("json") == "-" || f.Tag.Get("autoquery") == "-"
+		unreachable := !f.IsExported() && f.Type.Kind() != reflect.Struct // an unexported struct may hold exported fields
+		if taggedOut || unreachable {
 			skipped = append(skipped, f.Index)
 		}
-		inside := func(index []int) bool { return len(index) <= len(f.Index) && slices.Equal(index, f.Index[:len(index)]) }
+		inside := func(outer []int) bool { return fields.Contains(outer, f.Index) }
 		if embedded || !f.IsExported() || slices.ContainsFunc(skipped, inside) {
 			continue
 		}
@@ -88,7 +91,7 @@ func RequestFields(t reflect.Type) ([]RequestField, error) {
 			return nil, fmt.Errorf("%s.%s: %w", t.Name(), f.Name, err)
 		}
 		jsonName, _, _ := strings.Cut(f.Tag.Get("json"), ",")
-		fields = append(fields, RequestField{f, cmp.Or(tag.Name, jsonName, Camel(f.Name)), tag})
+		all = append(all, RequestField{f, cmp.Or(tag.Name, jsonName, Camel(f.Name)), tag})
 	}
-	return fields, nil
+	return all, nil
 }

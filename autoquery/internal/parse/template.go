@@ -38,13 +38,15 @@ func ParseTemplate(source string) (*Template, error) {
 		case c == '{':
 			name, _, closed := strings.Cut(source[i+1:], "}")
 			slot, known := slotNamed(name)
-			switch known = known && closed; {
-			case quote != 0 && known:
+			isPlaceholder := known && closed
+			switch {
+			case quote != 0 && isPlaceholder:
 				return nil, fmt.Errorf("{%s} stands in quotes, where it cannot be bound; use a format such as %%{}%%", name)
-			case quote == 0 && !known:
+			case quote == 0 && !isPlaceholder:
 				return nil, fmt.Errorf("{%.20s} is not {Field}, {Value}, {Values} or {Value1}, {Value2} and so on", name)
-			case known:
-				t.text, t.slots = append(t.text, source[start:i]), append(t.slots, slot)
+			case isPlaceholder:
+				t.text = append(t.text, source[start:i])
+				t.slots = append(t.slots, slot)
 				i += len(name) + 1
 				start = i + 1
 			}
@@ -58,7 +60,8 @@ func ParseTemplate(source string) (*Template, error) {
 }
 
 func slotNamed(name string) (int, bool) {
-	switch name = strings.ToLower(name); name {
+	name = strings.ToLower(name)
+	switch name {
 	case "field":
 		return fieldSlot, true
 	case "values":
@@ -71,11 +74,18 @@ func slotNamed(name string) (int, bool) {
 	return int(n) - 1, ok && err == nil && n > 0
 }
 
+// count sets UsesField and Values from the slots.
 func (t *Template) count() error {
 	list := false
 	for _, slot := range t.slots {
-		t.UsesField, list = t.UsesField || slot == fieldSlot, list || slot == listSlot
-		t.Values = max(t.Values, slot+1)
+		switch slot {
+		case fieldSlot:
+			t.UsesField = true
+		case listSlot:
+			list = true
+		default:
+			t.Values = max(t.Values, slot+1)
+		}
 	}
 	if list && t.Values > 0 {
 		return errors.New("a template has either {Values} or single values")

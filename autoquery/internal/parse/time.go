@@ -1,6 +1,7 @@
 package parse
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -9,7 +10,7 @@ import (
 )
 
 var (
-	// The zone after the milliseconds does not change the instant.
+	// What .NET writes, as in /Date(1706691600000+0100)/. The zone after the milliseconds does not change the instant.
 	wcfTime = regexp.MustCompile(`^\\?/Date\((-?\d{1,15})(?:[-+ ]\d{4})?\)\\?/$`)
 	// What a JavaScript Date becomes in a URL. The zone's name at its end is in the user's language.
 	scriptTime  = regexp.MustCompile(`^[A-Z][a-z]{2} ([A-Z][a-z]{2} \d\d \d{4} \d\d:\d\d:\d\d) GMT([-+ ]\d{4})(?: \(.*\))?$`)
@@ -37,28 +38,40 @@ func Time(text string) (time.Time, error) {
 		}
 		return time.Time{}, notTime(text)
 	}
-	layout, spelt := "2006-1-2", strings.ReplaceAll(m[1], "/", "-")
-	if !strings.Contains(spelt, "-") {
-		layout = "20060102"
-	}
-	if m[2] != "" {
-		layout, spelt = layout+" 15:04", spelt+" "+m[2]+m[3]
-	}
-	if m[3] != "" {
-		layout += ":05"
-	}
-	if m[5] != "" {
-		sign := "+" // also where the query string made a space of it
-		if strings.HasSuffix(m[4], "-") {
-			sign = "-"
-		}
-		layout, spelt = layout+"-0700", spelt+sign+m[5]+(m[6] + "00")[:2]
-	}
-	t, err := time.Parse(layout, spelt)
+	t, err := parseYearFirst(m)
 	if err != nil {
 		return time.Time{}, notTime(text)
 	}
 	return inRange(t.UTC(), text)
+}
+
+// parseYearFirst reads the groups that yearFirst has matched.
+func parseYearFirst(groups []string) (time.Time, error) {
+	date, clock, seconds := groups[1], groups[2], groups[3]
+	zoneSign, zoneHours, zoneMinutes := groups[4], groups[5], groups[6]
+
+	text := strings.ReplaceAll(date, "/", "-")
+	layout := "2006-1-2"
+	if !strings.Contains(text, "-") {
+		layout = "20060102"
+	}
+	if clock != "" {
+		layout += " 15:04"
+		text += " " + clock
+	}
+	if seconds != "" {
+		layout += ":05"
+		text += seconds
+	}
+	if zoneHours != "" {
+		sign := "+" // also where the query string made a space of it
+		if strings.HasSuffix(zoneSign, "-") {
+			sign = "-"
+		}
+		layout += "-0700"
+		text += sign + zoneHours + cmp.Or(zoneMinutes, "00")
+	}
+	return time.Parse(layout, text)
 }
 
 func inRange(t time.Time, text string) (time.Time, error) {

@@ -111,7 +111,9 @@ func (t Type) parseInteger(text string) (any, error) {
 	if t.Go != nil {
 		held = reflect.Zero(t.Go)
 	}
-	if whole, fraction, _ := strings.Cut(text, "."); whole != "" && fraction != "" && strings.Trim(fraction, "0") == "" {
+	whole, fraction, _ := strings.Cut(text, ".")
+	zeroFraction := fraction != "" && strings.Trim(fraction, "0") == ""
+	if whole != "" && zeroFraction {
 		text = whole // spreadsheets and data frames write 12 as 12.0
 	}
 	n, err := strconv.ParseInt(text, 10, 64)
@@ -119,11 +121,16 @@ func (t Type) parseInteger(text string) (any, error) {
 	case err != nil && !errors.Is(err, strconv.ErrRange):
 		return nil, fmt.Errorf("%.40q is not an integer", text)
 	case t.Kind == value.Uint:
-		if u, err := strconv.ParseUint(strings.TrimPrefix(text, "+"), 10, 64); err == nil && (!held.CanUint() || !held.OverflowUint(u)) {
+		u, err := strconv.ParseUint(strings.TrimPrefix(text, "+"), 10, 64)
+		overflows := held.CanUint() && held.OverflowUint(u)
+		if err == nil && !overflows {
 			return u, nil
 		}
-	case err == nil && (!held.CanInt() || !held.OverflowInt(n)):
-		return n, nil
+	default:
+		overflows := held.CanInt() && held.OverflowInt(n)
+		if err == nil && !overflows {
+			return n, nil
+		}
 	}
 	return nil, fmt.Errorf("%.40s is out of range", text)
 }

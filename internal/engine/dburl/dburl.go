@@ -19,7 +19,7 @@ var readOnlyParameters = map[string][]string{
 	"mysql":    {"transaction_read_only=1", "tx_read_only=1"},
 }
 
-var schemes = map[string]string{"postgresql": "postgres", "mariadb": "mysql"}
+var schemeAliases = map[string]string{"postgresql": "postgres", "mariadb": "mysql"}
 
 // Open calls open with the URL of an existing database: a SQLite path, or a URL. A SQLite file is never created,
 // and keeps its journal mode. Unless write is set, the database itself refuses writes.
@@ -33,7 +33,7 @@ func Open[S any](database string, write bool, open func(url string) (S, error)) 
 		}
 		return open(address)
 	}
-	if usual, ok := schemes[scheme]; ok {
+	if usual, ok := schemeAliases[scheme]; ok {
 		scheme = usual
 	}
 	if scheme == "mysql" {
@@ -43,7 +43,9 @@ func Open[S any](database string, write bool, open func(url string) (S, error)) 
 		return open(database)
 	}
 	for _, parameter := range readOnlyParameters[scheme] {
-		if opened, err = open(with(database, parameter)); err == nil || !strings.Contains(err.Error(), "_read_only") {
+		opened, err = open(with(database, parameter))
+		unknownParameter := err != nil && strings.Contains(err.Error(), "_read_only")
+		if !unknownParameter {
 			break
 		}
 	}
@@ -77,7 +79,8 @@ func sqliteURL(database string, write bool) (string, error) {
 	case info.IsDir():
 		return "", fmt.Errorf("%q is a folder, not a SQLite file", path)
 	}
-	if path, err = filepath.Abs(path); err != nil { // a file may be called :memory:
+	path, err = filepath.Abs(path) // or a file called :memory: would open an empty database
+	if err != nil {
 		return "", err
 	}
 	if !write {
@@ -91,14 +94,16 @@ func sqliteURL(database string, write bool) (string, error) {
 
 // splitSQLite reads a URL as session/sqlite does. A bare path has no parameters and no escapes.
 func splitSQLite(database string) (path string, parameters url.Values, err error) {
-	path, parameters = database, url.Values{}
+	path = database
+	parameters = url.Values{}
 	if strings.HasPrefix(strings.ToLower(path), "sqlite:") {
 		path = path[len("sqlite:"):]
 	} else if !strings.HasPrefix(path, "file:") {
 		return path, parameters, nil
 	}
 	if i := strings.LastIndexByte(path, '?'); i >= 0 && strings.Contains(path[i:], "=") {
-		if parameters, err = url.ParseQuery(path[i+1:]); err != nil {
+		parameters, err = url.ParseQuery(path[i+1:])
+		if err != nil {
 			return "", nil, err
 		}
 		path = path[:i]
@@ -116,6 +121,7 @@ var passwords = regexp.MustCompile(`(?is)^(?:[^:]*:/+)?[^:]*:(.+)@|(?:password|p
 func Redact(text string) string {
 	matches := passwords.FindAllStringSubmatchIndex(text, -1)
 	for i := len(matches) - 1; i >= 0; i-- {
+		// One of the two groups has matched. The other's positions are -1.
 		start, end := max(matches[i][2], matches[i][4]), max(matches[i][3], matches[i][5])
 		text = text[:start] + "***" + text[end:]
 	}

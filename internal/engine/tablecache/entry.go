@@ -11,19 +11,28 @@ import (
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 func (c *Cache) get(ctx context.Context, key string) ([]byte, bool) {
-	if key == "" || c.isResting() {
+	if key == "" || c.isBypassing() {
 		return nil, false
 	}
 	entry, found, err := c.store.Get(ctx, key)
-	size := len(entry) - crc32.Size
-	if !c.check(ctx, err) || !found || size < 0 {
+	if err != nil {
+		c.storeFailed(ctx, err)
 		return nil, false
 	}
-	return entry[:size], crc32.Checksum(entry[:size], castagnoli) == binary.LittleEndian.Uint32(entry[size:])
+	size := len(entry) - crc32.Size
+	if !found || size < 0 {
+		return nil, false
+	}
+	result, checksum := entry[:size], binary.LittleEndian.Uint32(entry[size:])
+	return result, crc32.Checksum(result, castagnoli) == checksum
 }
 
 func (c *Cache) set(ctx context.Context, key string, result []byte, ttl time.Duration) {
-	if !c.isResting() {
-		c.check(ctx, c.store.Set(ctx, key, binary.LittleEndian.AppendUint32(result, crc32.Checksum(result, castagnoli)), ttl))
+	if c.isBypassing() {
+		return
+	}
+	entry := binary.LittleEndian.AppendUint32(result, crc32.Checksum(result, castagnoli))
+	if err := c.store.Set(ctx, key, entry, ttl); err != nil {
+		c.storeFailed(ctx, err)
 	}
 }

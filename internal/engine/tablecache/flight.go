@@ -11,10 +11,11 @@ type flightKey struct {
 	most int
 }
 
+// flight is a statement that is running. The caller who runs it is the leader, and the others wait for its result.
 type flight struct {
-	landed chan struct{}
-	entry  []byte
-	err    error
+	done  chan struct{}
+	entry []byte
+	err   error
 	// valid is false if the leader was cancelled or panicked, which says nothing about the others' reads.
 	valid bool
 }
@@ -26,7 +27,7 @@ type flights struct {
 }
 
 func (f *flights) do(ctx context.Context, key flightKey, fill func() ([]byte, error)) ([]byte, error) {
-	mine := &flight{landed: make(chan struct{})}
+	mine := &flight{done: make(chan struct{})}
 	for {
 		other, following := f.running.LoadOrStore(key, mine)
 		if !following {
@@ -34,7 +35,7 @@ func (f *flights) do(ctx context.Context, key flightKey, fill func() ([]byte, er
 		}
 		leader := other.(*flight)
 		select {
-		case <-leader.landed:
+		case <-leader.done:
 			if leader.valid {
 				return leader.entry, leader.err
 			}
@@ -42,7 +43,7 @@ func (f *flights) do(ctx context.Context, key flightKey, fill func() ([]byte, er
 			return nil, fmt.Errorf("sesame: %w", ctx.Err())
 		}
 	}
-	defer close(mine.landed)
+	defer close(mine.done)
 	defer f.running.Delete(key)
 	mine.entry, mine.err = fill()
 	mine.valid = mine.err == nil || ctx.Err() == nil

@@ -19,8 +19,9 @@ const (
 type backlog struct {
 	size atomic.Int32
 
-	mu       sync.Mutex
-	failures map[string]int // by table; the count shows a retry that a newer failure has overtaken it
+	mu sync.Mutex
+	// failures counts by table. A retry clears a table only if its count has not grown while the retry ran.
+	failures map[string]int
 	timer    *time.Timer
 	closed   bool
 }
@@ -45,7 +46,8 @@ func (c *Cache) Invalidate(ctx context.Context, tables []string) error {
 	return fmt.Errorf("sesame: cache: invalidate %v: %w", tables, err)
 }
 
-// InvalidateLater adds the tables to the backlog. That also serves a write which was given up, and may yet be committed.
+// InvalidateLater adds the tables to the backlog. It is also for a write whose caller has stopped waiting,
+// which the database may still commit.
 func (c *Cache) InvalidateLater(tables []string) {
 	b := &c.backlog
 	b.mu.Lock()
@@ -70,7 +72,7 @@ func (c *Cache) InvalidateOrReport(ctx context.Context, tables []string) {
 func (c *Cache) send(ctx context.Context, tables []string) error {
 	ctx, cancel := context.WithTimeout(ctx, invalidationTimeout)
 	defer cancel()
-	id, err := c.whoAmI(ctx)
+	id, err := c.loadIdentity(ctx)
 	if err != nil {
 		return err
 	}
@@ -101,11 +103,12 @@ func (c *Cache) retry() {
 	c.scheduleRetry()
 }
 
-// Close ends the retries with a last one.
+// Close stops the background retries, and tries the backlog one last time.
 func (c *Cache) Close() {
 	b := &c.backlog
 	b.mu.Lock()
-	if b.closed = true; b.timer != nil {
+	b.closed = true
+	if b.timer != nil {
 		b.timer.Stop()
 	}
 	delete(b.failures, anyWrite)

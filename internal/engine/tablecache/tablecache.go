@@ -29,15 +29,17 @@ const (
 	anyWrite = "*any"
 )
 
-// Identity tells databases apart. The two parts err in opposite directions, each the safe one.
+// Identity tells apart the databases that share a store.
 type Identity struct {
-	// Database scopes versions. Two databases that share it merely invalidate each other.
+	// Database is part of the name of each table's version, so it must be equal for all sessions on one database.
+	// If two databases have the same, the only harm is that a write to one also invalidates entries of the other.
 	Database string
-	// Instance scopes entries. Two sessions on one database that differ in it merely share no entries.
+	// Instance is part of each entry's key, so it must differ between databases.
+	// If two sessions on one database differ in it, the only harm is that they share no entries.
 	Instance string
 }
 
-// Counts is how a cache has fared.
+// Counts holds a cache's statistics.
 type Counts struct {
 	Hits, Misses, Errors atomic.Uint64
 }
@@ -51,11 +53,11 @@ type Cache struct {
 	onError  func(error)
 	flights  flights
 	backlog  backlog
-	// restUntil spares reads the wait for a store that has just failed. It is in Unix nanoseconds, or 0.
-	restUntil atomic.Int64
+	// bypassUntil is when reads will try the store again after it has failed, in Unix nanoseconds. It is 0 while the store works.
+	bypassUntil atomic.Int64
 }
 
-const storeRest = time.Second
+const bypassTime = time.Second
 
 // New returns a cache. Errors of the store go to onError, or to slog if that is nil.
 func New(store cache.Store, identify func(context.Context) (Identity, error), onError func(error)) *Cache {
@@ -68,8 +70,9 @@ func New(store cache.Store, identify func(context.Context) (Identity, error), on
 // Read is one statement to answer.
 type Read struct {
 	*compile.Statement
-	TTL  time.Duration
-	Most int // rows; a read with a lower limit must not fail one with a higher
+	TTL time.Duration
+	// Most is the caller's limit on rows. Only reads with the same limit share a statement, since passing it is an error.
+	Most int
 	// Fill runs the statement, and Use hands its result to the caller. Use fails with wire.ErrDamaged on a bad entry.
 	Fill func(context.Context) ([]byte, error)
 	Use  func([]byte) error
@@ -96,7 +99,9 @@ func (c *Cache) Read(ctx context.Context, r Read) error {
 	if err := r.Use(entry); !errors.Is(err, wire.ErrDamaged) {
 		return err
 	}
-	if entry, err = r.Fill(ctx); err != nil { // another release stored it just after the miss
+	// The entry is in a format that this release cannot read. Another process stored it just after the miss.
+	entry, err = r.Fill(ctx)
+	if err != nil {
 		return err
 	}
 	return r.Use(entry)
@@ -107,7 +112,7 @@ func (c *Cache) fill(ctx context.Context, key string, r Read, damaged bool) ([]b
 		return r.Fill(ctx)
 	}
 	return c.flights.do(ctx, flightKey{key, r.Most}, func() ([]byte, error) {
-		if !damaged { // another flight may have landed since the miss
+		if !damaged { // another caller may have stored it since the miss
 			if entry, found := c.get(ctx, key); found {
 				return entry, nil
 			}
@@ -120,10 +125,10 @@ func (c *Cache) fill(ctx context.Context, key string, r Read, damaged bool) ([]b
 	})
 }
 
-func (c *Cache) isResting() bool {
-	until := c.restUntil.Load()
+func (c *Cache) isBypassing() bool {
+	until := c.bypassUntil.Load()
 	if until != 0 && time.Now().UnixNano() >= until {
-		c.restUntil.CompareAndSwap(until, 0)
+		c.bypassUntil.CompareAndSwap(until, 0)
 		return false
 	}
 	return until != 0
@@ -131,28 +136,35 @@ func (c *Cache) isResting() bool {
 
 // key returns "" if the store cannot be trusted just now.
 func (c *Cache) key(ctx context.Context, r Read) string {
-	tables := append(append(make([]string, 0, 8), AllTables), r.Tables...)
+	tables := make([]string, 0, 8)
+	tables = append(tables, AllTables)
+	tables = append(tables, r.Tables...)
 	if r.HidesTables {
 		tables = append(tables, anyWrite)
 	}
-	if c.isResting() || c.backlog.holdsAny(tables) {
+	if c.isBypassing() || c.backlog.holdsAny(tables) {
 		return ""
 	}
-	id, err := c.whoAmI(ctx)
+	id, err := c.loadIdentity(ctx)
 	if err != nil {
 		return "" // the statement itself is about to fail for the same reason
 	}
 	versions, err := c.store.Versions(ctx, id.scoped(tables))
-	if !c.check(ctx, err) {
+	if err != nil {
+		c.storeFailed(ctx, err)
 		return ""
 	}
-	text := wire.AppendText(wire.AppendText(wire.AppendText(make([]byte, 0, 1024), id.Database), id.Instance), r.SQL)
+	text := make([]byte, 0, 1024)
+	text = wire.AppendText(text, id.Database)
+	text = wire.AppendText(text, id.Instance)
+	text = wire.AppendText(text, r.SQL)
 	text, _ = wire.Append(text, int64(r.TTL))
 	for _, version := range versions {
 		text = binary.LittleEndian.AppendUint64(text, version)
 	}
 	for _, arg := range r.Args {
-		if text, err = wire.Append(text, arg); err != nil {
+		text, err = wire.Append(text, arg)
+		if err != nil {
 			return ""
 		}
 	}
@@ -162,11 +174,11 @@ func (c *Cache) key(ctx context.Context, r Read) string {
 
 // Identify asks the database who it is, unless that is known. Otherwise the first use does, and takes a connection for it.
 func (c *Cache) Identify(ctx context.Context) error {
-	_, err := c.whoAmI(ctx)
+	_, err := c.loadIdentity(ctx)
 	return err
 }
 
-func (c *Cache) whoAmI(ctx context.Context) (*Identity, error) {
+func (c *Cache) loadIdentity(ctx context.Context) (*Identity, error) {
 	if id := c.identity.Load(); id != nil {
 		return id, nil
 	}
@@ -186,12 +198,13 @@ func (id *Identity) scoped(tables []string) []string {
 	return scoped
 }
 
-// check reports a store's error, unless the caller's context caused it, and returns whether there was none.
-func (c *Cache) check(ctx context.Context, err error) bool {
-	if err != nil && ctx.Err() == nil {
-		c.restUntil.Store(time.Now().Add(storeRest).UnixNano())
-		c.Errors.Add(1)
-		c.onError(fmt.Errorf("sesame: cache: %w", err))
+// storeFailed reports an error of the store, and makes reads go round the store for a while.
+// It does neither if the caller's context has ended, since that is then the likely cause.
+func (c *Cache) storeFailed(ctx context.Context, err error) {
+	if ctx.Err() != nil {
+		return
 	}
-	return err == nil
+	c.bypassUntil.Store(time.Now().Add(bypassTime).UnixNano())
+	c.Errors.Add(1)
+	c.onError(fmt.Errorf("sesame: cache: %w", err))
 }

@@ -66,7 +66,9 @@ func (d *draft) addColumn(id tableID, view bool, c model.Column) *model.Column {
 	if t == nil {
 		t = &table{Model: &model.Model{Name: id.name, Table: id.name, Home: id.schema, Quoted: d.quote(id.name), View: view}}
 		if id.schema != d.defaultSchema {
-			t.Schema, t.Name, t.Quoted = id.schema, id.schema+"."+id.name, d.quote(id.schema)+"."+t.Quoted
+			t.Schema = id.schema
+			t.Name = id.schema + "." + id.name
+			t.Quoted = d.quote(id.schema) + "." + t.Quoted
 		}
 		d.tables[id] = t
 	}
@@ -88,10 +90,12 @@ func (d *draft) readConstraints(ctx context.Context, db Querier, query string) e
 		}
 		i := slices.IndexFunc(t.constraints, func(c *constraint) bool { return c.kind == kind && c.id == name })
 		if i < 0 {
-			i, t.constraints = len(t.constraints), append(t.constraints, &constraint{kind: kind, id: name, target: target})
+			i = len(t.constraints)
+			t.constraints = append(t.constraints, &constraint{kind: kind, id: name, target: target})
 		}
 		c := t.constraints[i]
-		c.columns, c.targetColumns = append(c.columns, column), append(c.targetColumns, targetColumn)
+		c.columns = append(c.columns, column)
+		c.targetColumns = append(c.targetColumns, targetColumn)
 	})
 }
 

@@ -93,7 +93,8 @@ func readMySQLColumns(ctx context.Context, db Querier, d *draft) error {
 		if base == "bit" {
 			c.Conversion = " | 0" // it would arrive as bytes
 		}
-		switch c.Kind = mysqlKinds[base]; {
+		c.Kind = mysqlKinds[base]
+		switch {
 		case c.SQLType == "tinyint(1)", c.SQLType == "bit(1)":
 			c.Kind = value.Bool
 		case base == "enum":

@@ -69,7 +69,8 @@ func (n namer) through(j junction, all []junction) string {
 		plain = inflect(roleOf(j.far)).many
 	}
 	via := slices.Concat(plain, phrase{"via"}, names.Words(j.far.child.Table))
-	if !byRole && slices.ContainsFunc(all, func(other junction) bool { return other != j && other.far.parent == j.far.parent }) {
+	sharesTarget := slices.ContainsFunc(all, func(other junction) bool { return other != j && other.far.parent == j.far.parent })
+	if sharesTarget && !byRole {
 		return n.claim(via)
 	}
 	return n.claim(plain, via)
@@ -77,21 +78,27 @@ func (n namer) through(j junction, all []junction) string {
 
 // claim takes the first of the choices that is free, or else the last with a number, and returns it in camelCase.
 func (n namer) claim(choices ...phrase) string {
+	i := slices.IndexFunc(choices, n.isFree)
+	if i >= 0 {
+		return n.take(choices[i])
+	}
 	last := choices[len(choices)-1]
-	for i := 0; ; i++ {
-		choice := append(slices.Clip(last), strconv.Itoa(i-len(choices)+2))
-		if i < len(choices) {
-			choice = choices[i]
-		}
-		if key := strings.Join(choice, ""); !n.taken[key] {
-			n.taken[key] = true
-			name := choice[0]
-			for _, word := range choice[1:] {
-				name += names.Capitalize(word)
-			}
-			return name
+	for number := 2; ; number++ {
+		if numbered := slices.Concat(last, phrase{strconv.Itoa(number)}); n.isFree(numbered) {
+			return n.take(numbered)
 		}
 	}
+}
+
+func (n namer) isFree(words phrase) bool { return !n.taken[strings.Join(words, "")] }
+
+func (n namer) take(words phrase) string {
+	n.taken[strings.Join(words, "")] = true
+	name := words[0]
+	for _, word := range words[1:] {
+		name += names.Capitalize(word)
+	}
+	return name
 }
 
 // isOnly reports whether no other foreign key links the same two tables in the same direction.
@@ -102,7 +109,7 @@ func (k *foreignKey) isOnly() bool {
 var keyWords = []string{"id", "uuid", "guid", "key", "fk"}
 
 // roleOf returns what a foreign key's column calls the parent: "support rep" for support_rep_id. It may be empty.
-// Of several columns, the last that is not named like its counterpart speaks.
+// For a key of several columns it uses the last one whose name differs from that of the column it refers to.
 func roleOf(key *foreignKey) phrase {
 	at := len(key.from) - 1
 	for at > 0 && names.Fold(key.from[at].Name) == names.Fold(key.to[at].Name) {
@@ -117,7 +124,7 @@ func roleOf(key *foreignKey) phrase {
 		return role[:last]
 	case role[0] == "id", role[0] == "fk":
 		return role[1:]
-	case last == 0 && len(role[0]) > len("uuid") && strings.HasSuffix(role[0], "id"): // a name that lost its case
+	case last == 0 && len(role[0]) > len("uuid") && strings.HasSuffix(role[0], "id"): // such as artistid, which was ArtistId
 		return phrase{strings.TrimSuffix(role[0], "id")}
 	case rest >= 0 && slices.Equal(role[rest:], target):
 		return role[:rest]
@@ -144,7 +151,8 @@ func inflect(words phrase) noun {
 	}
 	start, last := words[:len(words)-1], words[len(words)-1]
 	one, many := Singular(last), last
-	if one == last && last[len(last)-1] >= 'a' {
+	endsInDigit := last[len(last)-1] < 'a' // a word has only digits and letters in lower case
+	if one == last && !endsInDigit {
 		many = inflection.Plural(last)
 	}
 	return noun{one: append(slices.Clip(start), one), many: append(slices.Clip(start), many)}

@@ -82,7 +82,8 @@ func readPostgres(ctx context.Context, db Querier) (*draft, error) {
 	dest := []any{&id.schema, &id.name, &view, &c.Name, &oid, &c.SQLType, &c.NotNull, &c.HasDefault, &c.Generated, &c.AutoIncrement}
 	err = each(ctx, db, postgresColumns, dest, func() {
 		column := d.addColumn(id, view, c)
-		if describePostgres(column, types, oid, view); column.SQLType == "real" {
+		describePostgres(column, types, oid, view)
+		if column.SQLType == "real" {
 			d.decoders[column] = decodeReal
 		}
 	})
@@ -112,15 +113,23 @@ func readPostgresTypes(ctx context.Context, db Querier) (map[int64]postgresType,
 func describePostgres(c *model.Column, types map[int64]postgresType, oid int64, view bool) {
 	t := types[oid]
 	for ; t.domain; t = types[t.inner] {
-		c.SQLType, c.HasDefault = t.base, c.HasDefault || t.hasDefault
-		c.NotNull = c.NotNull || t.notNull && !view // an outer join gets around the domain
+		c.SQLType = t.base
+		if t.hasDefault {
+			c.HasDefault = true
+		}
+		if t.notNull && !view { // a view with an outer join has NULLs whatever the domain says
+			c.NotNull = true
+		}
 	}
-	c.Kind, c.Enum = t.kind(), t.labels
+	c.Kind = t.kind()
+	c.Enum = t.labels
 	if t.array {
-		for t = types[t.inner]; t.domain; {
+		t = types[t.inner]
+		for t.domain {
 			t = types[t.inner]
 		}
-		c.Kind, c.Element = value.Array, t.kind()
+		c.Kind = value.Array
+		c.Element = t.kind()
 	}
 	if !t.ordered && c.Kind != value.JSON {
 		c.Conversion = "::text"

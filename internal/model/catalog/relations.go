@@ -7,10 +7,12 @@ import (
 	"github.com/sesame-orm/sesame/internal/value"
 )
 
-// junction is a way from near's parent to far's parent, through the table that holds both keys.
+// junction is a many-to-many relation. Near and far are the junction table's two foreign keys:
+// the relation starts at the table that near refers to, and leads to the one that far refers to.
 type junction struct{ near, far *foreignKey }
 
-// relate gives the tables their relations. The order is the one in which they get first pick of a name.
+// relate gives the tables their relations. Where two want the same name, a belongs-to relation gets it first,
+// then a has-one or has-many, and then a many-to-many.
 func relate(tables []*table) {
 	incoming, junctions := map[*table][]*foreignKey{}, map[*table][]junction{}
 	for _, t := range tables {
@@ -58,7 +60,9 @@ func (t *table) joins(a, b *foreignKey) bool {
 	if t.isUnique(both) {
 		return true
 	}
-	return len(t.foreign) == 2 && !slices.ContainsFunc(t.Columns, func(c *model.Column) bool {
-		return !slices.Contains(both, c) && (!c.Key || len(t.Keys) > 1) && c.Kind != value.Time
-	})
+	holdsData := func(c *model.Column) bool {
+		isOwnKey := c.Key && len(t.Keys) == 1
+		return !slices.Contains(both, c) && !isOwnKey && c.Kind != value.Time
+	}
+	return len(t.foreign) == 2 && !slices.ContainsFunc(t.Columns, holdsData)
 }

@@ -23,7 +23,14 @@ func (c *Catalog) Select(include, exclude []string) ([]*model.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return slices.DeleteFunc(slices.Clone(c.Models), func(m *model.Model) bool { return excluded[m] || len(include) > 0 && !included[m] }), nil
+	var selected []*model.Model
+	for _, m := range c.Models {
+		wanted := len(include) == 0 || included[m]
+		if wanted && !excluded[m] {
+			selected = append(selected, m)
+		}
+	}
+	return selected, nil
 }
 
 func (c *Catalog) matchAll(patterns []string) (map[*model.Model]bool, error) {
@@ -74,7 +81,7 @@ func (c *Catalog) Columns(pattern string) ([]*model.Column, error) {
 	return found, nil
 }
 
-// columnsMatching also returns the names of all the columns, spelt in the manner of the pattern.
+// columnsMatching also returns the names of all the columns, for a hint. They include the table if the pattern has a dot.
 func columnsMatching(tables []*model.Model, pattern string) (found []*model.Column, known []string) {
 	matches, qualified := matcher(pattern), strings.Contains(pattern, ".")
 	for _, m := range tables {

@@ -47,7 +47,8 @@ func readSQLite(ctx context.Context, db Querier) (*draft, error) {
 		return nil, err
 	}
 	// A view of something that is gone, or a virtual table without its module, fails the statement that asks about it.
-	if readSQLiteColumns(ctx, db, d, types, "coalesce(m.rootpage, 0) = 0") != nil {
+	// They are then read one by one, and those that fail are left out.
+	if err := readSQLiteColumns(ctx, db, d, types, "coalesce(m.rootpage, 0) = 0"); err != nil {
 		for name, tableType := range types {
 			if tableType == "table" {
 				continue
@@ -84,7 +85,8 @@ func readSQLiteColumns(ctx context.Context, db Querier, d *draft, types map[stri
 			return
 		}
 		c.SQLType = strings.ToLower(c.SQLType)
-		c.Kind, c.NotNull = sqliteKind(c.SQLType), c.NotNull || c.AutoIncrement
+		c.Kind = sqliteKind(c.SQLType)
+		c.NotNull = c.NotNull || c.AutoIncrement
 		if tableType == "view" && c.SQLType == "blob" {
 			c.Kind = value.Other // a view calls any column without an affinity a blob
 		}

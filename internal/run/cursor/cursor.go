@@ -2,7 +2,8 @@
 //
 // Users store cursors, so every later release must read this format. It is unpadded base64url of: a version byte (1),
 // the order's checksum (4 bytes, big-endian), the sort values as package wire writes them, and a CRC-32 of all that.
-// The CRC finds damage. It is no signature, and none is needed: the values are only ever bound, under the query's filters.
+// The CRC finds damage. It does not stop forgery, which does no harm: the values are bound as parameters,
+// and the query's filters still apply.
 package cursor
 
 import (
@@ -28,11 +29,13 @@ func Encode(p *compile.Position) (text string, err error) {
 		if t, ok := v.(time.Time); ok {
 			v = t.UTC() // the driver's choice of zone is not part of the position
 		}
-		if b, err = wire.Append(b, v); err != nil {
+		b, err = wire.Append(b, v)
+		if err != nil {
 			return "", fault.New(fault.ErrNoKeyset, "write a cursor: %w", err)
 		}
 	}
-	return base64.RawURLEncoding.EncodeToString(binary.BigEndian.AppendUint32(b, crc32.ChecksumIEEE(b))), nil
+	b = binary.BigEndian.AppendUint32(b, crc32.ChecksumIEEE(b))
+	return base64.RawURLEncoding.EncodeToString(b), nil
 }
 
 var errDamaged = fault.New(fault.ErrBadCursor, "the cursor is damaged")
@@ -41,7 +44,10 @@ var errDamaged = fault.New(fault.ErrBadCursor, "the cursor is damaged")
 func Decode(text string) (*compile.Position, error) {
 	b, err := base64.RawURLEncoding.Strict().DecodeString(text)
 	end := len(b) - crc32.Size
-	if err != nil || end < headerSize || crc32.ChecksumIEEE(b[:end]) != binary.BigEndian.Uint32(b[end:]) {
+	if err != nil || end < headerSize {
+		return nil, errDamaged
+	}
+	if crc32.ChecksumIEEE(b[:end]) != binary.BigEndian.Uint32(b[end:]) {
 		return nil, errDamaged
 	}
 	if b[0] != version {
@@ -50,7 +56,8 @@ func Decode(text string) (*compile.Position, error) {
 	p := &compile.Position{Order: binary.BigEndian.Uint32(b[1:])}
 	for rest := string(b[headerSize:end]); rest != ""; {
 		var item wire.Item
-		if rest, err = item.Read(rest); err != nil {
+		rest, err = item.Read(rest)
+		if err != nil {
 			return nil, errDamaged
 		}
 		v, err := item.Value()

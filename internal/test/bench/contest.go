@@ -100,7 +100,8 @@ func (c *contest) verify(ctx context.Context) {
 			if c.work.outcome != nil {
 				got = c.work.outcome(ctx, got)
 			}
-			if c.resetWork(ctx); i == 0 {
+			c.resetWork(ctx)
+			if i == 0 {
 				wanted = got
 			} else if !reflect.DeepEqual(wanted, got) {
 				check(fmt.Errorf("%s by %s (%s) differs from Sesame's result", c.work.name, e.library, e.variant))
@@ -129,7 +130,8 @@ func (c *contest) measure(ctx context.Context, rounds int, slice time.Duration) 
 			}
 			elapsed := time.Since(start)
 			runtime.ReadMemStats(&after)
-			if c.resetWork(ctx); round > 0 { // the first round warms up
+			c.resetWork(ctx)
+			if round > 0 { // the first round warms up
 				e.rounds = append(e.rounds, elapsed/time.Duration(n))
 				e.allocations = float64(after.Mallocs-before.Mallocs) / float64(n)
 			}

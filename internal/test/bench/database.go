@@ -70,11 +70,13 @@ func openDatabase(ctx context.Context, name string, scale int) *database {
 		db.closeLater(func() error { return os.RemoveAll(folder) })
 		path := filepath.Join(folder, "bench.db")
 		db.url = "sqlite:" + path + "?_pragma=synchronous(OFF)"
-		other.name, dialect = "mattn", sqlitedialect.New()
+		other.name = "mattn"
+		dialect = sqlitedialect.New()
 		other.pool = must(sql.Open("sqlite3", path+"?_sync=OFF&_journal=WAL&_fk=1&_txlock=immediate"))
 	} else {
 		db.url = db.createOnPostgres(ctx)
-		other.name, dialect = "pgdriver", pgdialect.New()
+		other.name = "pgdriver"
+		dialect = pgdialect.New()
 		other.pool = sql.OpenDB(pgdriver.NewConnector(pgdriver.WithDSN(db.url)))
 		db.native = must(pgxpool.New(ctx, db.url))
 		db.closers = append(db.closers, db.native.Close)

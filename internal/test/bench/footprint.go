@@ -75,7 +75,8 @@ type heapWatch struct {
 
 func (h *heapWatch) count(rows int) {
 	const every = 50_000
-	if h.rows += rows; h.rows/every != (h.rows-rows)/every {
+	h.rows += rows
+	if h.rows/every != (h.rows-rows)/every {
 		var stats runtime.MemStats
 		runtime.GC()
 		runtime.ReadMemStats(&stats)
@@ -124,7 +125,8 @@ func (b *bench) contention(ctx context.Context, db *database) {
 	var total, ours int64
 	for holder := range waits {
 		waits[holder] -= before[holder]
-		if total += waits[holder]; strings.Contains(holder, "sesame-orm") || strings.Contains(holder, "otter") {
+		total += waits[holder]
+		if strings.Contains(holder, "sesame-orm") || strings.Contains(holder, "otter") {
 			ours += waits[holder]
 		}
 	}

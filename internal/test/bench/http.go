@@ -61,7 +61,8 @@ func handWrittenHandler(db *database, pool *sql.DB) http.HandlerFunc {
 		query, args := r.URL.Query(), make([]any, 3)
 		for i, name := range []string{"millisecondsGreaterThan", "genreIdBelow", "take"} {
 			var err error
-			if args[i], err = strconv.ParseInt(query.Get(name), 10, 64); err != nil {
+			args[i], err = strconv.ParseInt(query.Get(name), 10, 64)
+			if err != nil {
 				http.Error(w, "bad "+name, http.StatusBadRequest)
 				return
 			}

@@ -43,7 +43,8 @@ func main() {
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	err := b.run(ctx, *only)
-	if stop(); err != nil {
+	stop()
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}
@@ -73,7 +74,8 @@ func (b *bench) run(interrupt context.Context, only string) (err error) {
 			err = f.error
 		}
 	}()
-	b.only, b.rounds = must(regexp.Compile(only)), max(b.rounds, 1)
+	b.only = must(regexp.Compile(only))
+	b.rounds = max(b.rounds, 1)
 	databases := []string{sqliteName}
 	if os.Getenv(postgresVariable) != "" {
 		databases = append(databases, postgresName)
@@ -153,7 +155,8 @@ func (b *bench) compare(ctx context.Context, db *database, name string, w work) 
 	b.standard.add(name, db.name, duration(opened.median()), ratioOf(openedPeer, opened), ratioOf(opened, hand),
 		fmt.Sprintf("%.0f", opened.allocations), handAllocations)
 	if name == "1 row" || name == "100 rows" || name == treeName {
-		b.bestLeads, b.standardLeads = append(b.bestLeads, ratio(peer, sesame)), append(b.standardLeads, ratio(openedPeer, opened))
+		b.bestLeads = append(b.bestLeads, ratio(peer, sesame))
+		b.standardLeads = append(b.standardLeads, ratio(openedPeer, opened))
 	}
 	if b.profile != "" {
 		file := must(os.Create(b.profile))

@@ -69,7 +69,8 @@ func insert(db *database, count int) work {
 			return stored
 		},
 		reset: func(ctx context.Context) {
-			if must(added.Delete(ctx)); db.name == postgresName {
+			must(added.Delete(ctx))
+			if db.name == postgresName {
 				must(fluent.Exec(ctx, s, "VACUUM tracks"))
 			}
 		},

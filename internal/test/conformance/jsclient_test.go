@@ -62,7 +62,8 @@ func TestServiceStackJavaScriptClient(t *testing.T) {
 		defer server.Close()
 
 		node := exec.CommandContext(t.Context(), "node", script, server.URL+"/v1")
-		node.Env, node.Stderr = append(os.Environ(), "TZ=Asia/Kolkata"), os.Stderr // a Date is sent in local time
+		node.Env = append(os.Environ(), "TZ=Asia/Kolkata")
+		node.Stderr = os.Stderr // a Date is sent in local time
 		printed, err := node.Output()
 		require.NoError(t, err)
 		var outcomes []struct{ Name, Failure string }

@@ -68,7 +68,8 @@ func (g *generator) filter(t *table) (pairs []pair, cond fluent.Cond, subject st
 			return nil, cond, ""
 		}
 		step := pick(g.dice, t.toMany...)
-		many, t = append(many, step.name), tables[step.target]
+		many = append(many, step.name)
+		t = tables[step.target]
 	}
 	s := scope{table: t}
 	e := g.column(s, anyColumn)

@@ -25,7 +25,8 @@ func eachNumber(t *testing.T, quick int, check func(number int) error) {
 	for i := range cases {
 		if err := check(first + i); err != nil {
 			t.Errorf("SESAME_TEST_SEED=%d SESAME_TEST_CASES=1\n%v", first+i, err)
-			if failures++; failures == mostFailures {
+			failures++
+			if failures == mostFailures {
 				t.FailNow()
 			}
 		}

@@ -33,7 +33,9 @@ func checkChain[T any](ctx context.Context, g *generator, p *plan) error {
 	q := narrow(g, fluent.From[T](g.session), p, 3)
 	if g.oneIn(4) {
 		earlier, more := p.where, g.conditions(scope{table: p.table}, 2, 1+g.IntN(2))
-		if q, p.where = q.OrWhere(more.each...), more.all; earlier != nil {
+		q = q.OrWhere(more.each...)
+		p.where = more.all
+		if earlier != nil {
 			p.where = func(a at) truth { return max(earlier(a), more.all(a)) }
 		}
 		p.note(".OrWhere(%s)", more.spelt)

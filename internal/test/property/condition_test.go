@@ -28,7 +28,8 @@ func (g *generator) conditions(s scope, depth, n int) conditions {
 	list, spelt := make([]condition, n), make([]string, n)
 	for i := range list {
 		list[i] = g.condition(s, depth)
-		result.each, spelt[i] = append(result.each, list[i].sql), list[i].spelt
+		result.each = append(result.each, list[i].sql)
+		spelt[i] = list[i].spelt
 	}
 	fold := func(start truth, join func(a, b truth) truth) func(at) truth {
 		return func(a at) truth {

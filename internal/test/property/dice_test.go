@@ -14,7 +14,8 @@ type dice struct{ *rand.Rand }
 func roll(number, stream int) dice {
 	var key [32]byte
 	for i := range 8 {
-		key[i], key[8+i] = byte(number>>(8*i)), byte(stream>>(8*i))
+		key[i] = byte(number >> (8 * i))
+		key[8+i] = byte(stream >> (8 * i))
 	}
 	return dice{rand.New(rand.NewChaCha8(key))}
 }

@@ -34,7 +34,8 @@ type expression struct {
 func (g *generator) toOnePath(t *table, most int) (path []string, end *table) {
 	for len(path) < most && len(t.toOne) > 0 && g.oneIn(3) {
 		step := pick(g.dice, t.toOne...)
-		path, t = append(path, step.name), tables[step.target]
+		path = append(path, step.name)
+		t = tables[step.target]
 	}
 	return path, t
 }
@@ -43,7 +44,8 @@ func (g *generator) toOnePath(t *table, most int) (path []string, end *table) {
 func (g *generator) anyPath(t *table) (path []string, end *table) {
 	for range pick(g.dice, 1, 1, 1, 2) {
 		step := pick(g.dice, t.links()...)
-		path, t = append(path, step.name), tables[step.target]
+		path = append(path, step.name)
+		t = tables[step.target]
 	}
 	return path, t
 }
@@ -53,7 +55,8 @@ func (g *generator) reference(t *table, path ...string) any {
 	end, typed := t, g.oneIn(2)
 	for _, name := range path[:len(path)-1] {
 		i := slices.IndexFunc(end.toOne, func(l link) bool { return l.name == name })
-		if typed = typed && i >= 0; typed {
+		typed = typed && i >= 0
+		if typed {
 			end = tables[end.toOne[i].target]
 		}
 	}
@@ -127,14 +130,16 @@ func (g *generator) derived(s scope, e expression) expression {
 	case e.computes && !g.oneIn(4):
 		return g.arithmetic(s, e)
 	case e.kind == text && g.oneIn(3):
-		result.sql, result.spelt = fluent.ColOf[any](fluent.TextOf(e.sql).Trim()), e.spelt+".Trim()"
+		result.sql = fluent.ColOf[any](fluent.TextOf(e.sql).Trim())
+		result.spelt = e.spelt + ".Trim()"
 		result.of = unlessNull(func(v string) any { return strings.Trim(v, " ") })
 	case e.kind == text && g.oneIn(2):
 		length := unlessNull(func(v string) any { return int64(utf8.RuneCountInString(v)) })
 		return expression{fluent.ColOf[any](fluent.TextOf(e.sql).Length()), length, integer, true, e.spelt + ".Length()"}
 	default:
 		fallback := g.fresh(e)
-		result.sql, result.spelt = e.sql.Coalesce(fallback), fmt.Sprintf("%s.Coalesce(%s)", e.spelt, show(fallback))
+		result.sql = e.sql.Coalesce(fallback)
+		result.spelt = fmt.Sprintf("%s.Coalesce(%s)", e.spelt, show(fallback))
 		result.of = func(a at) any {
 			if v := e.of(a); v != nil {
 				return v
@@ -161,7 +166,8 @@ func (g *generator) arithmetic(s scope, left expression) expression {
 		if right.kind == float {
 			v = pick(g.dice, 0, 0.5, -0.25, 2, 4)
 		}
-		right.of, right.spelt = func(at) any { return v }, show(v)
+		right.of = func(at) any { return v }
+		right.spelt = show(v)
 		sql = map[byte]func(any) fluent.NumExpr[any]{'+': n.Add, '-': n.Sub, '*': n.Mul, '/': n.Div, '%': n.Mod}[operator](v)
 	}
 	return expression{

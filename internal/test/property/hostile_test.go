@@ -99,8 +99,10 @@ func (d dice) oddRequest(e describedEndpoint) (method, uri, body string) {
 		w := pick(d, e.Writes...)
 		members := map[string]json.RawMessage{}
 		for _, f := range w.Fields {
-			if value := pick(d, oddValues...); d.IntN(len(w.Fields)) == 0 {
-				if members[f.Name] = []byte(value); !json.Valid([]byte(value)) || d.oneIn(2) {
+			value := pick(d, oddValues...)
+			if d.IntN(len(w.Fields)) == 0 {
+				members[f.Name] = []byte(value)
+				if !json.Valid([]byte(value)) || d.oneIn(2) {
 					members[f.Name], _ = json.Marshal(value) //nolint:errchkjson // a string always encodes
 				}
 			} else if f.Required || f.Key && w.Action != "create" {
@@ -112,7 +114,8 @@ func (d dice) oddRequest(e describedEndpoint) (method, uri, body string) {
 	}
 	query := url.Values{"take": {pick(d, "1", "1", "2", "31337")}}
 	for range 1 + d.IntN(2) {
-		switch c := pick(d, e.Columns...); d.IntN(7) {
+		c := pick(d, e.Columns...)
+		switch d.IntN(7) {
 		case 0, 1:
 			query.Add("orderBy", pick(d, "", "-")+c.Name)
 		case 2:

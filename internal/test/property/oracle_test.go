@@ -155,7 +155,8 @@ func (p *plan) matching(candidates []*row) []*row {
 }
 
 func (p *plan) window(rows []*row) []*row {
-	if rows = rows[min(p.skip, len(rows)):]; p.take != unlimited {
+	rows = rows[min(p.skip, len(rows)):]
+	if p.take != unlimited {
 		rows = rows[:min(p.take, len(rows))]
 	}
 	return rows

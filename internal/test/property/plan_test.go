@@ -53,17 +53,21 @@ type builder[B any] interface {
 func narrow[B builder[B]](g *generator, b B, p *plan, depth int) B {
 	for range pick(g.dice, 0, 1, 1, 1, 2) {
 		earlier, more := p.where, g.conditions(scope{table: p.table}, depth, pick(g.dice, 1, 1, 1, 2))
-		if b, p.where = b.Where(more.each...), more.all; earlier != nil {
+		b = b.Where(more.each...)
+		p.where = more.all
+		if earlier != nil {
 			p.where = func(a at) truth { return min(earlier(a), more.all(a)) }
 		}
 		p.note(".Where(%s)", more.spelt)
 	}
 	switch choice := g.IntN(12); {
 	case choice < 2:
-		b, p.visibility = b.WithDeleted(), withDeleted
+		b = b.WithDeleted()
+		p.visibility = withDeleted
 		p.note(".WithDeleted()")
 	case choice == 2 && p.table.softDeletes:
-		b, p.visibility = b.OnlyDeleted(), onlyDeleted
+		b = b.OnlyDeleted()
+		p.visibility = onlyDeleted
 		p.note(".OnlyDeleted()")
 	}
 	return b
@@ -80,9 +84,11 @@ func arrange[B builder[B]](g *generator, b B, p *plan) B {
 		}
 		switch choice := g.IntN(5); {
 		case choice == 0:
-			b, key.nullsFirst = b.OrderBy(order.NullsFirst()), true
+			b = b.OrderBy(order.NullsFirst())
+			key.nullsFirst = true
 		case choice == 1:
-			b, key.nullsFirst = b.OrderBy(order.NullsLast()), false
+			b = b.OrderBy(order.NullsLast())
+			key.nullsFirst = false
 		case choice == 2 && key.descending:
 			b = b.OrderByDesc(key.sql)
 		default:
@@ -109,7 +115,8 @@ func shape[B builder[B]](g *generator, b B, p *plan, depth int) B {
 	if g.oneIn(5) {
 		p.columns = nil
 		for _, i := range g.Perm(len(columns))[:1+g.IntN(3)] {
-			b, p.columns = b.Select(g.reference(p.table, columns[i].name)), append(p.columns, columns[i])
+			b = b.Select(g.reference(p.table, columns[i].name))
+			p.columns = append(p.columns, columns[i])
 			p.note(".Select(%s)", columns[i].name)
 		}
 	}
@@ -124,7 +131,8 @@ func shape[B builder[B]](g *generator, b B, p *plan, depth int) B {
 		if l.many && !g.oneIn(3) {
 			spec = arrange(g, spec, inner)
 		}
-		b, p.includes[l.name] = b.Include(shape(g, spec, inner, depth-1)), inner
+		b = b.Include(shape(g, spec, inner, depth-1))
+		p.includes[l.name] = inner
 		p.note(".Include(%s: %s)", l.name, inner.spelt)
 	}
 	return b

@@ -66,7 +66,8 @@ func (r *request[T]) addFilters() {
 	subjects := map[string]bool{}
 	for range pick(r.dice, 0, 1, 1, 1, 2, 2, 3) {
 		if pairs, cond, subject := r.filter(r.table); !subjects[subject] {
-			r.pairs, subjects[subject] = append(r.pairs, pairs...), true
+			r.pairs = append(r.pairs, pairs...)
+			subjects[subject] = true
 			if cond != (fluent.Cond{}) {
 				conds = append(conds, cond)
 			}
@@ -83,7 +84,8 @@ func (r *request[T]) addPaging() {
 	flipped := r.oneIn(3)
 	for range r.IntN(4) {
 		e, sign := r.column(scope{table: r.table}, anyColumn), pick(r.dice, "", "-")
-		if keys = append(keys, sign+r.respell(e.spelt)); (sign == "-") != flipped {
+		keys = append(keys, sign+r.respell(e.spelt))
+		if (sign == "-") != flipped {
 			r.chain = r.chain.OrderByDesc(e.sql)
 		} else {
 			r.chain = r.chain.OrderBy(e.sql)
@@ -94,7 +96,8 @@ func (r *request[T]) addPaging() {
 		r.skip = r.IntN(5)
 		r.add("skip", r.spellValue(int64(r.skip)))
 	}
-	if r.take = mostRows; !r.oneIn(3) {
+	r.take = mostRows
+	if !r.oneIn(3) {
 		take := pick(r.dice, 0, 1, 2, 2, 3, 3, 5, 5000)
 		r.add("take", r.spellValue(int64(take)))
 		r.take = min(take, mostRows)
@@ -106,7 +109,8 @@ func (r *request[T]) addShape() {
 	if r.oneIn(4) {
 		r.columns = nil
 		for _, i := range r.Perm(len(columns))[:1+r.IntN(3)] {
-			fields, r.columns = append(fields, r.respell(columns[i].name)), append(r.columns, columns[i])
+			fields = append(fields, r.respell(columns[i].name))
+			r.columns = append(r.columns, columns[i])
 		}
 	}
 	for range pick(r.dice, 0, 0, 0, 1, 1, 2) {
@@ -118,9 +122,11 @@ func (r *request[T]) addShape() {
 			p.includes[name] = cmp.Or(p.includes[name], newPlan(tables[target]))
 			p = p.includes[name]
 		}
-		r.chain, includes = r.chain.Include(strings.Join(path, ".")), append(includes, r.respell(strings.Join(path, ".")))
+		r.chain = r.chain.Include(strings.Join(path, "."))
+		includes = append(includes, r.respell(strings.Join(path, ".")))
 	}
-	if r.total = r.oneIn(3); r.total {
+	r.total = r.oneIn(3)
+	if r.total {
 		includes = append(includes, r.respell("total"))
 	}
 	for i := range pick(r.dice, 0, 0, 0, 0, 1, 2) {
@@ -131,7 +137,8 @@ func (r *request[T]) addShape() {
 		}
 		call := pick(r.dice, slices.Sorted(maps.Keys(calls))...)
 		key := fmt.Sprintf(call, r.respell(e.spelt))
-		if includes = append(includes, key); i > 0 {
+		includes = append(includes, key)
+		if i > 0 {
 			key = "alias"
 			includes[len(includes)-1] += pick(r.dice, " ", " as ", " AS ") + key
 		}
@@ -180,7 +187,8 @@ func checkRequest[T any](ctx context.Context, g *generator, api http.Handler, p 
 	for number := 1; ; number++ {
 		size := min(p.take, len(rest))
 		next, err := r.checkPage(api, sent, rest[:size], len(all))
-		if rest = rest[size:]; err == nil && p.take > 0 {
+		rest = rest[size:]
+		if err == nil && p.take > 0 {
 			err = agree("more follow", len(rest) > 0, next != "", nil)
 		}
 		if err != nil {
@@ -206,7 +214,8 @@ func (r *request[T]) checkPage(api http.Handler, sent *http.Request, want []T, t
 	err = agree("results", string(r.actual(nil, reflect.ValueOf(want))), string(r.actual(nil, reflect.ValueOf(got.Results))), nil)
 	if err == nil && len(r.columns) < len(columns) {
 		var keys response[map[string]json.RawMessage]
-		if err = json.Unmarshal(recorder.Body.Bytes(), &keys); len(keys.Results) > 0 {
+		err = json.Unmarshal(recorder.Body.Bytes(), &keys)
+		if len(keys.Results) > 0 {
 			err = agree("the number of keys", len(r.columns)+len(r.includes), len(keys.Results[0]), err)
 		}
 	}

@@ -43,10 +43,12 @@ func TestValuesThatATypeRefusesAreInvalid(t *testing.T) {
 		var refused []any
 		switch db.Kind {
 		case testdb.Postgres:
-			statement, refused = "SELECT CAST(? AS tsvector)", []any{"a:b:'"}
+			statement = "SELECT CAST(? AS tsvector)"
+			refused = []any{"a:b:'"}
 		case testdb.MySQL:
 			db.Exec("CREATE TABLE place (shape point)")
-			statement, refused = "INSERT INTO place VALUES (?)", []any{"here", 1, time.Date(10_000, 1, 1, 0, 0, 0, 0, time.UTC)}
+			statement = "INSERT INTO place VALUES (?)"
+			refused = []any{"here", 1, time.Date(10_000, 1, 1, 0, 0, 0, 0, time.UTC)}
 		default:
 			t.Skip("this database has no such types")
 		}

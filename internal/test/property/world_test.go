@@ -47,11 +47,13 @@ func newWorld(t testing.TB, db *testdb.DB) *world {
 	textType, timeType := "TEXT", "TIMESTAMP"
 	switch db.Kind {
 	case testdb.Postgres:
-		textType, timeType = `TEXT COLLATE "C"`, "TIMESTAMPTZ"
+		textType = `TEXT COLLATE "C"`
+		timeType = "TIMESTAMPTZ"
 	case testdb.MySQL:
 		var collation string
 		require.NoError(t, db.Bun.NewRaw(`SELECT IF(VERSION() LIKE '%MariaDB%', 'utf8mb4_nopad_bin', 'utf8mb4_0900_bin')`).Scan(t.Context(), &collation))
-		textType, timeType = "VARCHAR(40) COLLATE "+collation, "DATETIME(6)"
+		textType = "VARCHAR(40) COLLATE " + collation
+		timeType = "DATETIME(6)"
 	case testdb.SQLServer:
 		t.Skip("SQL Server has no collation that tells trailing spaces apart")
 	}
@@ -88,7 +90,13 @@ func (w *world) fill(t testing.TB, d dice) {
 		}
 		stored[name] = append(stored[name], append([]any{r.ID, r.TenantID, r.Name, r.Note, r.Age, r.Score, r.Big, r.Ratio, r.Price, r.Active, seen}, more...))
 	}
-	deletedAt := func(r *row) any { return map[bool]any{true: d.time()}[r.deleted] }
+	deletedAt := func(r *row) any {
+		at := d.time() // drawn for every row, so that deleting one does not change the later draws
+		if !r.deleted {
+			return nil
+		}
+		return at
+	}
 	// refer links a row to one of a table, both ways, and returns that one's key.
 	refer := func(from *row, forth, target, back string) *int64 {
 		id := maybe(d, d.Int64N(int64(len(w.rows[target]))+1))
@@ -99,12 +107,17 @@ func (w *world) fill(t testing.TB, d dice) {
 	}
 	codes := []string{"a", "A", "a ", "", "é", `"\`, "NULL", "1", "no such code"}
 	for _, r := range w.rows["team"] {
-		store("team", r, map[bool]any{true: true, false: pick[any](d, false, nil)}[r.deleted], refer(r, "Parent", "team", "Children"))
+		gone := pick[any](d, false, nil)
+		if r.deleted {
+			gone = true
+		}
+		store("team", r, gone, refer(r, "Parent", "team", "Children"))
 	}
 	for _, r := range w.rows["person"] {
 		store("person", r, deletedAt(r), refer(r, "Team", "team", "People"))
 		for _, tag := range w.rows["tag"] {
-			if junction := (&row{Data: d.data(0), deleted: d.oneIn(5)}); d.oneIn(3) {
+			junction := (&row{Data: d.data(0), deleted: d.oneIn(5)})
+			if d.oneIn(3) {
 				connect(r, "Tags", tag, "People", junction)
 				stored["person_tag"] = append(stored["person_tag"], []any{r.ID, tag.ID, junction.TenantID, deletedAt(junction)})
 			}
@@ -151,7 +164,8 @@ func (w *world) eachCase(t *testing.T, quick int, check func(context.Context, *g
 		g := &generator{dice: roll(number, 1), world: w}
 		g.tenant = pick[int64](g.dice, 1, 1, 1, 1, 1, 1, 1, 2)
 		err := check(context.WithValue(t.Context(), tenantKey{}, g.tenant), g)
-		if statements := w.db.Log.Take(); err != nil {
+		statements := w.db.Log.Take()
+		if err != nil {
 			return fmt.Errorf("%w\n%.3000s", err, strings.Join(statements, "\n"))
 		}
 		return nil

@@ -41,7 +41,8 @@ func TestConcurrentMissesRunOneQuery(t *testing.T) {
 				readers.Go(func() { read(who == "a follower" && i == 0) })
 			}
 			require.Eventually(t, func() bool { return s.CacheStats().Misses == 1+followers }, patience, tick)
-			if leave(); who != "nobody" {
+			leave()
+			if who != "nobody" {
 				assert.ErrorIs(t, <-left, context.Canceled, who)
 			}
 			close(g.release)

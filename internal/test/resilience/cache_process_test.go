@@ -38,7 +38,8 @@ func TestTwoProcessesNeverReadOlderThanACommit(t *testing.T) {
 		stock(t, db.Bun)
 		settings := []string{db.URL, url, prefix}
 		peer := testserver.Command(t, os.Args[0], "-test.run=^TestTwoProcessesNeverReadOlderThanACommit$")
-		peer.Env, peer.Stderr = append(os.Environ(), peerVariable+"="+strings.Join(settings, "\n")), os.Stderr
+		peer.Env = append(os.Environ(), peerVariable+"="+strings.Join(settings, "\n"))
+		peer.Stderr = os.Stderr
 		to, err := peer.StdinPipe()
 		require.NoError(t, err)
 		from, err := peer.StdoutPipe()
@@ -79,10 +80,12 @@ func takeTurns(t *testing.T, settings []string, from io.Reader, to io.Writer) {
 		heard, err := strconv.ParseInt(lines.Text(), 10, 64)
 		require.NoError(t, err)
 		committed.Store(heard)
-		if check(); heard == last {
+		check()
+		if heard == last {
 			break
 		}
-		if write := func(ctx context.Context) error { return setPrice(ctx, s, heard+1) }; heard%4 < 2 {
+		write := func(ctx context.Context) error { return setPrice(ctx, s, heard+1) }
+		if heard%4 < 2 {
 			require.NoError(t, write(t.Context()))
 		} else {
 			require.NoError(t, s.InTx(t.Context(), write))

@@ -118,7 +118,10 @@ func TestChangingACachedResultLeavesTheNextAlone(t *testing.T) {
 			got, err := q.Cached(time.Hour).Get(t.Context())
 			require.NoError(t, err)
 			require.Equal(t, want, got)
-			got[0].Cover[0], got[0].Author.Name, got[0].Tags[0].Name, got[1] = 9, "x", "x", Book{}
+			got[0].Cover[0] = 9
+			got[0].Author.Name = "x"
+			got[0].Tags[0].Name = "x"
+			got[1] = Book{}
 		}
 	})
 }

@@ -91,7 +91,8 @@ func TestAResultThatIsCutNeverLooksWhole(t *testing.T) {
 					require.Equal(t, want, got, "%s cut at byte %d", name, at)
 				}
 				// A connection that was cut just after its last byte fails the next statement.
-				if got, err = c.read(); errors.Is(err, session.ErrUnavailable) && !uncut {
+				got, err = c.read()
+				if errors.Is(err, session.ErrUnavailable) && !uncut {
 					got, err = c.read()
 				}
 				require.Equal(t, results(want, nil), results(got, err), "%s after a cut at byte %d", name, at)
@@ -117,7 +118,9 @@ func TestAWriteThatIsCutHappensWhollyOnceOrNotAtAll(t *testing.T) {
 			"one statement": {1, func() error { return add(ctx) }},
 			"a transaction that ignores errors": {3, func() error {
 				return s.InTx(ctx, func(ctx context.Context) error {
-					_, _, _ = add(ctx), s.InTx(ctx, add), add(ctx)
+					_ = add(ctx)
+					_ = s.InTx(ctx, add)
+					_ = add(ctx)
 					return nil
 				})
 			}},
@@ -200,7 +203,8 @@ func TestTheServerEndsAConnectionInATransaction(t *testing.T) {
 	eachProxied(t, func(t *testing.T, db *testdb.DB, proxy *testserver.Proxy, s *session.Session) {
 		whoAmI, kill := "SELECT pg_backend_pid()", "SELECT pg_terminate_backend(ID)"
 		if db.Kind == testdb.MySQL {
-			whoAmI, kill = "SELECT CONNECTION_ID()", "KILL ID"
+			whoAmI = "SELECT CONNECTION_ID()"
+			kill = "KILL ID"
 		}
 		err := s.InTx(t.Context(), func(ctx context.Context) error {
 			require.NoError(t, setPrice(ctx, s, 11))

@@ -171,7 +171,8 @@ func (g *gate) AfterQuery(ctx context.Context, _ *bun.QueryEvent) { g.hold(ctx) 
 
 func (g *gate) hold(ctx context.Context) {
 	first := false
-	if g.once.Do(func() { first = true }); first {
+	g.once.Do(func() { first = true })
+	if first {
 		close(g.reached)
 		select {
 		case <-g.release:

@@ -47,7 +47,8 @@ func TestTwoHundredClients(t *testing.T) {
 		t.Setenv("SESAME_TEST_MYSQL", testserver.MariaDB(t).URL)
 	}
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
-		if shelve(db); db.Kind == testdb.Postgres {
+		shelve(db)
+		if db.Kind == testdb.Postgres {
 			db.Exec("CREATE VIEW prepared AS SELECT count(*) AS n FROM pg_prepared_statements")
 		}
 		s := serve(t, db.URL)
@@ -70,7 +71,8 @@ func TestTwoHundredClients(t *testing.T) {
 		statements := 0
 		for start := time.Now(); len(memory) < samples; {
 			time.Sleep(time.Until(start.Add(duration * time.Duration(len(memory)+1) / samples)))
-			if memory = append(memory, s.mebibytes(t, "VmRSS")); len(memory)%5 == 0 {
+			memory = append(memory, s.mebibytes(t, "VmRSS"))
+			if len(memory)%5 == 0 {
 				statements = max(statements, preparedStatements(t, db, s, connections))
 			}
 		}

@@ -24,7 +24,8 @@ import (
 var programFolder string
 
 var buildProgram = sync.OnceValues(func() (output []byte, err error) {
-	if programFolder, err = os.MkdirTemp("", "sesame-program-"); err != nil {
+	programFolder, err = os.MkdirTemp("", "sesame-program-")
+	if err != nil {
 		return nil, err
 	}
 	return exec.Command("go", "build", "-buildvcs=false", "-o", programFolder, "../../../cmd/sesame").CombinedOutput()

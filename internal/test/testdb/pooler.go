@@ -27,6 +27,8 @@ func skipIfPooled(t *testing.T) {
 func (db *DB) usePooler() {
 	u, err := url.Parse(db.URL)
 	require.NoError(db.t, err)
-	u.Host, u.RawQuery = os.Getenv(PoolerVariable), "sslmode=disable"
-	db.URL, db.options = u.String(), []session.Option{session.WithoutPreparedStatements()}
+	u.Host = os.Getenv(PoolerVariable)
+	u.RawQuery = "sslmode=disable"
+	db.URL = u.String()
+	db.options = []session.Option{session.WithoutPreparedStatements()}
 }

@@ -99,6 +99,7 @@ func PgBouncer(t testing.TB, server string, poolSize int) *Server {
 	settings := fmt.Sprintf(pgBouncerSettings, u.Hostname(), cmp.Or(u.Port(), "5432"), u.User.Username(), password, portOf(s.Addr), poolSize)
 	require.NoError(t, os.WriteFile(s.path("pgbouncer.ini"), []byte(settings), 0o600))
 	giveTo(t, s.account, s.path("pgbouncer.ini"))
-	u.Host, u.RawQuery = s.Addr, "sslmode=disable"
+	u.Host = s.Addr
+	u.RawQuery = "sslmode=disable"
 	return s.startDatabase(u.String(), program, "pgbouncer.ini")
 }

@@ -64,11 +64,14 @@ func (p *Proxy) Restore() Traffic {
 		p.cut()
 	}
 	passed := p.passed
-	p.silent, p.limit, p.passed = false, nil, Traffic{}
+	p.silent = false
+	p.limit = nil
+	p.passed = Traffic{}
 	if p.listener == nil {
 		listener, err := net.Listen("tcp", p.address)
 		require.NoError(p.t, err)
-		p.listener, p.address = listener, listener.Addr().String()
+		p.listener = listener
+		p.address = listener.Addr().String()
 		p.running.Go(func() { p.accept(listener) })
 	}
 	return passed
@@ -104,7 +107,8 @@ func (p *Proxy) Cut() {
 func (p *Proxy) CutAfter(limit Traffic) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.limit, p.passed = &limit, Traffic{}
+	p.limit = &limit
+	p.passed = Traffic{}
 }
 
 // Connections returns how many are open.
@@ -121,7 +125,8 @@ func (p *Proxy) cut() {
 }
 
 func (p *Proxy) drop(l *link) {
-	_, _ = l.client.Close(), l.server.Close()
+	_ = l.client.Close()
+	_ = l.server.Close()
 	delete(p.links, l)
 }
 
@@ -138,7 +143,8 @@ func (p *Proxy) accept(listener net.Listener) {
 		}
 		l := &link{client: client, server: server}
 		p.mu.Lock()
-		if p.links[l] = true; p.listener != listener {
+		p.links[l] = true
+		if p.listener != listener {
 			p.drop(l)
 		}
 		p.mu.Unlock()
@@ -174,7 +180,8 @@ func (p *Proxy) pass(l *link, from io.Reader, to io.Writer, admit func(l *link, 
 func (p *Proxy) request(l *link, n int) (int, bool) {
 	if !l.asking {
 		l.asking = true
-		if p.passed.Requests++; p.limit != nil && p.passed.Requests == p.limit.Requests {
+		p.passed.Requests++
+		if p.limit != nil && p.passed.Requests == p.limit.Requests {
 			l.mute, p.limit = true, nil
 		}
 	}
@@ -182,12 +189,16 @@ func (p *Proxy) request(l *link, n int) (int, bool) {
 }
 
 func (p *Proxy) reply(l *link, n int) (int, bool) {
-	if l.asking = false; l.mute {
+	l.asking = false
+	if l.mute {
 		return 0, false
 	}
-	if p.passed.ReplyBytes += n; p.limit != nil && p.limit.ReplyBytes > 0 && p.passed.ReplyBytes >= p.limit.ReplyBytes {
-		n, p.limit = n-(p.passed.ReplyBytes-p.limit.ReplyBytes), nil
-		return n, false
+	p.passed.ReplyBytes += n
+	limited := p.limit != nil && p.limit.ReplyBytes > 0
+	if limited && p.passed.ReplyBytes >= p.limit.ReplyBytes {
+		excess := p.passed.ReplyBytes - p.limit.ReplyBytes
+		p.limit = nil
+		return n - excess, false
 	}
 	return n, true
 }

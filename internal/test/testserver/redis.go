@@ -45,7 +45,8 @@ func RedisCluster(t testing.TB) (addresses []string) {
 		} else {
 			require.NoError(t, node.Do(t.Context(), "CLUSTER", "MEET", "127.0.0.1", portOf(addresses[0]), firstBus).Err())
 		}
-		nodes, addresses = append(nodes, node), append(addresses, s.Addr)
+		nodes = append(nodes, node)
+		addresses = append(addresses, s.Addr)
 	}
 	for _, node := range nodes {
 		require.Eventually(t, func() bool {

@@ -90,7 +90,8 @@ func (s *Server) path(name string) string { return filepath.Join(s.dir, name) }
 
 func (s *Server) prepare(command ...string) *exec.Cmd {
 	cmd := exec.Command(command[0], command[1:]...) //nolint:gosec // the tests' own programs
-	cmd.Dir, cmd.SysProcAttr = s.dir, attributes(s.t, s.account, s.stop)
+	cmd.Dir = s.dir
+	cmd.SysProcAttr = attributes(s.t, s.account, s.stop)
 	return cmd
 }
 

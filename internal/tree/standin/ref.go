@@ -45,7 +45,7 @@ func Find(pointer reflect.Value) (*Ref, error) {
 		if !found {
 			ref, found = wanted.within(n.value, n.ref)
 		}
-		if found && n.beyond {
+		if found && n.tooDeep {
 			return nil, fault.Invalid("a path from %s is too deep for field pointers; write it as a name, such as \"Album.Artist.Name\"", ref.Root.Name())
 		}
 		if found {
@@ -65,6 +65,7 @@ func (a address) is(v reflect.Value) bool {
 	return v.IsValid() && v.Type() == a.typ && v.Addr().Pointer() == a.at
 }
 
+// within searches the fields of the struct v, which lies at base.
 func (a address) within(v reflect.Value, base Ref) (Ref, bool) {
 	for i := range v.NumField() {
 		f := v.Field(i)
@@ -83,7 +84,8 @@ func (a address) within(v reflect.Value, base Ref) (Ref, bool) {
 			continue
 		}
 		ref := base
-		ref.Index, ref.Field = append(slices.Clip(base.Index), i), field.Name
+		ref.Index = append(slices.Clip(base.Index), i)
+		ref.Field = field.Name
 		if found {
 			return ref, true
 		}
@@ -91,8 +93,8 @@ func (a address) within(v reflect.Value, base Ref) (Ref, bool) {
 			return ref, true
 		}
 		if isEmbedded(field) {
-			if ref, found = a.within(inner, ref); found {
-				return ref, true
+			if embedded, found := a.within(inner, ref); found {
+				return embedded, true
 			}
 		}
 	}

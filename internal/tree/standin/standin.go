@@ -1,4 +1,7 @@
 // Package standin builds the values behind fluent.Fields, and turns their fields' addresses back into paths.
+//
+// A stand-in is a value of a model's type that holds no data. Its pointers are filled in, so that a program can write
+// &track.Album.Title, and that address stands for the path Album.Title.
 package standin
 
 import (
@@ -8,23 +11,28 @@ import (
 	"sync"
 )
 
-// A stand-in follows to-one relations breadth first: to sureDepth while it has fewer than mostStructs structs,
-// and on to greatestDepth while it has fewer than fewStructs.
-const (
-	sureDepth     = 4
-	mostStructs   = 20_000
-	greatestDepth = 8
-	fewStructs    = 300
-	// deepestEmbedding stops a struct that embeds a pointer to itself.
-	deepestEmbedding = 8
-)
+// deepestEmbedding stops a struct that embeds a pointer to itself.
+const deepestEmbedding = 8
+
+// hasRoom reports whether a stand-in that has size structs may get one more, at the end of a path of depth relations.
+// Relations form cycles, so there must be a bound. They are followed breadth first, and further while the stand-in is small.
+func hasRoom(depth, size int) bool {
+	const (
+		usualDepth, mostStructs   = 4, 20_000
+		greatestDepth, fewStructs = 8, 300
+	)
+	if depth <= usualDepth {
+		return size < mostStructs
+	}
+	return depth <= greatestDepth && size < fewStructs
+}
 
 // node is one struct of a stand-in.
 type node struct {
 	value reflect.Value
 	ref   Ref
-	// beyond marks the struct that all paths past the bound lead to, so that following one is an error and not a panic.
-	beyond bool
+	// tooDeep marks the struct that all paths past the bound lead to, so that following one is an error and not a panic.
+	tooDeep bool
 }
 
 type key struct {
@@ -33,7 +41,7 @@ type key struct {
 }
 
 var (
-	plain sync.Map // reflect.Type → the stand-in, for those without an alias
+	unaliased sync.Map // reflect.Type → the stand-in, for those without an alias
 
 	mu    sync.Mutex
 	roots = map[key]any{}
@@ -43,7 +51,7 @@ var (
 // Of returns a pointer to the stand-in of type t with that alias, which may be "". It is built once and never freed.
 func Of(t reflect.Type, alias string) any {
 	if alias == "" {
-		if root, ok := plain.Load(t); ok {
+		if root, ok := unaliased.Load(t); ok {
 			return root
 		}
 	}
@@ -59,20 +67,20 @@ func Of(t reflect.Type, alias string) any {
 		roots[key{t, alias}] = root
 	}
 	if alias == "" {
-		plain.Store(t, root)
+		unaliased.Store(t, root)
 	}
 	return root
 }
 
 type builder struct {
-	nodes  []node
-	beyond map[reflect.Type]reflect.Value
+	nodes   []node
+	tooDeep map[reflect.Type]reflect.Value
 }
 
 func build(root reflect.Value, alias string) []node {
 	b := builder{
-		nodes:  []node{{value: root, ref: Ref{Root: root.Type(), Alias: alias}}},
-		beyond: map[reflect.Type]reflect.Value{},
+		nodes:   []node{{value: root, ref: Ref{Root: root.Type(), Alias: alias}}},
+		tooDeep: map[reflect.Type]reflect.Value{},
 	}
 	for i := 0; i < len(b.nodes); i++ {
 		b.fill(b.nodes[i], b.nodes[i].value, 0)
@@ -98,19 +106,18 @@ func (b *builder) fill(n node, v reflect.Value, embedding int) {
 }
 
 func (b *builder) follow(parent node, name string, f reflect.Value) {
-	child := node{value: f, ref: parent.ref.through(name), beyond: parent.beyond}
+	child := node{value: f, ref: parent.ref.through(name), tooDeep: parent.tooDeep}
 	if f.Kind() == reflect.Pointer && f.Type().Elem().Kind() == reflect.Struct {
-		depth, size := len(child.ref.Path), len(b.nodes)
-		if within := depth <= sureDepth && size < mostStructs || depth <= greatestDepth && size < fewStructs; !within {
-			child.beyond = true
+		if !hasRoom(len(child.ref.Path), len(b.nodes)) {
+			child.tooDeep = true
 		}
-		if shared, ok := b.beyond[f.Type()]; ok && child.beyond {
+		if shared, ok := b.tooDeep[f.Type()]; ok && child.tooDeep {
 			f.Set(shared)
 			return
 		}
 		pointer := reflect.New(f.Type().Elem())
-		if child.beyond {
-			b.beyond[f.Type()] = pointer
+		if child.tooDeep {
+			b.tooDeep[f.Type()] = pointer
 		}
 		f.Set(pointer)
 		child.value = pointer.Elem()

@@ -73,7 +73,9 @@ func (r Row) MarshalJSON() ([]byte, error) {
 		if err != nil {
 			return nil, fmt.Errorf("column %s: %w", column, err)
 		}
-		b = append(append(append(b, key...), ':'), text...)
+		b = append(b, key...)
+		b = append(b, ':')
+		b = append(b, text...)
 	}
 	return append(b, '}'), nil
 }

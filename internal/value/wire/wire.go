@@ -28,6 +28,9 @@ const (
 	Time    // as Text, holding time.Time's binary form
 )
 
+// wordSize is the number of bytes in a number.
+const wordSize = 8
+
 // ErrDamaged reports bytes that Append did not write.
 var ErrDamaged = errors.New("damaged data")
 
@@ -68,7 +71,9 @@ func appendWord(b []byte, tag Tag, word uint64) []byte {
 }
 
 func appendSized[T string | []byte](b []byte, tag Tag, data T) []byte {
-	return append(binary.AppendUvarint(append(b, byte(tag)), uint64(len(data))), data...)
+	b = append(b, byte(tag))
+	b = binary.AppendUvarint(b, uint64(len(data)))
+	return append(b, data...)
 }
 
 // Item is one value as read, before it is boxed.
@@ -89,14 +94,17 @@ func (it *Item) Read(data string) (rest string, err error) {
 	if data == "" {
 		return "", ErrDamaged
 	}
-	it.Tag, data = Tag(data[0]), data[1:]
-	switch {
-	case it.Tag <= True:
+	it.Tag = Tag(data[0])
+	data = data[1:]
+	switch it.Tag {
+	case Null, False, True:
 		return data, nil
-	case it.Tag <= Float32 && len(data) >= 8:
-		it.word = binary.LittleEndian.Uint64([]byte(data[:8]))
-		return data[8:], nil
-	case it.Tag >= Text && it.Tag <= Time:
+	case Int, Uint, Float, Float32:
+		if len(data) >= wordSize {
+			it.word = binary.LittleEndian.Uint64([]byte(data[:wordSize]))
+			return data[wordSize:], nil
+		}
+	case Text, Bytes, Time:
 		size, n := binary.Uvarint([]byte(data[:min(len(data), binary.MaxVarintLen64)]))
 		if n > 0 && size <= uint64(len(data[n:])) {
 			it.Text = data[n:][:size]

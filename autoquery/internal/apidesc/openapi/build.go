@@ -35,7 +35,7 @@ func Build(api *apidesc.API) *Document {
 	}
 	b.addErrors()
 	b.addRows()
-	// What the application asked for claims its names and paths before what follows from it.
+	// The endpoints' own queries go first, so that no derived operation takes a name or a path that one of them wants.
 	for i := range api.Endpoints {
 		b.addQuery(&api.Endpoints[i])
 	}
@@ -46,15 +46,17 @@ func Build(api *apidesc.API) *Document {
 	return &b.Document
 }
 
-// add puts an operation at a route whose variables have the given schemas, unless another has that place.
+// add puts an operation at a method and route, unless one is there already. Variables holds the schema of each {variable}.
 // OpenAPI allows no two paths that differ only in their variables' names, so the first one's names stand.
 func (b *builder) add(e *apidesc.Endpoint, method, route string, variables []*schema, op *operation) {
 	template, shape := templateOf(route)
 	template = cmp.Or(b.templates[shape], template)
-	if b.templates[shape] = template; b.Paths[template] == nil {
+	b.templates[shape] = template
+	if b.Paths[template] == nil {
 		b.Paths[template] = map[string]*operation{}
 	}
-	if method = strings.ToLower(method); b.Paths[template][method] != nil {
+	method = strings.ToLower(method)
+	if b.Paths[template][method] != nil {
 		return
 	}
 	var inPath []parameter
@@ -63,7 +65,9 @@ func (b *builder) add(e *apidesc.Endpoint, method, route string, variables []*sc
 			inPath = append(inPath, parameter{Name: segment[1 : len(segment)-1], In: "path", Required: true, Schema: variables[len(inPath)]})
 		}
 	}
-	op.ID, op.Tags, op.Parameters = b.operationIDs.claim(op.ID), []string{cmp.Or(e.Title, e.Name)}, append(inPath, op.Parameters...)
+	op.ID = b.operationIDs.claim(op.ID)
+	op.Tags = []string{cmp.Or(e.Title, e.Name)}
+	op.Parameters = append(inPath, op.Parameters...)
 	b.Paths[template][method] = op
 }
 
@@ -71,19 +75,20 @@ func (b *builder) add(e *apidesc.Endpoint, method, route string, variables []*sc
 func templateOf(route string) (template, shape string) {
 	variables := namespace{}
 	for segment := range strings.SplitSeq(strings.Trim(route, "/"), "/") {
-		text, _ := url.PathUnescape(segment) // the route was checked when it was registered
 		if strings.HasPrefix(segment, "{") {
-			template, shape = template+"/{"+variables.claim(text[1:len(text)-1])+"}", shape+"/{}"
-		} else {
-			stem, batch := strings.CutSuffix(segment, "[]")
-			if text, _ = url.PathUnescape(stem); batch {
-				template += "/" + url.PathEscape(text) + "[]"
-				text += "[]"
-			} else {
-				template += "/" + url.PathEscape(text)
-			}
-			shape += "/" + url.PathEscape(names.Fold(text))
+			variable, _ := url.PathUnescape(segment) // the route was checked when it was registered
+			template += "/{" + variables.claim(variable[1:len(variable)-1]) + "}"
+			shape += "/{}"
+			continue
 		}
+		stem, batch := strings.CutSuffix(segment, "[]")
+		text, _ := url.PathUnescape(stem)
+		template += "/" + url.PathEscape(text)
+		if batch {
+			template += "[]"
+			text += "[]"
+		}
+		shape += "/" + url.PathEscape(names.Fold(text))
 	}
 	return template, shape
 }

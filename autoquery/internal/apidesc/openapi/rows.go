@@ -2,6 +2,7 @@ package openapi
 
 import (
 	"cmp"
+	"path"
 	"slices"
 	"strings"
 
@@ -26,7 +27,8 @@ func (b *builder) addRows() {
 	for _, e := range b.api.Endpoints {
 		i := slices.IndexFunc(byTitle[e.Title], func(r *row) bool { return sameColumns(r.columns, e.Columns) })
 		if i < 0 {
-			i, byTitle[e.Title] = len(byTitle[e.Title]), append(byTitle[e.Title], b.newRow(e.Title, e.Columns))
+			i = len(byTitle[e.Title])
+			byTitle[e.Title] = append(byTitle[e.Title], b.newRow(e.Title, e.Columns))
 		}
 		b.rows[e.Name] = byTitle[e.Title][i]
 	}
@@ -45,8 +47,9 @@ func sameColumns(a, b []apidesc.Column) bool {
 func (b *builder) newRow(title string, columns []apidesc.Column) *row {
 	r := &row{columns: columns, schema: &schema{Type: "object"}, targets: map[string]*row{}}
 	r.ref = b.define(cmp.Or(names.Capitalize(names.Camel(title)), "Row"), r.schema)
-	if r.name = r.ref.Ref[strings.LastIndexByte(r.ref.Ref, '/')+1:]; strings.ContainsFunc(title, func(r rune) bool { return r > '~' }) {
-		r.schema.Description = title // the name cannot spell it
+	r.name = path.Base(r.ref.Ref)
+	if strings.ContainsFunc(title, func(r rune) bool { return r > '~' }) {
+		r.schema.Description = title // a schema's name holds only ASCII
 	}
 	for _, c := range columns {
 		r.schema.put(c.Name, c.Path, valueSchema(c.Value), false)

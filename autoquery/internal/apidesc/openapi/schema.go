@@ -1,6 +1,7 @@
 package openapi
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/apidesc"
@@ -29,9 +30,11 @@ func valueSchema(v apidesc.Value) *schema {
 	case v.JSON == "array":
 		s.Items = anything
 	case v.JSON == "integer" && v.Unsigned:
-		s.Format, s.Minimum = "uint64", new(0)
+		s.Format = "uint64"
+		s.Minimum = new(0)
 	case v.JSON == "string" && len(v.Enum) > 0:
-		if s.Enum = enumOf(v.Enum...); v.Nullable {
+		s.Enum = enumOf(v.Enum...)
+		if v.Nullable {
 			s.Enum = append(s.Enum, nil)
 		}
 	}
@@ -42,12 +45,12 @@ var argumentTypes = map[string]string{"boolean": "boolean", "integer": "integer"
 
 // argumentSchema describes a value in a URL, where a type's own JSON plays no part.
 func argumentSchema(v apidesc.Value) *schema {
-	if v.JSON, v.Nullable = argumentTypes[v.Type], false; v.JSON == "" {
-		v.JSON = "string"
-	}
+	v.JSON = cmp.Or(argumentTypes[v.Type], "string")
+	v.Nullable = false
 	s := valueSchema(v)
 	if v.Type == "time" { // a date alone works too, which the format date-time would forbid
-		s.Format, s.Description = "", "2024-01-31 or 2024-01-31T10:00:00Z"
+		s.Format = ""
+		s.Description = "2024-01-31 or 2024-01-31T10:00:00Z"
 	}
 	return s
 }
@@ -68,7 +71,7 @@ func orNull(ref *schema) *schema {
 	return &schema{Type: "object", Nullable: true, AllOf: []*schema{ref}}
 }
 
-// put adds a property to an object, inside the objects that its path leads through. The first of a name stands.
+// put adds a property to an object, inside the objects that its path leads through. If the name is taken, the earlier property stays.
 func (s *schema) put(name string, path []string, value *schema, required bool) {
 	if len(path) > 0 {
 		name = path[0]
@@ -78,7 +81,8 @@ func (s *schema) put(name string, path []string, value *schema, required bool) {
 	}
 	known := s.Properties.find(name)
 	if known == nil {
-		if known = value; len(path) > 1 {
+		known = value
+		if len(path) > 1 {
 			known = &schema{Type: "object"}
 		}
 		s.Properties = append(s.Properties, property{name, known})

@@ -22,12 +22,15 @@ func (b *builder) addWrites(e *apidesc.Endpoint) {
 		one := func(id string) *operation {
 			return &operation{ID: id, Summary: summaries[w.Action] + e.Title, Responses: writeResponses(w.Action, written)}
 		}
-		atItem, named := e.ItemRoute != "" && slices.Contains(w.Routes, e.ItemRoute), len(e.Variables) == 0
+		atItem := e.ItemRoute != "" && slices.Contains(w.Routes, e.ItemRoute)
+		hasBatch := len(e.Variables) == 0 // a batch goes to the named route, which has no place for variables
+		keyInBody := !atItem && w.Action != "delete"
 		var whole *schema // the fields with the key among them
-		if named || !atItem && w.Action != "delete" {
+		if hasBatch || keyInBody {
 			whole = b.define(w.Name, bodySchema(w, true))
 		}
-		switch op := one(w.Name); {
+		op := one(w.Name)
+		switch {
 		case atItem && w.Action == "delete":
 			for _, f := range w.Fields {
 				if f.Version {
@@ -47,10 +50,12 @@ func (b *builder) addWrites(e *apidesc.Endpoint) {
 		}
 		if w.Action == "delete" && e.Route != "" {
 			op := one(w.Name + "Where")
-			op.Summary, op.Description, op.Parameters = "Delete the matching rows of "+e.Title, "It needs a filter, and takes no empty one.", filters(e)
+			op.Summary = "Delete the matching rows of " + e.Title
+			op.Description = "It needs a filter, and takes no empty one."
+			op.Parameters = filters(e)
 			b.add(e, w.Method, e.Route, variablesOf(e), op)
 		}
-		if named {
+		if hasBatch {
 			b.addBatch(e, w, whole, written)
 		}
 	}
@@ -86,7 +91,8 @@ func bodySchema(w apidesc.Write, withKey bool) *schema {
 	case "patch":
 		s.put("reset", nil, &schema{Type: "array", Items: text, Description: "Fields to clear."}, false)
 	case "delete":
-		s.Description, s.Additional = "A key, or the filters of the query.", anything
+		s.Description = "A key, or the filters of the query."
+		s.Additional = anything
 	}
 	return s
 }
@@ -121,7 +127,8 @@ var locationHeader = map[string]parameter{"Location": {Description: "The new row
 func writeResponses(action string, body *schema) map[string]response {
 	all := map[string]response{"400": failure("BadRequest"), "409": failure("Conflict"), "default": failure("Error")}
 	if action != "create" {
-		all["200"], all["404"] = response{Description: "The write was made.", Content: jsonOf(body)}, failure("NotFound")
+		all["200"] = response{Description: "The write was made.", Content: jsonOf(body)}
+		all["404"] = failure("NotFound")
 	}
 	if action == "create" || action == "save" {
 		all["201"] = response{Description: "The row was created.", Headers: locationHeader, Content: jsonOf(body)}

@@ -13,7 +13,7 @@ import (
 )
 
 func decodeJSON(text []byte, limits Limits) (Body, error) {
-	if err := screen(text, limits.Nesting); err != nil {
+	if err := precheck(text, limits.Nesting); err != nil {
 		return Body{}, err
 	}
 	if !json.Valid(text) {
@@ -38,7 +38,8 @@ func decodeJSON(text []byte, limits Limits) (Body, error) {
 		if !element.IsObject() {
 			return Body{}, &ItemError{i, errNoObject}
 		}
-		if batch.Items[i], err = element.Members(limits.Fields); err != nil {
+		batch.Items[i], err = element.Members(limits.Fields)
+		if err != nil {
 			return Body{}, &ItemError{i, err}
 		}
 	}
@@ -71,18 +72,26 @@ func (f Field) Members(limit int) (members []Field, err error) {
 		if err := decoder.Decode(&member.JSON); err != nil {
 			return nil, err
 		}
-		if !member.IsString() {
-			member.Text = string(member.JSON)
-		} else if member.Err = json.Unmarshal(member.JSON, &member.Text); member.Err == nil {
-			member.Err = value.CheckText(member.Text)
-		}
+		member.Err = member.fillText()
 		members = append(members, member)
 	}
 	return members, nil
 }
 
-// screen finds what encoding/json would not refuse: deep nesting, and half of a surrogate pair, which it replaces.
-func screen(text []byte, deepest int) error {
+// fillText sets Text from JSON.
+func (f *Field) fillText() error {
+	if !f.IsString() {
+		f.Text = string(f.JSON)
+		return nil
+	}
+	if err := json.Unmarshal(f.JSON, &f.Text); err != nil {
+		return err
+	}
+	return value.CheckText(f.Text)
+}
+
+// precheck finds what encoding/json would not refuse: deep nesting, and half of a surrogate pair, which it replaces.
+func precheck(text []byte, deepest int) error {
 	depth, inString := 0, false
 	for i := 0; i < len(text); i++ {
 		switch c := text[i]; {
@@ -98,7 +107,8 @@ func screen(text []byte, deepest int) error {
 			i++
 		case inString:
 		case c == '{' || c == '[':
-			if depth++; depth > deepest {
+			depth++
+			if depth > deepest {
 				return ErrNesting
 			}
 		case c == '}' || c == ']':

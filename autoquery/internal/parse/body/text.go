@@ -14,7 +14,8 @@ import (
 // toUTF8 decodes by the byte-order mark, else by the zeros of UTF-16, else by the declared charset.
 func toUTF8(data []byte, charset string) ([]byte, error) {
 	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
-	switch charset = strings.ToLower(charset); {
+	charset = strings.ToLower(charset)
+	switch {
 	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
 		return nil, errors.New("the body is in UTF-32; send UTF-8 or UTF-16")
 	case starts("\xef\xbb\xbf"):
@@ -42,7 +43,8 @@ func toUTF8(data []byte, charset string) ([]byte, error) {
 
 func firstInvalidLine(data []byte) (number int) {
 	for line := range bytes.Lines(data) {
-		if number++; !utf8.Valid(line) {
+		number++
+		if !utf8.Valid(line) {
 			break
 		}
 	}
@@ -57,7 +59,8 @@ func fromUTF16(data []byte, order binary.ByteOrder) ([]byte, error) {
 	for i := 0; i < len(data); i += 2 {
 		r := rune(order.Uint16(data[i:]))
 		if utf16.IsSurrogate(r) {
-			if i += 2; i < len(data) {
+			i += 2
+			if i < len(data) {
 				r = utf16.DecodeRune(r, rune(order.Uint16(data[i:])))
 			}
 			if i >= len(data) || r == utf8.RuneError {

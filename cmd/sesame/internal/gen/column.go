@@ -64,10 +64,13 @@ func (f *file) columnOptions(c *model.Column) []string {
 	add("pk", key)
 	add("autoincrement", c.AutoIncrement)
 	// On SQLite, bun leaves a zero field out of an INSERT only if it is also notnull.
-	add("notnull", !key && (c.NotNull || c.Generated && f.dialect == dialect.SQLite))
+	generatedOnSQLite := c.Generated && f.dialect == dialect.SQLite
+	add("notnull", !key && (c.NotNull || generatedOnSQLite))
 	// A zero time or an empty UUID asks for the default. A zero number or false is a value.
-	add("nullzero", c.Generated || c.Kind == value.JSON && !c.NotNull ||
-		c.HasDefault && !c.AutoIncrement && slices.Contains([]value.Kind{value.Time, value.UUID, value.Decimal, value.JSON}, c.Kind))
+	zeroIsUnset := slices.Contains([]value.Kind{value.Time, value.UUID, value.Decimal, value.JSON}, c.Kind)
+	zeroMeansDefault := zeroIsUnset && c.HasDefault && !c.AutoIncrement
+	nullableJSON := c.Kind == value.JSON && !c.NotNull
+	add("nullzero", c.Generated || zeroMeansDefault || nullableJSON)
 	add("skipupdate", c.Generated)
 	add("array", c.Kind == value.Array)
 	if sqlType := f.declaredType(c); sqlType != "" {
@@ -98,7 +101,8 @@ var tagEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
 // option writes one option of a bun tag.
 func option(name, text string) string {
 	outside := text // bun passes over what stands in brackets
-	if open, end := strings.Index(text, "("), strings.Index(text, ")"); open >= 0 && end > open && strings.Count(text, "(") == 1 {
+	open, end := strings.Index(text, "("), strings.Index(text, ")")
+	if strings.Count(text, "(") == 1 && end > open {
 		outside = text[:open] + text[end:]
 	}
 	switch {

@@ -58,7 +58,8 @@ func (f *file) printf(format string, args ...any) { fmt.Fprintf(&f.body, format,
 func (f *file) nameTypes(tables []*model.Model) {
 	taken := identifiers{"Register": true}
 	for _, m := range tables {
-		if m.Table == "" || !quotable(m.Table) || !quotable(m.Schema) || !slices.ContainsFunc(m.Columns, isUsable) {
+		nameable := m.Table != "" && quotable(m.Table) && quotable(m.Schema)
+		if !nameable || !slices.ContainsFunc(m.Columns, isUsable) {
 			continue
 		}
 		t := &structType{

@@ -31,11 +31,13 @@ func (f *file) nameRelations(tables []*model.Model) {
 func (f *file) expressible(r *model.Relation) bool {
 	link := linkOf(r)
 	for _, c := range slices.Concat(link.From, link.To, link.JunctionFrom, link.JunctionTo) {
-		if f.types[c.Model] == nil || !isUsable(c) || strings.ContainsAny(c.Name, ",=") || strings.TrimSpace(c.Name) != c.Name {
+		fitsInJoin := !strings.ContainsAny(c.Name, ",=") && strings.TrimSpace(c.Name) == c.Name
+		if f.types[c.Model] == nil || !isUsable(c) || !fitsInJoin {
 			return false
 		}
 	}
-	switch own := link.From[0].Model; r.Kind {
+	own := link.From[0].Model
+	switch r.Kind {
 	case model.BelongsTo:
 		return hasKey(link.Target)
 	case model.ManyToMany:

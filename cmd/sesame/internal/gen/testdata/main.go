@@ -44,7 +44,8 @@ func count[T any](url string, register func(*bun.DB), first, second string) {
 func sizes(rows reflect.Value, first, second string) (top, middle, bottom int) {
 	for _, row := range rows.Seq2() {
 		for _, child := range row.FieldByName(first).Seq2() {
-			middle, bottom = middle+1, bottom+child.FieldByName(second).Len()
+			middle = middle + 1
+			bottom = bottom + child.FieldByName(second).Len()
 		}
 	}
 	return rows.Len(), middle, bottom
