@@ -1,0 +1,145 @@
+package route
+
+import (
+	"fmt"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/sesame-orm/sesame/internal/names"
+)
+
+// Table is a set of routes. The zero Table is empty. The caller keeps Add from running beside Match or CheckFree.
+type Table struct {
+	// Prefix is the path that clients know the routes by, if a request cannot show it.
+	Prefix string
+	// Extensions are those that a path may end in, in lower case and without the dot.
+	Extensions []string
+
+	root node
+}
+
+// node is the routes at one path, and the nodes one segment further.
+type node struct {
+	routes   []*Route
+	children map[string]*node
+}
+
+// CheckFree returns an error if a route of the table stands in the way of one of these.
+func (t *Table) CheckFree(routes ...*Route) error {
+	for _, r := range routes {
+		rival := t.rivalOf(r)
+		switch {
+		case rival == nil:
+		case rival.Endpoint != "":
+			return fmt.Errorf("the route %s is taken by %s", r.Pattern, rival.Endpoint)
+		default:
+			return fmt.Errorf("the route %s is taken", r.Pattern)
+		}
+	}
+	return nil
+}
+
+func (t *Table) rivalOf(r *Route) *Route {
+	if r.Fallback {
+		return nil
+	}
+	n := &t.root
+	for _, segment := range r.segments {
+		n = n.children[segment]
+		if n == nil {
+			return nil
+		}
+	}
+	for _, other := range n.routes {
+		if !other.Fallback {
+			return other
+		}
+	}
+	return nil
+}
+
+// Add adds routes, whether or not their paths are free.
+func (t *Table) Add(routes ...*Route) {
+	for _, r := range routes {
+		n := &t.root
+		for _, segment := range r.segments {
+			n = n.child(segment)
+		}
+		// The slice is replaced and not changed, since a Match may still hold it.
+		if r.Fallback {
+			n.routes = append(slices.Clip(n.routes), r)
+		} else {
+			n.routes = append([]*Route{r}, n.routes...)
+		}
+	}
+}
+
+// child returns the node for a segment, which it adds if there is none.
+func (n *node) child(segment string) *node {
+	if n.children == nil {
+		n.children = map[string]*node{}
+	}
+	if n.children[segment] == nil {
+		n.children[segment] = new(node)
+	}
+	return n.children[segment]
+}
+
+// find returns the routes at a path of escaped segments. A literal wins over a variable.
+func (n *node) find(segments []string) []*Route {
+	if len(segments) == 0 {
+		return n.routes
+	}
+	text, err := url.PathUnescape(segments[0])
+	if err == nil && text != "" {
+		for _, key := range [...]string{names.Fold(text), anySegment} {
+			child := n.children[key]
+			if child == nil {
+				continue
+			}
+			if found := child.find(segments[1:]); found != nil {
+				return found
+			}
+		}
+	}
+	if len(n.routes) > 0 && n.routes[0].Subtree {
+		return n.routes[:1]
+	}
+	return nil
+}
+
+// Path returns the path at which a pattern's variables have the given values.
+func (t *Table) Path(pattern string, values []string) string {
+	segments := split(pattern)
+	for i, segment := range segments {
+		if strings.HasPrefix(segment, "{") {
+			segments[i] = t.escape(values[0])
+			values = values[1:]
+		}
+	}
+	return "/" + strings.Join(segments, "/")
+}
+
+// escape also escapes the dot in a value such as report.csv, whose end would be taken for an extension.
+func (t *Table) escape(value string) string {
+	segment := url.PathEscape(value)
+	stem, extension := t.cutExtension(segment)
+	if extension == "" {
+		return segment
+	}
+	return stem + "%2E" + segment[len(stem)+1:]
+}
+
+// cutExtension returns a segment without its extension, and that extension in lower case. It is empty if there is none.
+func (t *Table) cutExtension(segment string) (stem, extension string) {
+	dot := strings.LastIndexByte(segment, '.')
+	if dot <= 0 {
+		return segment, ""
+	}
+	extension = strings.ToLower(segment[dot+1:])
+	if !slices.Contains(t.Extensions, extension) {
+		return segment, ""
+	}
+	return segment[:dot], extension
+}
