@@ -28,7 +28,8 @@ func (e *Encoder) Record(b []byte, s *Shape, row mem.Ptr) []byte {
 		if i > 0 {
 			b = append(b, ',')
 		}
-		if at, cell, ok := m.find(row, &next); ok && e.Err == nil {
+		at, cell, ok := m.find(row, &next)
+		if ok && e.Err == nil {
 			text, isText := e.text(m, at, cell)
 			b = e.appendCell(b, text, isText)
 		}
@@ -85,19 +86,25 @@ func (e *Encoder) Text(v any) string {
 	return string(text)
 }
 
+// looksLikeFormula reports whether a spreadsheet would run a cell with this text.
+func looksLikeFormula(text []byte) bool {
+	return len(text) > 0 && strings.IndexByte("=+-@\t\r", text[0]) >= 0
+}
+
 func (e *Encoder) appendCell(b, text []byte, isText bool) []byte {
 	quote := bytes.ContainsAny(text, ",\"\r\n")
 	if quote {
 		b = append(b, '"')
 	}
-	if isText && !e.RawFormulas && len(text) > 0 && strings.IndexByte("=+-@\t\r", text[0]) >= 0 {
+	if isText && !e.RawFormulas && looksLikeFormula(text) {
 		b = append(b, '\'')
 	}
 	if !quote {
 		return append(b, text...)
 	}
 	for _, c := range text {
-		if b = append(b, c); c == '"' {
+		b = append(b, c)
+		if c == '"' {
 			b = append(b, c)
 		}
 	}

@@ -41,7 +41,8 @@ func (e *Encoder) Row(b []byte, s *Shape, row mem.Ptr) []byte {
 			b = append(b, m.keys[0]...)
 		}
 		previous = m.keys
-		if b = e.member(b, m, at, cell); e.Err != nil {
+		b = e.member(b, m, at, cell)
+		if e.Err != nil {
 			return b
 		}
 	}
@@ -60,8 +61,10 @@ func (e *Encoder) Value(b []byte, f *Field, row mem.Ptr) []byte {
 	return e.member(b, Member{Field: f}, at, cell)
 }
 
+// spend takes one row from the budget, and reports whether writing may go on.
 func (e *Encoder) spend() bool {
-	if e.Budget--; e.Budget < 0 && e.Err == nil {
+	e.Budget--
+	if e.Budget < 0 && e.Err == nil {
 		e.Err = ErrTooManyRows
 	}
 	return e.Err == nil

@@ -1,5 +1,7 @@
-// Package render writes result rows as JSON and as CSV. Each field's writer is compiled once, and the shape of a
-// response is a list of those, so a request for other fields compiles nothing.
+// Package render chooses a response's format, writes rows as JSON, JSON Lines or CSV, and sends them.
+//
+// Each field's writer is compiled once, and the shape of a response is a list of those, so a request for other fields
+// compiles nothing.
 package render
 
 import (
@@ -41,13 +43,17 @@ func StructField(owner reflect.Type, index []int, path []string) *Field {
 	var field reflect.StructField
 	for _, i := range index {
 		if owner.Kind() == reflect.Pointer {
-			f.hops, f.offset, owner = append(f.hops, hop{f.offset, owner}), 0, owner.Elem()
+			f.hops = append(f.hops, hop{f.offset, owner})
+			f.offset = 0
+			owner = owner.Elem()
 		}
 		field = owner.Field(i)
-		f.offset, owner = f.offset+field.Offset, field.Type
+		f.offset += field.Offset
+		owner = field.Type
 	}
 	options := strings.Split(field.Tag.Get("json"), ",")[1:]
-	f.typ, f.write = field.Type, writerOf(field.Type, slices.Contains(options, "string"))
+	f.typ = field.Type
+	f.write = writerOf(field.Type, slices.Contains(options, "string"))
 	f.omit = omitter(field.Type, slices.Contains(options, "omitempty"), slices.Contains(options, "omitzero"))
 	return f
 }
@@ -84,9 +90,10 @@ func (f *Field) lookup(row mem.Ptr, next *int) (any, bool) {
 	columns, values := record.Cells(mem.As[record.Row](row))
 	i := *next
 	if i >= len(columns) || columns[i] != f.cell {
-		if i = slices.Index(columns, f.cell); i < 0 {
-			return nil, false
-		}
+		i = slices.Index(columns, f.cell)
+	}
+	if i < 0 {
+		return nil, false
 	}
 	*next = i + 1
 	return values[i], true
@@ -108,7 +115,8 @@ func (s *Shape) Add(f *Field, rows *Shape) {
 		if m.Field == f {
 			return
 		}
-		if n := commonDepth(m.Path, f.Path); n > 0 && n >= shared {
+		n := commonDepth(m.Path, f.Path)
+		if n > 0 && n >= shared {
 			at, shared = i+1, n
 		}
 	}

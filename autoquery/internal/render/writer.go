@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"reflect"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/sesame-orm/sesame/internal/mem"
@@ -132,63 +131,20 @@ func (e *Encoder) marshal(b []byte, v any) []byte {
 	return append(b, text...)
 }
 
-type zeroer interface{ IsZero() bool }
-
-// omitter returns the test for the omitempty and omitzero options, or nil.
-func omitter(t reflect.Type, empty, zero bool) func(reflect.Value) bool {
-	if !empty && !zero {
-		return nil
-	}
-	return func(v reflect.Value) bool {
-		if zero && isZero(v) {
-			return true
-		}
-		switch t.Kind() {
-		case reflect.Array, reflect.Map, reflect.Slice, reflect.String:
-			return empty && v.Len() == 0
-		default:
-			return empty && t.Kind() != reflect.Struct && v.IsZero()
-		}
-	}
-}
-
-func isZero(v reflect.Value) bool {
-	if (v.Kind() == reflect.Pointer || v.Kind() == reflect.Interface) && v.IsNil() {
-		return true
-	}
-	if v.CanAddr() && v.Kind() != reflect.Pointer && v.Kind() != reflect.Interface {
-		if z, ok := v.Addr().Interface().(zeroer); ok {
-			return z.IsZero()
-		}
-	} else if z, ok := v.Interface().(zeroer); ok {
-		return z.IsZero()
-	}
-	return v.IsZero()
-}
-
-// isDefault reports whether v is null, or is or points to a zero.
-func isDefault(v reflect.Value) bool {
-	if v.Kind() == reflect.Pointer && !v.IsNil() {
-		v = v.Elem()
-	}
-	if v.Type() == numberType {
-		return strings.Trim(v.String(), "-0.") == ""
-	}
-	return isZero(v)
-}
-
 // Type returns the JSON type that a field of Go type t is written as, or "" if that depends on its value.
 func Type(t reflect.Type, quoted, quoteInt64 bool) string {
 	for t.Kind() == reflect.Pointer {
 		t = t.Elem()
 	}
-	switch k := t.Kind(); {
+	k := t.Kind()
+	isBytes := k == reflect.Slice && t.Elem().Kind() == reflect.Uint8
+	is64Bit := k == reflect.Int || k == reflect.Int64 || k == reflect.Uint || k == reflect.Uint64
+	switch {
 	case t == timeType:
 		return "string"
 	case reflect.PointerTo(t).Implements(jsonMarshaler), k == reflect.Interface:
 		return ""
-	case marshalsItself(t), quoted && basicWriters[k] != nil, k == reflect.Slice && t.Elem().Kind() == reflect.Uint8,
-		quoteInt64 && (k == reflect.Int || k == reflect.Int64 || k == reflect.Uint || k == reflect.Uint64):
+	case marshalsItself(t), quoted && basicWriters[k] != nil, isBytes, quoteInt64 && is64Bit:
 		return "string"
 	case t == numberType, k == reflect.Float32, k == reflect.Float64:
 		return "number"
