@@ -1,0 +1,112 @@
+package view
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sesame-orm/sesame/internal/model"
+)
+
+// build applies an endpoint's options to its tables, and checks every name in them.
+func (r *Registry) build(s *Spec) (*View, error) {
+	members, relations, err := s.resultMembers()
+	if err != nil {
+		return nil, err
+	}
+	v := &View{model: s.Model, result: s.Result, Fields: visibleFields(s.Rules, members), Relations: relations}
+	r.addExtraColumns(v, s, members)
+	v.index(s.Tables)
+	if err := v.openListed(s); err != nil {
+		return nil, err
+	}
+	root := r.scopeOf(s, v, r.served)
+	v.Declared, err = declare(root)
+	if err != nil {
+		return nil, err
+	}
+	if !s.Compatible {
+		v.dropUndeclaredExtras()
+		v.index(s.Tables)
+	}
+	v.sortKeys, err = resolveSortKeys(root)
+	if err != nil {
+		return nil, err
+	}
+	if err := v.buildForms(s); err != nil {
+		return nil, err
+	}
+	return v, nil
+}
+
+// addExtraColumns adds the columns that the result does not show, unless they are hidden.
+// The members are the result's fields, hidden or not.
+func (r *Registry) addExtraColumns(v *View, s *Spec, members []*Field) {
+	for _, f := range s.tableFields() {
+		isSame := func(other *Field) bool { return other.Column == f.Column && other.Table == f.Table }
+		if slices.ContainsFunc(v.Fields, isSame) {
+			continue
+		}
+		rules := s.Rules
+		if f.Table != s.Tables[0] { // what other endpoints hide holds for a joined table too
+			rules = slices.Concat(rules, r.rules)
+		}
+		hiddenInResult := slices.ContainsFunc(members, isSame) || s.resultOmits(f)
+		if f.notInJSON || hiddenInResult || hides(rules, f) {
+			v.HasHidden = true
+			continue
+		}
+		narrow(rules, f)
+		v.extra = append(v.extra, f)
+	}
+}
+
+// dropUndeclaredExtras hides the columns outside the result that no declared argument is for.
+func (v *View) dropUndeclaredExtras() {
+	var kept []*Field
+	for _, f := range v.extra {
+		if slices.ContainsFunc(v.Declared, func(d *Declared) bool { return d.Path.Field == f }) {
+			kept = append(kept, f)
+		} else {
+			v.HasHidden = true
+		}
+	}
+	v.extra = kept
+}
+
+func resolveSortKeys(root Scope) (map[string]bool, error) {
+	if !root.Spec.NarrowsOrder {
+		return nil, nil
+	}
+	allowed := map[string]bool{}
+	for _, key := range root.Spec.SortKeys {
+		path, found := root.Find(key.Text)
+		switch {
+		case found:
+			allowed[path.Name()] = true
+		case strings.EqualFold(key.Text, RandomOrder):
+			allowed[RandomOrder] = true
+		case !key.Optional:
+			return nil, fmt.Errorf("the sort key: %w", root.UnknownColumn(key.Text))
+		}
+	}
+	return allowed, nil
+}
+
+// buildRelated returns what the model m shows at the end of a relation, where its rows are held in result.
+func (r *Registry) buildRelated(m, result *model.Model) *View {
+	t := &Table{Model: m, root: m.Type}
+	members, relations := membersOf(result, m)
+	for _, f := range members {
+		if f.Column != nil {
+			f.bind(t, f.Column)
+		} else if f.holder != nil && result != m {
+			if source := columnNamed(t.fields(), f.holder.Name, f.holder.GoName); source != nil {
+				f.bind(t, source.Column)
+			}
+		}
+	}
+	v := &View{model: m, result: result, Fields: visibleFields(r.rules, members), Relations: relations}
+	v.index(nil)
+	return v
+}

@@ -1,0 +1,136 @@
+package view
+
+import (
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/autoquery/internal/render"
+	"github.com/sesame-orm/sesame/fluent"
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/names"
+	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+// Field is something that a request can name: a column, a computed value, or a result field that nothing fills.
+type Field struct {
+	Name   string        // in JSON; the name of a nested field has dots
+	Out    *render.Field // nil if the result does not show it
+	Table  *Table        // nil unless it is a column
+	Column *model.Column // nil unless it is a column
+	Type   parse.Type
+
+	Operators []parse.Operator // that an undeclared argument may apply
+	Narrowed  bool             // an option has limited Operators
+
+	node *tree.Node // its value in SQL; nil if nothing fills it
+	// holder is the field of the result struct, or the catalog's column. It is nil for a field that bun passes over.
+	holder *model.Column
+	goType reflect.Type // nil for a catalog's column
+	tag    reflect.StructTag
+	// notInJSON marks a column that its model leaves out of JSON, as with the tag json:"-".
+	notInJSON bool
+}
+
+// Relation is a relation that requests may be able to name.
+type Relation struct {
+	Name      string // in JSON
+	Source    *model.Relation
+	Out       *render.Field // nil if the result has no field for it
+	ByDefault bool          // it loads without being asked for
+
+	rowType reflect.Type // of a struct's related rows
+}
+
+// ExprOf returns a node as an expression for a chain.
+func ExprOf(n *tree.Node) fluent.Expr[any] { return fluent.ColOf[any](tree.Hold(n)) }
+
+// HasValue reports whether a column or an expression fills the field.
+func (f *Field) HasValue() bool { return f.node != nil }
+
+// Expr returns the field's value. The field must have one.
+func (f *Field) Expr() fluent.Expr[any] { return ExprOf(f.node) }
+
+// Selected returns the field's value under the name that scans it into the result.
+func (f *Field) Selected() any { return f.Expr().As(f.holder.Name) }
+
+// IsFrom reports whether the field is a column of the table that has the given title.
+func (f *Field) IsFrom(title string) bool {
+	return f.Table != nil && anyFoldsTo(f.Table.titles(), names.Fold(title))
+}
+
+// bind makes f stand for a column of t.
+func (f *Field) bind(t *Table, c *model.Column) {
+	f.Table = t
+	f.Column = c
+	f.node = t.node(nil, c)
+	f.setType(typeOfColumn(c))
+}
+
+func (f *Field) setType(t parse.Type) {
+	f.Type = t
+	f.Operators = operatorsByKind[t.Kind]
+}
+
+func typeOfColumn(c *model.Column) parse.Type {
+	if c.Field == nil {
+		return parse.Type{Kind: c.Kind, Enum: c.Enum}
+	}
+	return parse.TypeOf(c.Type, c.Kind)
+}
+
+// spellings returns the names that f goes by, the likeliest first.
+func (f *Field) spellings() []string {
+	all := []string{f.Name}
+	for _, c := range [...]*model.Column{f.holder, f.Column} {
+		if c != nil {
+			all = append(all, c.GoName, c.Name)
+		}
+	}
+	return all
+}
+
+func (f *Field) nullable() bool {
+	if f.goType == nil {
+		return !f.Column.NotNull
+	}
+	return CanHoldNull(f.goType)
+}
+
+// CanHoldNull reports whether a Go type has a value that stands for NULL.
+func CanHoldNull(t reflect.Type) bool {
+	if _, wrapped := value.Nullable(t); wrapped {
+		return true
+	}
+	switch t.Kind() {
+	case reflect.Pointer, reflect.Slice, reflect.Map, reflect.Interface:
+		return true
+	case reflect.Struct:
+		return strings.HasPrefix(t.Name(), "Null")
+	default:
+		return false
+	}
+}
+
+// NamesOf returns the fields' names.
+func NamesOf(fields []*Field) []string {
+	all := make([]string, len(fields))
+	for i, f := range fields {
+		all[i] = f.Name
+	}
+	return all
+}
+
+func anyFoldsTo(spellings []string, folded string) bool {
+	return slices.ContainsFunc(spellings, func(name string) bool { return names.Fold(name) == folded })
+}
+
+// first returns the first item that matches, or nil.
+func first[T any](items []*T, matches func(*T) bool) *T {
+	if i := slices.IndexFunc(items, matches); i >= 0 {
+		return items[i]
+	}
+	return nil
+}

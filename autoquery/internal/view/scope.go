@@ -1,0 +1,111 @@
+package view
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+)
+
+// Scope is where one caller's names are looked up: an endpoint, or the end of a path of open relations.
+type Scope struct {
+	*Access
+	View *View
+	Path []*Relation // from the endpoint to here
+
+	open *openRelations
+}
+
+// Walk follows the relations that a dotted name starts with, and returns the rest of the name.
+func (s Scope) Walk(name string) (end Scope, rest string) {
+	for s.View.Field(name) == nil {
+		step, after, dotted := strings.Cut(name, ".")
+		if !dotted {
+			break
+		}
+		next, ok := s.Follow(s.View.Relation(step))
+		if !ok {
+			break
+		}
+		s, name = next, after
+	}
+	return s, name
+}
+
+// Find returns the column or computed value that a name, perhaps dotted, stands for.
+func (s Scope) Find(name string) (FieldPath, bool) {
+	if strings.Contains(name, ".") {
+		s, name = s.Walk(name)
+	}
+	f := s.View.Field(name)
+	return FieldPath{f, s.Path}, f != nil && f.HasValue()
+}
+
+// Key returns the primary key, if that is one visible column.
+func (s Scope) Key() (FieldPath, bool) {
+	if len(s.View.Keys) != 1 {
+		return FieldPath{}, false
+	}
+	return FieldPath{s.View.Keys[0], s.Path}, true
+}
+
+// Resolve finds the field and the comparison that an argument's name means.
+// A prefix may stand before a whole path, as in minAlbum.year, or before its last part, as in album.minYear.
+func (s Scope) Resolve(name string) (FieldPath, parse.Convention, bool) {
+	end, rest := s.Walk(name)
+	path, meaning, ok := parse.Resolve(s.Spec.Conventions, end, rest)
+	if !ok && strings.Contains(name, ".") {
+		path, meaning, ok = parse.Resolve(s.Spec.Conventions, s, name)
+	}
+	// The query string age>=42 is the name "age>" with the value 42.
+	if s.Spec.NaturalSymbols && meaning.Affix == ">" && meaning.Operator == parse.Gt {
+		meaning.Operator = parse.Gte
+	}
+	return path, meaning, ok
+}
+
+// ArgumentFor is the reverse of Resolve. It returns the usual name of the argument that applies op to a field,
+// or "" if no name does.
+func (s Scope) ArgumentFor(path FieldPath, op parse.Operator) string {
+	plain := path.Name()
+	if op == parse.Eq && s.means(plain, path.Field, op) {
+		return plain
+	}
+	for _, c := range s.Spec.Conventions.All() {
+		if c.Operator == op && s.means(c.Around(plain), path.Field, op) {
+			return c.Around(plain)
+		}
+	}
+	return ""
+}
+
+// means reports whether an argument of this name does nothing but apply op to f.
+func (s Scope) means(name string, f *Field, op parse.Operator) bool {
+	if ReservedName(name) != "" || s.Spec.Ignores(name) {
+		return false
+	}
+	if d := s.View.DeclaredAs(name); d != nil && !d.InRoute {
+		return false
+	}
+	found, meaning, ok := s.Resolve(name)
+	isPlainComparison := meaning.Template == nil && meaning.Format == ""
+	return ok && found.Field == f && meaning.Operator == op && isPlainComparison
+}
+
+// ColumnNames returns the names of the fields that can be filtered here.
+func (s Scope) ColumnNames() []string {
+	all := slices.Concat(s.View.Fields, s.View.extra)
+	return NamesOf(slices.DeleteFunc(all, func(f *Field) bool { return !f.HasValue() }))
+}
+
+// RelationNames returns the names of the relations that can be followed from here.
+func (s Scope) RelationNames() (open []string) {
+	own := *s.Access // a copy, so that trying a relation does not count as the request going too deep
+	s.Access = &own
+	for _, r := range s.View.Relations {
+		if _, ok := s.Follow(r); ok {
+			open = append(open, r.Name)
+		}
+	}
+	return open
+}
