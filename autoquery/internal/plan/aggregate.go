@@ -1,0 +1,149 @@
+package plan
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/autoquery/internal/view"
+	"github.com/sesame-orm/sesame/fluent"
+	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+// Aggregate is an entry of meta that the database computes over all the matching rows.
+type Aggregate struct {
+	Key  string
+	Expr any // nil for COUNT(*), which is the total
+
+	path view.FieldPath // of its first argument, if that is a column
+}
+
+// Top is an entry of meta that holds a column's most frequent values.
+type Top struct {
+	Key    string
+	Column fluent.Expr[any]
+	Take   int
+}
+
+const defaultTop = 10
+
+var builtInAggregates = map[string]func(fluent.Expr[any]) any{
+	"COUNT": func(e fluent.Expr[any]) any { return e.Count() },
+	"SUM":   func(e fluent.Expr[any]) any { return fluent.NumOf[any](e).Sum() },
+	"AVG":   func(e fluent.Expr[any]) any { return fluent.NumOf[any](e).Avg() },
+	"MIN":   func(e fluent.Expr[any]) any { return e.Min() },
+	"MAX":   func(e fluent.Expr[any]) any { return e.Max() },
+	"FIRST": func(e fluent.Expr[any]) any { return e.First() },
+	"LAST":  func(e fluent.Expr[any]) any { return e.Last() },
+}
+
+func (p *readPlanner) addAggregate(call parse.Call, function string) error {
+	isOfWholeRows := len(call.Args) == 0 || len(call.Args) == 1 && call.Args[0] == parse.CallArg{Text: "*"}
+	if isOfWholeRows {
+		return p.addRowCount(call, function)
+	}
+	builtIn := builtInAggregates[function]
+	if builtIn != nil && len(call.Args) > 1 {
+		return badRequest(CodeUnknown, "%s takes one argument", function)
+	}
+	a := Aggregate{Key: metaKey(call)}
+	exprs := make([]any, len(call.Args))
+	for i, arg := range call.Args {
+		o, err := p.operand(arg)
+		if err != nil {
+			return err
+		}
+		if !aggregateSuits(function, o.kind) {
+			return badRequest(CodeNotAllowed, "%s does not apply to %.60s, which is of type %s", function, arg.Text, o.kind)
+		}
+		if i == 0 {
+			a.path = o.path
+			if call.Distinct && function != "FIRST" && function != "LAST" {
+				o.expr = o.expr.Distinct()
+			}
+		}
+		exprs[i] = o.expr
+	}
+	if builtIn != nil {
+		a.Expr = builtIn(fluent.ColOf[any](exprs[0]))
+	} else {
+		a.Expr = fluent.Func[any](function, exprs...)
+	}
+	p.read.Aggregates = append(p.read.Aggregates, a)
+	return nil
+}
+
+// addRowCount is for a call without a column, which only COUNT may be.
+func (p *readPlanner) addRowCount(call parse.Call, function string) error {
+	if function != "COUNT" || call.Distinct {
+		return badRequest(CodeUnknown, "%.60s needs a column", call.Spelt)
+	}
+	key := metaKey(call)
+	if !call.Brackets && call.Alias == "" {
+		key += "(*)"
+	}
+	p.read.Aggregates = append(p.read.Aggregates, Aggregate{Key: key})
+	p.read.Total = true
+	return nil
+}
+
+func aggregateSuits(function string, kind value.Kind) bool {
+	switch function {
+	case "SUM", "AVG":
+		return kind.IsNumber()
+	case "MIN", "MAX":
+		return kind != value.Bytes && kind != value.JSON && kind != value.Array
+	default:
+		return true
+	}
+}
+
+// operand is an argument of a call: a quoted literal, a column or a number.
+type operand struct {
+	expr fluent.Expr[any]
+	kind value.Kind
+	path view.FieldPath // has a field only for a column
+}
+
+func (p *readPlanner) operand(arg parse.CallArg) (operand, error) {
+	if arg.Quoted {
+		// PostgreSQL cannot infer the type of a lone parameter. In COALESCE with a second one, it takes both for text.
+		return operand{expr: view.ExprOf(tree.Argument(arg.Text)).Coalesce(""), kind: value.Text}, nil
+	}
+	if path, ok := p.root.Find(arg.Text); ok {
+		if path.ToMany() {
+			return operand{}, badRequest(CodeNotAllowed, "%s has many values for each row", path.Name())
+		}
+		return operand{expr: path.Expr(p.root.Spec.Model), kind: path.Field.Type.Kind, path: path}, nil
+	}
+	for _, kind := range [...]value.Kind{value.Int, value.Float} {
+		if number, err := (parse.Type{Kind: kind}).Parse(arg.Text); err == nil {
+			return operand{expr: view.ExprOf(tree.Argument(number)), kind: kind}, nil
+		}
+	}
+	return operand{}, p.root.UnknownColumn(arg.Text)
+}
+
+func (p *readPlanner) addTop(call parse.Call) error {
+	if len(call.Args) == 0 || len(call.Args) > 2 || call.Distinct {
+		return errors.New("TOP takes a column, and perhaps how many of its values to count")
+	}
+	take := defaultTop
+	if len(call.Args) == 2 {
+		n, err := parseCount(call.Args[1].Text)
+		if err != nil {
+			return fmt.Errorf("TOP's number: %w", err)
+		}
+		take = n
+	}
+	column, err := p.operand(call.Args[0])
+	if err != nil {
+		return err
+	}
+	if column.path.Field == nil || column.kind == value.JSON || p.read.Raw.Select != "" {
+		return badRequest(CodeNotAllowed, "TOP needs a column that holds no JSON")
+	}
+	p.read.Tops = append(p.read.Tops, Top{Key: metaKey(call), Column: column.expr, Take: min(take, p.options.Limits.Take)})
+	return nil
+}

@@ -1,0 +1,169 @@
+package plan
+
+import (
+	"errors"
+	"reflect"
+	"strings"
+
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/autoquery/internal/view"
+	"github.com/sesame-orm/sesame/internal/names"
+)
+
+// argumentSet collects a request's arguments by their kind, and notes each bad one.
+type argumentSet struct {
+	root    view.Scope
+	options *Options
+	// forDelete refuses what a read would pass over, since a filter that is passed over widens a delete.
+	forDelete bool
+
+	args     reflect.Value // points to the request struct, if the endpoint has one
+	reserved []parse.Pair  // with the usual spelling of each name
+	filters  []*filter
+	problems Problems
+}
+
+func newArgumentSet(root view.Scope, options *Options) argumentSet {
+	s := argumentSet{root: root, options: options}
+	if t := root.Spec.Request; t != nil {
+		s.args = reflect.New(t)
+	}
+	return s
+}
+
+// requestStruct returns a pointer to the filled request struct, or nil.
+func (s *argumentSet) requestStruct() any {
+	if !s.args.IsValid() {
+		return nil
+	}
+	return s.args.Interface()
+}
+
+func (s *argumentSet) addVariables(pairs []parse.Pair) {
+	for _, pair := range pairs {
+		s.problems.add(pair.Name, s.add(pair, true))
+	}
+}
+
+func (s *argumentSet) addArguments(pairs []parse.Pair) {
+	for _, pair := range pairs {
+		s.problems.add(pair.Name, s.add(pair, false))
+	}
+}
+
+// cacheBuster is the argument that jQuery and others add to get past caches.
+const cacheBuster = "_"
+
+// isTracking reports whether a name is one of those that mail and analytics tools add to links.
+func isTracking(name string) bool { return len(name) > 4 && strings.EqualFold(name[:4], "utm_") }
+
+func (s *argumentSet) add(pair parse.Pair, inRoute bool) error {
+	declared := s.root.View.DeclaredAs(pair.Name)
+	if pair.Name == cacheBuster || declared == nil && s.root.Spec.Ignores(pair.Name) {
+		return nil
+	}
+	reserved := view.ReservedName(pair.Name)
+	// A bad value under such a name matters only if the name turns out to be a filter.
+	mayBeUnrelated := declared == nil && reserved == "" && (isTracking(pair.Name) || errors.Is(pair.Err, errObject))
+	switch {
+	case pair.Err != nil && !mayBeUnrelated:
+		return pair.Err
+	case reserved != "":
+		pair.Name = reserved
+		s.addReserved(pair, declared)
+		return nil
+	case isRawArgument(pair.Name):
+		return s.addRaw(pair)
+	case declared != nil:
+		f := &filter{name: pair.Name, path: declared.Path, meaning: declared.Meaning, declared: declared, or: declared.Or, inRoute: inRoute}
+		return s.addFilter(f, pair)
+	default:
+		return s.addUndeclared(pair)
+	}
+}
+
+func (s *argumentSet) addReserved(pair parse.Pair, declared *view.Declared) {
+	s.reserved = append(s.reserved, pair)
+	if declared != nil && pair.Value != "" {
+		_ = fillField(s.args, declared, []string{pair.Value}) // a bad value is reported when the argument is planned
+	}
+}
+
+func (s *argumentSet) addRaw(pair parse.Pair) error {
+	if !s.options.RawSQL {
+		return s.passOverUnknown(badRequest(CodeUnknown, "raw SQL arguments are off"))
+	}
+	pair.Name = strings.ToLower(pair.Name)
+	s.reserved = append(s.reserved, pair)
+	return pair.Err
+}
+
+func (s *argumentSet) addUndeclared(pair parse.Pair) error {
+	f := &filter{or: s.root.Spec.Or}
+	pair, found := s.resolve(f, pair)
+	switch {
+	case !found && isTracking(pair.Name):
+		return nil
+	case !found:
+		return s.passOverUnknown(s.root.Unknown("argument", pair.Name, s.nearest))
+	case pair.Err != nil:
+		return pair.Err
+	}
+	s.root.ForgetDepthError()
+	f.name = pair.Name
+	if err := f.checkAllowed(); err != nil {
+		return err
+	}
+	return s.addFilter(f, pair)
+}
+
+// resolve sets the path and the meaning of an undeclared argument's filter.
+// An argument such as age>42 arrives as a name with no value, and is returned as the name age with the value 42.
+func (s *argumentSet) resolve(f *filter, pair parse.Pair) (_ parse.Pair, found bool) {
+	if s.root.Spec.DeclaredOnly {
+		return pair, false
+	}
+	f.path, f.meaning, found = s.root.Resolve(pair.Name)
+	if found || pair.Value != "" {
+		return pair, found
+	}
+	column, op, text, ok := parse.CutComparison(pair.Name)
+	if !ok {
+		return pair, false
+	}
+	pair.Name, pair.Value = column, text
+	f.meaning = parse.Convention{Operator: op}
+	f.path, found = s.root.Find(column)
+	return pair, found
+}
+
+func (s *argumentSet) passesOverUnknown() bool { return s.root.Spec.Compatible && !s.forDelete }
+
+// passOverUnknown drops the error for an unknown name, where Compatible says so.
+func (s *argumentSet) passOverUnknown(err error) error {
+	if err != nil && s.passesOverUnknown() && codeOf(err) == CodeUnknown {
+		return nil
+	}
+	return err
+}
+
+// nearest suggests an argument in place of an unknown one.
+func (s *argumentSet) nearest(end view.Scope, name string) string {
+	if s.passesOverUnknown() { // nobody would read it
+		return ""
+	}
+	var others []string
+	if len(end.Path) == 0 {
+		others = view.ReservedNames()
+		for _, d := range end.View.Declared {
+			others = append(others, d.Name)
+		}
+	}
+	if s.root.Spec.DeclaredOnly {
+		return names.Nearest(name, others)
+	}
+	if len(end.View.Keys) == 1 {
+		others = append(others, "ids")
+	}
+	return s.root.Spec.Conventions.Suggest(name, end.ColumnNames(), others)
+}

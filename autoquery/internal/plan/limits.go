@@ -1,0 +1,68 @@
+package plan
+
+import (
+	"fmt"
+	"net/http"
+	"time"
+)
+
+// Limits has the fields of autoquery.Limits, which describes them. Each method returns the problem with a request
+// that passes one of them.
+type Limits struct {
+	Take        int
+	Export      int
+	QueryBytes  int
+	Arguments   int
+	ListItems   int
+	BatchItems  int
+	Depth       int
+	Includes    int
+	Rows        int
+	BodyBytes   int
+	BodyNesting int
+	Timeout     time.Duration
+}
+
+func overLimit(status int, name, what string, limit int) *Problem {
+	return &Problem{Status: status, Code: CodeLimit, Message: fmt.Sprintf("the limit on %s is %d (%s)", what, limit, name)}
+}
+
+// QueryTooLong is for QueryBytes.
+func (l *Limits) QueryTooLong() *Problem {
+	return overLimit(http.StatusRequestURITooLong, "QueryBytes", "bytes in the query string", l.QueryBytes)
+}
+
+// TooManyArguments is for Arguments.
+func (l *Limits) TooManyArguments() *Problem {
+	return overLimit(http.StatusBadRequest, "Arguments", "arguments in a request", l.Arguments)
+}
+
+// ListTooLong is for ListItems.
+func (l *Limits) ListTooLong() *Problem {
+	return overLimit(http.StatusBadRequest, "ListItems", "items in a list", l.ListItems)
+}
+
+// BatchTooLong is for BatchItems.
+func (l *Limits) BatchTooLong() *Problem {
+	return overLimit(http.StatusRequestEntityTooLarge, "BatchItems", "items in a batch", l.BatchItems)
+}
+
+// TooManyIncludes is for Includes.
+func (l *Limits) TooManyIncludes() *Problem {
+	return overLimit(http.StatusBadRequest, "Includes", "entries in include", l.Includes)
+}
+
+// TooManyRows is for Rows.
+func (l *Limits) TooManyRows() *Problem {
+	return overLimit(http.StatusBadRequest, "Rows", "rows in one response, with included rows,", l.Rows)
+}
+
+// BodyTooLarge is for BodyBytes.
+func (l *Limits) BodyTooLarge() *Problem {
+	return overLimit(http.StatusRequestEntityTooLarge, "BodyBytes", "bytes in the body", l.BodyBytes)
+}
+
+// BodyTooDeep is for BodyNesting.
+func (l *Limits) BodyTooDeep() *Problem {
+	return overLimit(http.StatusBadRequest, "BodyNesting", "the body's nesting", l.BodyNesting)
+}

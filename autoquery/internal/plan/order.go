@@ -1,0 +1,72 @@
+package plan
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/autoquery/internal/view"
+	"github.com/sesame-orm/sesame/fluent"
+)
+
+// SortKey is one key of a read's order.
+type SortKey struct {
+	Path view.FieldPath // has no field for the random order
+	Expr fluent.Expr[any]
+	Desc bool
+}
+
+// addSortKeys reads the argument orderBy or orderByDesc. It notes each bad key itself, and returns an error for a bad list.
+func (p *readPlanner) addSortKeys(argument, text string) error {
+	keys, err := parse.Names(text, p.options.Limits.ListItems)
+	for _, key := range keys {
+		if p.problems.full() {
+			break
+		}
+		name, reversed := strings.CutPrefix(key, "-")
+		desc := argument == "orderByDesc"
+		if reversed {
+			desc = !desc
+		}
+		p.problems.add(argument, p.addSortKey(name, desc))
+	}
+	return err
+}
+
+func (p *readPlanner) addSortKey(name string, desc bool) error {
+	path, found := p.root.Find(strings.TrimPrefix(name, "+"))
+	if !found {
+		if strings.EqualFold(name, view.RandomOrder) {
+			return p.addRandomOrder()
+		}
+		return p.root.UnknownColumn(name)
+	}
+	r, limits := p.read, &p.options.Limits
+	switch {
+	case !p.root.View.MaySortBy(path.Name()):
+		return notASortKey(path.Name())
+	case path.ToMany():
+		return badRequest(CodeNotAllowed, "%s has many values for each row, so it cannot be a sort key", path.Name())
+	case len(r.Order) >= limits.Arguments:
+		return limits.TooManyArguments()
+	}
+	if !slices.ContainsFunc(r.Order, func(earlier SortKey) bool { return earlier.Path.Equal(path) }) {
+		r.Order = append(r.Order, SortKey{Path: path, Expr: path.Expr(p.root.Spec.Model), Desc: desc})
+	}
+	return nil
+}
+
+func (p *readPlanner) addRandomOrder() error {
+	if !p.root.View.MaySortBy(view.RandomOrder) {
+		return notASortKey(view.RandomOrder)
+	}
+	if r := p.read; !r.Random {
+		r.Random = true
+		r.Order = append(r.Order, SortKey{Expr: fluent.ColOf[any](fluent.Random())})
+	}
+	return nil
+}
+
+func notASortKey(name string) error {
+	return badRequest(CodeNotAllowed, "%s is not one of the sort keys that are allowed", name)
+}

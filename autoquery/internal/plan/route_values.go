@@ -1,0 +1,81 @@
+package plan
+
+import (
+	"reflect"
+	"time"
+
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/autoquery/internal/parse/body"
+	"github.com/sesame-orm/sesame/autoquery/internal/view"
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+// addRouteValues adds the key from an item route, and the columns that the route's variables set.
+func (p *changePlanner) addRouteValues() error {
+	for i, text := range p.request.Key {
+		if err := p.addRouteValue(p.root.Spec.Model.Keys[i], text, "a key cannot be changed"); err != nil {
+			return err
+		}
+	}
+	for _, pair := range p.request.Variables {
+		column := p.columnOfVariable(pair.Name)
+		if column == nil {
+			continue
+		}
+		if err := p.addRouteValue(column, pair.Value, "it differs from the route's"); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// columnOfVariable returns the column of the endpoint's own table that must equal a variable, or nil.
+func (p *changePlanner) columnOfVariable(name string) *model.Column {
+	d := p.root.View.DeclaredAs(name)
+	if d == nil || !d.Filters {
+		return nil
+	}
+	testsEquality := d.Meaning.Template == nil && d.Meaning.Operator == parse.Eq
+	if !testsEquality || len(d.Path.Via) > 0 || d.Path.Field.Table != p.root.Spec.Tables[0] {
+		return nil
+	}
+	return d.Path.Field.Column
+}
+
+// addRouteValue gives a column the value from the path. If the item has another, the problem's text is conflict.
+func (p *changePlanner) addRouteValue(column *model.Column, text, conflict string) error {
+	in := p.form.InputFor(column)
+	inForm := in != nil
+	if !inForm {
+		in = view.ColumnInput(column)
+	}
+	v, err := decode(in, body.Field{Text: text, Err: value.CheckText(text)})
+	if err != nil {
+		return ErrNoRow
+	}
+	if !inForm {
+		if p.action == view.Create || p.action == view.Save {
+			p.fromRoute = append(p.fromRoute, Assignment{column, v})
+		}
+		return nil
+	}
+	if p.isGiven(in) && !SameValue(column, p.given[in], v) {
+		p.problems.add(in.Name, badRequest(CodeNotAllowed, "%s", conflict))
+	}
+	if p.action != view.Patch || column.Key { // a patch writes only what the item gives
+		p.given[in] = v
+	}
+	return nil
+}
+
+// SameValue reports whether a column would store two values as the same.
+func SameValue(c *model.Column, a, b any) bool {
+	first, firstErr := c.Encode(a)
+	second, secondErr := c.Encode(b)
+	if at, ok := first.(time.Time); ok {
+		other, ok := second.(time.Time)
+		return ok && at.Equal(other)
+	}
+	return firstErr == nil && secondErr == nil && reflect.DeepEqual(first, second)
+}
