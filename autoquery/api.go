@@ -1,12 +1,9 @@
 package autoquery
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"net/http"
-	"net/url"
-	"runtime/debug"
 	"slices"
 	"strings"
 	"sync"
@@ -14,6 +11,9 @@ import (
 
 	"github.com/sesame-orm/sesame/autoquery/internal/apidesc"
 	"github.com/sesame-orm/sesame/autoquery/internal/apidesc/openapi"
+	"github.com/sesame-orm/sesame/autoquery/internal/render"
+	"github.com/sesame-orm/sesame/autoquery/internal/route"
+	"github.com/sesame-orm/sesame/autoquery/internal/view"
 	"github.com/sesame-orm/sesame/session"
 )
 
@@ -23,129 +23,77 @@ type API struct {
 	options []Option
 	config  *config
 
-	mu        sync.RWMutex
-	routes    node
-	endpoints []*endpoint
-	policy    atomic.Pointer[policy]
+	mu       sync.RWMutex // guards routes, and is held to replace snapshot
+	routes   route.Table
+	snapshot atomic.Pointer[snapshot]
 }
 
 // New returns an API with no endpoints yet. If an option is wrong, the calls that add endpoints return its error.
 func New(s *session.Session, opts ...Option) *API {
 	a := &API{session: s, options: slices.Clone(opts)}
 	a.config, _ = configure(s, a.options, nil, true)
-	a.policy.Store(&policy{rules: a.config.rules})
-	a.serveDocument("/api", func(d *apidesc.API) any { return d })
-	a.serveDocument("/openapi.json", func(d *apidesc.API) any { return openapi.Build(d) })
+	a.routes = route.Table{Prefix: a.config.prefix, Extensions: render.Extensions()}
+	a.snapshot.Store(&snapshot{views: view.NewRegistry(a.config.view.Rules)})
+	a.addDocument("/api", func(d *apidesc.API) any { return d })
+	a.addDocument("/openapi.json", func(d *apidesc.API) any { return openapi.Build(d) })
 	return a
 }
 
 // Handle serves h at a path, beside the endpoints. A path that ends in a slash, other than "/", also gets all below it.
 // The API's authorizers do not apply to h.
 func (a *API) Handle(path string, h http.Handler) error {
-	r, err := parseRoute(path)
-	if err == nil && h == nil {
-		err = errors.New("the handler is nil")
-	}
-	if err == nil {
-		r.handler, r.subtree = h, path != "/" && strings.HasSuffix(path, "/")
-		a.mu.Lock()
-		defer a.mu.Unlock()
-		if err = a.routes.checkFree([]*route{&r}); err == nil {
-			a.routes.add(&r)
-		}
-	}
-	if err != nil {
+	if err := a.addHandler(path, h); err != nil {
 		return fmt.Errorf("autoquery: %w", err)
 	}
 	return nil
 }
 
+func (a *API) addHandler(path string, h http.Handler) error {
+	added, err := route.Parse(path)
+	if err != nil {
+		return err
+	}
+	if h == nil {
+		return errors.New("the handler is nil")
+	}
+	added.Subtree = path != "/" && strings.HasSuffix(path, "/")
+	added.Handler = func(w http.ResponseWriter, r *http.Request, m route.Match) { h.ServeHTTP(w, m.WithPathValues(r)) }
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if err := a.routes.CheckFree(added); err != nil {
+		return err
+	}
+	a.routes.Add(added)
+	return nil
+}
+
 // ServeHTTP answers a request, or says that there is no such route.
 func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	m, base := a.locate(r)
-	found := m.routeFor(r.Method)
+	m := a.match(r)
 	switch {
-	case m.routes == nil:
-		a.config.writeError(w, r, refusal(http.StatusNotFound, "", "there is no route %.200s", r.URL.Path))
-	case found == nil && r.Method == http.MethodOptions:
-		w.Header().Set("Allow", m.allowed())
+	case m.Route != nil:
+		m.Route.Handler(w, r, m)
+	case !m.PathExists():
+		a.config.sendError(w, r, refusal(http.StatusNotFound, "", "there is no route %.200s", r.URL.Path))
+	case r.Method == http.MethodOptions:
+		w.Header().Set("Allow", m.Allowed())
 		w.WriteHeader(http.StatusNoContent)
-	case found == nil:
-		w.Header().Set("Allow", m.allowed())
-		a.config.writeError(w, r, refusal(http.StatusMethodNotAllowed, "", "this route answers to %s", m.allowed()))
-	case found.handler != nil:
-		found.handler.ServeHTTP(w, withVariables(r, found.variables, m.values(found)))
 	default:
-		x := found.endpoint.exchange(w, r, found, m.values(found))
-		x.base, x.format, x.formatInPath = base, m.format, m.format != ""
-		if err := recovered(x.serve); err != nil {
-			x.fail(err)
-		}
+		w.Header().Set("Allow", m.Allowed())
+		a.config.sendError(w, r, refusal(http.StatusMethodNotAllowed, "", "this route answers to %s", m.Allowed()))
 	}
 }
 
-// recovered turns a panic in the application's code into an error.
-func recovered(run func() error) (err error) {
-	defer func() {
-		if r := recover(); r == http.ErrAbortHandler { //nolint:errorlint // net/http compares it the same way
-			panic(r)
-		} else if r != nil {
-			err = fmt.Errorf("panic: %v\n%s", r, debug.Stack())
-		}
-	}()
-	return run()
-}
-
-func withVariables(r *http.Request, variables, values []string) *http.Request {
-	if len(variables) > 0 {
-		r = r.Clone(r.Context())
-	}
-	for i, name := range variables {
-		r.SetPathValue(name, values[i])
-	}
-	return r
-}
-
-// locate matches the request's path, and finds the prefix that the API is mounted under.
-func (a *API) locate(r *http.Request) (m match, base string) {
-	path := r.URL.EscapedPath()
-	segments, removed := splitPath(path), removedPrefix(r, path)
+func (a *API) match(r *http.Request) route.Match {
 	a.mu.RLock()
 	defer a.mu.RUnlock()
-	if removed == "" {
-		prefix := splitPath(a.config.prefix)
-		if len(prefix) > 0 && len(prefix) <= len(segments) && slices.Equal(prefix, segments[:len(prefix)]) {
-			return a.routes.match(r.Method, segments[len(prefix):]), a.config.prefix
-		}
-	}
-	m = a.routes.match(r.Method, segments)
-	if n := mountDepth(r.Pattern); m.routes == nil && removed == "" && n > 0 && n <= len(segments) {
-		return a.routes.match(r.Method, segments[n:]), "/" + strings.Join(segments[:n], "/")
-	}
-	return m, cmp.Or(a.config.prefix, removed)
+	return a.routes.Match(r)
 }
 
-// removedPrefix returns what http.StripPrefix or its like took off the path.
-func removedPrefix(r *http.Request, path string) string {
-	sent, _, _ := strings.Cut(r.RequestURI, "?")
-	if sent == path {
-		return ""
+// configure applies the API's options, and then opts. With forMany, those are for all the tables of a database.
+func (a *API) configure(opts []Option, forMany bool) (*config, error) {
+	if a == nil || a.config == nil {
+		return nil, errors.New("the API must come from New")
 	}
-	original, err := url.ParseRequestURI(sent)
-	if err != nil {
-		return ""
-	}
-	prefix, ok := strings.CutSuffix(original.EscapedPath(), path)
-	if prefix = strings.Trim(prefix, "/"); !ok || prefix == "" {
-		return ""
-	}
-	return "/" + prefix
-}
-
-// mountDepth counts the segments before the wildcard of a router's pattern, such as /v1/ or /v1/*.
-func mountDepth(pattern string) int {
-	if strings.HasSuffix(pattern, "/") || strings.HasSuffix(pattern, "/*") || strings.HasSuffix(pattern, "...}") {
-		return strings.Count(pattern, "/") - 1
-	}
-	return 0
+	return configure(a.session, a.options, opts, forMany)
 }

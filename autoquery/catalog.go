@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/autoquery/internal/view"
 	"github.com/sesame-orm/sesame/fluent"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/model/catalog"
@@ -38,10 +39,10 @@ func exposeTable(ctx context.Context, api *API, table, pattern string, opts []Op
 		return err
 	}
 	e := tableEndpoint(api, c, m, pattern)
-	if err := e.check(); err != nil {
+	if err := e.prepare(); err != nil {
 		return err
 	}
-	return api.register([]*endpoint{e}, nil)
+	return api.register(e)
 }
 
 // ExposeDatabase is ExposeTable for every table and view, or those that Tables and ExceptTables choose.
@@ -59,7 +60,7 @@ func exposeDatabase(ctx context.Context, api *API, opts []Option) error {
 	if err != nil {
 		return err
 	}
-	if c.name != "" || c.request != nil {
+	if c.name != "" || c.view.Request != nil {
 		return errors.New("a name or a request struct is for one endpoint")
 	}
 	tables, err := engineOf(c.session).Catalog(ctx)
@@ -70,46 +71,62 @@ func exposeDatabase(ctx context.Context, api *API, opts []Option) error {
 	if err != nil {
 		return err
 	}
-	if c.rules, err = expandRules(tables, c.rules, len(api.config.rules)); err != nil {
+	c.view.Rules, err = expandRules(tables, c.view.Rules, len(api.config.view.Rules))
+	if err != nil {
 		return err
 	}
-	endpoints, derived := make([]*endpoint, len(chosen)), map[*endpoint]bool{}
+	endpoints := make([]*endpoint, len(chosen))
 	for i, m := range chosen {
-		segment := m.Name
-		if names.Fold(segment) == "" || segment == "." || segment == ".." {
-			segment = "table"
-		}
-		e := tableEndpoint(api, c, m, "/"+url.PathEscape(segment))
-		endpoints[i], derived[e] = e, true
-		// Views are built on first use. Only options that can fail on some table need one now.
-		if c.rawSQL || c.handler != nil || len(c.arguments)+len(c.joins)+len(c.computed)+len(c.writeRequests) > 0 || i == 0 {
-			err = e.check()
+		e := tableEndpoint(api, c, m, routeOfTable(m))
+		e.derivedRoute = true
+		// Building a view for each of many tables is slow, so most wait for their first request.
+		if i == 0 || c.mayFailOnSomeTable() {
+			err = e.prepare()
 		} else {
-			err = e.resolveJoins()
-			e.keyed = len(m.Keys) > 0 && !slices.ContainsFunc(m.Keys, func(key *model.Column) bool {
-				return !applyRules(c.rules, &field{name: parse.Camel(key.Name), column: key})
-			})
+			e.keyed = e.spec.CatalogKeyIsVisible()
+			err = e.spec.ResolveJoins()
 		}
 		if err != nil {
 			return fmt.Errorf("%s: %w", m.Name, err)
 		}
+		endpoints[i] = e
 	}
-	return api.register(endpoints, derived)
+	if len(endpoints) == 0 {
+		return nil
+	}
+	expanded := slices.DeleteFunc(slices.Clone(c.view.Rules), func(r view.ColumnRule) bool { return r.Column == nil })
+	return api.registerAll(endpoints, expanded)
 }
 
-// expandRules turns patterns into columns. The first shared rules are the API's, which need not match any.
-func expandRules(tables *catalog.Catalog, rules []rule, shared int) ([]rule, error) {
-	expanded := slices.Clone(rules[:shared])
+// mayFailOnSomeTable reports whether the options could be right for one table and wrong for another.
+func (c *config) mayFailOnSomeTable() bool {
+	v := &c.view
+	namesColumns := len(v.Arguments) > 0 || len(v.Joins) > 0 || len(v.Computed) > 0 || len(v.WriteRequests) > 0
+	return namesColumns || c.plan.RawSQL || c.handler != nil
+}
+
+// expandRules replaces each rule's pattern with the columns that it matches.
+// The first fromAPI rules are the API's own. They stay as they are too, and need not match any column.
+func expandRules(tables *catalog.Catalog, rules []view.ColumnRule, fromAPI int) ([]view.ColumnRule, error) {
+	expanded := slices.Clone(rules[:fromAPI])
 	for i, r := range rules {
-		columns, err := tables.Columns(r.name)
-		if err != nil && i >= shared {
+		columns, err := tables.Columns(r.Name.Text)
+		if err != nil && i >= fromAPI {
 			return nil, err
 		}
-		for _, r.column = range columns {
+		for _, c := range columns {
+			r.Column = c
 			expanded = append(expanded, r)
 		}
 	}
 	return expanded, nil
+}
+
+func routeOfTable(m *model.Model) string {
+	if names.Fold(m.Name) == "" || m.Name == "." || m.Name == ".." {
+		return "/table"
+	}
+	return "/" + url.PathEscape(m.Name)
 }
 
 func tableEndpoint(api *API, c *config, m *model.Model, pattern string) *endpoint {
@@ -118,8 +135,9 @@ func tableEndpoint(api *API, c *config, m *model.Model, pattern string) *endpoin
 		noun = parse.Pascal(m.Name)
 	}
 	return &endpoint{
-		config: c, api: api, pattern: pattern, noun: noun, session: c.session, model: m, result: m,
-		results: rowsOf[fluent.Row]{}, sources: rowsOf[fluent.Row]{},
+		config: c, api: api, pattern: pattern, noun: noun, session: c.session,
+		spec:    view.Spec{Options: &c.view, Engine: engineOf(c.session), Model: m, Result: m},
+		sources: rowsOf[fluent.Row]{}, results: rowsOf[fluent.Row]{},
 		start: func(s *session.Session) chain { return fluent.Table(s, m.Name) },
 	}
 }

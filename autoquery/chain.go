@@ -4,22 +4,19 @@ import (
 	"context"
 	"errors"
 
-	"github.com/sesame-orm/sesame/fluent"
+	"github.com/sesame-orm/sesame/autoquery/internal/plan"
+	"github.com/sesame-orm/sesame/autoquery/internal/view"
 	"github.com/sesame-orm/sesame/internal/engine"
-	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/run"
 	"github.com/sesame-orm/sesame/internal/tree"
 	"github.com/sesame-orm/sesame/session"
 )
 
-// chain is a query whose result type is set aside, so that nothing but rowsOf has to be generic.
-type chain = fluent.Query[fluent.Row]
+type chain = plan.Chain
 
 func engineOf(s *session.Session) *engine.Engine { return (*engine.Engine)(s) }
 
-func exprOf(n *tree.Node) fluent.Expr[any] { return fluent.ColOf[any](tree.Hold(n)) }
-
-// treeOf shows what hooks have made of a chain.
+// treeOf returns a chain's tree, to see what hooks have made of it. Nothing may change the tree.
 func treeOf(q chain) *tree.Select { return run.Chain(q).Tree() }
 
 // matching returns the chain's tables and conditions alone.
@@ -38,33 +35,16 @@ func withoutFilters(q chain, s *session.Session) chain {
 	return q
 }
 
-// checkUnrestricted refuses a session in which a table of the endpoint has rows that raw SQL must not see.
-func (e *endpoint) checkUnrestricted(ctx context.Context, s *session.Session) error {
-	for _, t := range e.from {
-		rules, err := engineOf(s).RuleSet().Complete(ctx, t.model)
+// checkUnrestricted refuses a session in which one of the tables has rows that raw SQL must not see.
+func checkUnrestricted(ctx context.Context, s *session.Session, tables []*view.Table) error {
+	for _, t := range tables {
+		rules, err := engineOf(s).RuleSet().Complete(ctx, t.Model)
 		if err != nil {
 			return err
 		}
 		if rules.SoftDelete != nil || len(rules.Filters) > 0 {
-			return errors.New("RawSQL could get around the global filter or soft delete of " + t.model.Name)
+			return errors.New("RawSQL could get around the global filter or soft delete of " + t.Model.Name)
 		}
 	}
 	return nil
-}
-
-// serverColumns returns the tenant columns and the soft-delete column, which no client writes.
-func (e *endpoint) serverColumns() (columns []*model.Column, err error) {
-	rules, err := engineOf(e.session).Rules(e.model)
-	if err != nil {
-		return nil, err
-	}
-	if rules.SoftDelete != nil {
-		columns = append(columns, rules.SoftDelete)
-	}
-	for _, f := range rules.Filters {
-		if f.Tenant != nil {
-			columns = append(columns, f.Column)
-		}
-	}
-	return columns, nil
 }

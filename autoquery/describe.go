@@ -3,187 +3,121 @@ package autoquery
 import (
 	"encoding/json"
 	"net/http"
-	"slices"
-	"strconv"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/apidesc"
+	"github.com/sesame-orm/sesame/autoquery/internal/plan"
+	"github.com/sesame-orm/sesame/autoquery/internal/render"
+	"github.com/sesame-orm/sesame/autoquery/internal/route"
+	"github.com/sesame-orm/sesame/autoquery/internal/view"
 	"github.com/sesame-orm/sesame/internal/model"
 )
 
-// serveDocument serves, as JSON, what build makes of the caller's description.
-func (a *API) serveDocument(path string, build func(*apidesc.API) any) {
-	r, _ := parseRoute(path)
-	r.methods = []string{http.MethodGet, http.MethodHead}
-	r.handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		err := recovered(func() error {
-			d := a.describe(r)
-			if len(d.Endpoints) == 0 { // the caller may only lack credentials
-				if err := (&endpoint{config: a.config}).authorize(&Request{HTTP: r, Action: Query}); err != nil {
-					return err
-				}
-			}
-			text, err := json.Marshal(build(d))
-			if err == nil {
-				sendTagged(w, r, jsonType, text)
-			}
+// addDocument serves, as JSON, what build makes of the API's description for each caller.
+func (a *API) addDocument(path string, build func(*apidesc.API) any) {
+	document, _ := route.Parse(path) // it is a constant
+	document.Methods = []string{http.MethodGet, http.MethodHead}
+	document.Handler = func(w http.ResponseWriter, r *http.Request, m route.Match) {
+		if err := recovered(func() error { return a.sendDocument(w, r, m.Base, build) }); err != nil {
+			a.config.sendError(w, r, err)
+		}
+	}
+	a.routes.Add(document)
+}
+
+func (a *API) sendDocument(w http.ResponseWriter, r *http.Request, base string, build func(*apidesc.API) any) error {
+	description := describe(&caller{snapshot: a.snapshot.Load(), request: &Request{HTTP: r}})
+	description.Base = base
+	if len(description.Endpoints) == 0 { // if the caller only lacks credentials, it should be told so
+		if err := a.config.authorize(&Request{HTTP: r, Action: Query}); err != nil {
 			return err
-		})
-		if err != nil {
-			a.config.writeError(w, r, err)
-		}
-	})
-	a.routes.add(&r)
-}
-
-// description is the work of describing an API for one caller.
-type description struct {
-	apidesc.API
-	request *http.Request
-	policy  *policy
-	allowed map[*endpoint]bool
-	byModel map[*model.Model]*endpoint
-	names   map[*view]string
-	visited map[visit]bool
-}
-
-type visit struct {
-	view *view
-	open *opening
-}
-
-func (a *API) describe(r *http.Request) *apidesc.API {
-	d := &description{
-		request: r, allowed: map[*endpoint]bool{}, byModel: map[*model.Model]*endpoint{}, names: map[*view]string{}, visited: map[visit]bool{},
-	}
-	_, d.Base = a.locate(r)
-	d.Endpoints, d.Models = []apidesc.Endpoint{}, map[string]*apidesc.Model{}
-	a.mu.RLock()
-	endpoints := a.endpoints
-	d.policy = a.policy.Load()
-	a.mu.RUnlock()
-	for _, e := range slices.Backward(endpoints) {
-		d.allowed[e] = e.authorize(&Request{HTTP: r, Endpoint: e.name, Action: Query}) == nil
-		if d.allowed[e] && e.result == e.model && len(e.variables) == 0 && !e.declaredOnly && !e.or {
-			d.byModel[e.model] = e
 		}
 	}
-	for _, e := range endpoints {
-		if root, ok := d.scopeOf(e); ok {
-			d.Endpoints = append(d.Endpoints, d.endpoint(e, root))
-		}
-	}
-	return &d.API
-}
-
-func (d *description) scopeOf(e *endpoint) (scope, bool) {
-	if !d.allowed[e] {
-		return scope{}, false
-	}
-	v, err := d.policy.viewOf(e)
+	text, err := json.Marshal(build(description))
 	if err != nil {
-		return scope{}, false
+		return err
 	}
-	return scope{access: &access{endpoint: e, policy: d.policy, request: &Request{HTTP: d.request}, allowed: d.allowed}, view: v, open: v.open}, true
+	render.SendTagged(w, r, render.JSON, text)
+	return nil
 }
 
-func (d *description) endpoint(e *endpoint, root scope) apidesc.Endpoint {
-	v, l := root.view, e.limits
+// describer is the work of describing an API for one caller.
+type describer struct {
+	caller *caller
+	// byModel holds the first endpoint at which the caller can filter each model's rows by their columns.
+	byModel   map[*model.Model]*endpoint
+	relations *view.RelationDescriber
+}
+
+// describe returns the endpoints that a caller may query.
+func describe(c *caller) *apidesc.API {
+	d := &describer{caller: c, byModel: map[*model.Model]*endpoint{}}
+	d.relations = view.NewRelationDescriber(d.endpointOf)
+	for _, e := range c.snapshot.endpoints {
+		if d.byModel[e.spec.Model] == nil && e.isPlainQuery() && c.mayQuery(e) {
+			d.byModel[e.spec.Model] = e
+		}
+	}
+	description := &apidesc.API{Endpoints: []apidesc.Endpoint{}, Models: d.relations.Models}
+	for _, e := range c.snapshot.endpoints {
+		if !c.mayQuery(e) {
+			continue
+		}
+		if root, err := c.rootOf(e); err == nil {
+			description.Endpoints = append(description.Endpoints, d.describeEndpoint(e, root))
+		}
+	}
+	return description
+}
+
+// isPlainQuery reports whether the endpoint returns its model's own rows, and ANDs arguments named after their columns.
+func (e *endpoint) isPlainQuery() bool {
+	s := &e.spec
+	return s.Result == s.Model && len(s.Variables) == 0 && !s.DeclaredOnly && !s.Or
+}
+
+func (d *describer) endpointOf(m *model.Model) (name string, root view.Scope, ok bool) {
+	e := d.byModel[m]
+	if e == nil {
+		return "", view.Scope{}, false
+	}
+	root, err := d.caller.rootOf(e)
+	return e.name, root, err == nil
+}
+
+func (d *describer) describeEndpoint(e *endpoint, root view.Scope) apidesc.Endpoint {
+	s := &e.spec
 	out := apidesc.Endpoint{
-		Name: e.name, Title: e.result.Name, Route: e.pattern, ItemRoute: e.itemRoute, View: e.model.View,
-		Columns: slices.Clone(v.described(root)), Keys: namesOf(v.keys), Relations: d.relations(root),
-		DeclaredOnly: e.declaredOnly, Or: e.or, RawSQL: e.rawSQL, Aggregates: e.functions(),
-		Limits: apidesc.Limits{
-			Take: l.Take, Export: l.Export, QueryBytes: l.QueryBytes, Arguments: l.Arguments, ListItems: l.ListItems, BatchItems: l.BatchItems,
-			Depth: l.Depth, Includes: l.Includes, Rows: l.Rows, BodyBytes: l.BodyBytes, BodyNesting: l.BodyNesting, TimeoutSeconds: l.Timeout.Seconds(),
-		},
-	}
-	for _, name := range e.variables {
-		variable := apidesc.Argument{Value: apidesc.Value{Type: "text"}}
-		if known := v.declaredAs(name); known != nil {
-			variable = known.describe()
-		}
-		variable.Name = name
-		out.Variables = append(out.Variables, variable)
-	}
-	for _, argument := range v.declared {
-		if !argument.inRoute && reservedNames[argument.folded[0]] == "" {
-			out.Arguments = append(out.Arguments, argument.describe())
-		}
+		Name: e.name, Title: s.Result.Name, Route: e.pattern, ItemRoute: e.itemRoute, View: s.Model.View,
+		Columns: root.DescribeColumns(), Keys: view.NamesOf(root.View.Keys), Relations: d.relations.Describe(root),
+		Variables: root.DescribeVariables(), Arguments: root.DescribeArguments(),
+		DeclaredOnly: s.DeclaredOnly, Or: s.Or, RawSQL: e.plan.RawSQL, Aggregates: e.plan.Functions(),
+		Limits: describeLimits(e.limits()),
 	}
 	for _, action := range e.actions() {
-		if e.authorize(&Request{HTTP: d.request, Endpoint: e.name, Action: action}) == nil {
-			out.Writes = append(out.Writes, e.describeWrite(v, action, out.Columns))
+		if d.caller.may(e, action) {
+			write := e.describeWrite(action)
+			write.Fields = root.DescribeForm(view.Action(action), out.Columns)
+			out.Writes = append(out.Writes, write)
 		}
 	}
 	return out
 }
 
-func (d *description) relations(s scope) []apidesc.Relation {
-	all := []apidesc.Relation{}
-	s.path = nil // each level is described once, however deep it was first met
-	for _, e := range s.view.edges {
-		if end, ok := s.follow(e); ok && e.out != nil {
-			r := apidesc.Relation{Name: e.name, Many: e.relation.ToMany(), Default: e.byDefault, Model: d.model(end)}
-			link, _ := e.relation.Link()
-			if other, ok := d.scopeOf(d.byModel[link.Target]); ok {
-				r.Endpoint, r.Keys = other.endpoint.name, joinKeys(s.view, link, other)
-			}
-			all = append(all, r)
-		}
+func (e *endpoint) describeWrite(action Action) apidesc.Write {
+	w := apidesc.Write{Action: string(action), Name: e.nameOf(action), Method: methodOf[action], Routes: []string{}}
+	if e.answersAtItemRoute(action) {
+		w.Routes = append(w.Routes, e.itemRoute)
 	}
-	return all
+	if e.answersAtRoute(action) {
+		w.Routes = append(w.Routes, e.pattern)
+	}
+	return w
 }
 
-// model describes the rows at s, and returns their name. Their relations are those that any path there opens.
-func (d *description) model(s scope) string {
-	name, known := d.names[s.view]
-	if !known {
-		name = s.view.result.Name
-		for n := 2; d.Models[name] != nil; n++ {
-			name = s.view.result.Name + strconv.Itoa(n)
-		}
-		d.names[s.view], d.Models[name] = name, &apidesc.Model{Columns: describeColumns(s.view, s.endpoint.quoteInt64)}
+func describeLimits(l *plan.Limits) apidesc.Limits {
+	return apidesc.Limits{
+		Take: l.Take, Export: l.Export, QueryBytes: l.QueryBytes, Arguments: l.Arguments, ListItems: l.ListItems,
+		BatchItems: l.BatchItems, Depth: l.Depth, Includes: l.Includes, Rows: l.Rows, BodyBytes: l.BodyBytes,
+		BodyNesting: l.BodyNesting, TimeoutSeconds: l.Timeout.Seconds(),
 	}
-	if at := (visit{s.view, s.open}); !d.visited[at] {
-		d.visited[at] = true
-		for _, r := range d.relations(s) {
-			m := d.Models[name]
-			if !slices.ContainsFunc(m.Relations, func(other apidesc.Relation) bool { return other.Name == r.Name }) {
-				m.Relations = append(m.Relations, r)
-			}
-		}
-	}
-	return name
-}
-
-// joinKeys says how the other endpoint finds a row's related rows: by their columns, or by the way back.
-func joinKeys(v *view, link *model.Link, other scope) (keys []apidesc.JoinKey) {
-	end, to := other, link.To
-	if link.Junction != nil {
-		i := slices.IndexFunc(other.view.edges, func(e *edge) bool {
-			back, err := e.relation.Link()
-			return err == nil && back.Junction == link.Junction && slices.Equal(back.JunctionTo, link.JunctionFrom)
-		})
-		var open bool
-		if i >= 0 && len(link.From) == 1 {
-			end, open = other.follow(other.view.edges[i])
-		}
-		if to = link.From; !open {
-			return nil
-		}
-	} else if !isPlain(link) {
-		return nil
-	}
-	for i, c := range link.From {
-		from, there := v.fieldOf(c), end.view.fieldOf(to[i])
-		if from == nil || there == nil || !slices.Contains(there.operators, Eq) {
-			return nil
-		}
-		name := other.argumentFor(target{there, end.path}, Eq)
-		if name == "" {
-			return nil
-		}
-		keys = append(keys, apidesc.JoinKey{From: from.name, To: name})
-	}
-	return keys
 }

@@ -2,188 +2,113 @@ package autoquery
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
-	"reflect"
 	"slices"
-	"strings"
 
-	"github.com/sesame-orm/sesame/autoquery/internal/parse"
-	"github.com/sesame-orm/sesame/fluent"
-	"github.com/sesame-orm/sesame/internal/model"
-	"github.com/sesame-orm/sesame/internal/names"
+	"github.com/sesame-orm/sesame/autoquery/internal/render"
+	"github.com/sesame-orm/sesame/autoquery/internal/view"
 	"github.com/sesame-orm/sesame/session"
 )
 
 // endpoint is a query with its writes. It does not change once it is registered.
 type endpoint struct {
 	*config
-	api *API
+	api  *API
+	spec view.Spec
 
 	name, noun string // QueryTrack and Track
-	pattern    string
-	variables  []string
-	itemRoute  string
+	pattern    string // of its own route; empty if it has only the named routes
+	itemRoute  string // pattern, with a variable for each column of the key; empty if there is no such route
+	// derivedRoute is true if pattern comes from a table's name, so that it may take a number where it is not free.
+	derivedRoute bool
+	keyed        bool // the primary key is visible
 
-	session       *session.Session
-	model, result *model.Model
-	start         func(*session.Session) chain
-	results       rowType
-	sources       rowType
-	from          []*table
-	joined        []join
-	keyed         bool // the primary key is visible
+	session *session.Session
+	start   func(*session.Session) chain // a chain of the model alone
+	sources rowType                      // of the model
+	results rowType
 }
 
-// Expose serves the model T at a route such as /tracks or /artists/{artistId}/albums, and at /api/{Name} and
-// /json/reply/{Name}. An empty route leaves only those two. A second endpoint of one model is named QueryT2.
-func Expose[T any](api *API, route string, opts ...Option) error {
-	return ExposeAs[T, T](api, route, opts...)
-}
-
-// ExposeAs is Expose with results of type R. A field of R takes the first table's column of its name, else the column
-// {Table}{Field}, else stays unset. The tag `autoquery:",column:Album.Name"` or Computed gives it another source.
-// A field that is named like a relation of T holds that relation, which then loads by default.
-func ExposeAs[T, R any](api *API, route string, opts ...Option) error {
-	e, err := newEndpoint[T, R](api, route, opts)
-	if err == nil {
-		err = api.register([]*endpoint{e}, nil)
-	}
-	if err != nil {
-		return fmt.Errorf("autoquery: exposing %s: %w", reflect.TypeFor[T](), err)
-	}
-	return nil
-}
-
-func newEndpoint[T, R any](api *API, pattern string, opts []Option) (*endpoint, error) {
-	c, err := api.configure(opts, false)
-	if err != nil {
-		return nil, err
-	}
-	e := &endpoint{
-		config: c, api: api, pattern: pattern, session: cmp.Or(c.modelSessions[reflect.TypeFor[T]()], c.session),
-		results: rowsOf[R]{}, sources: rowsOf[T]{},
-		start: func(s *session.Session) chain { return fluent.As[fluent.Row](fluent.From[T](s)) },
-	}
-	if err := engineOf(e.session).Check(); err != nil {
-		return nil, err
-	}
-	if e.model, err = engineOf(e.session).Model(reflect.TypeFor[T]()); err != nil {
-		return nil, err
-	}
-	if e.result, err = engineOf(e.session).Model(reflect.TypeFor[R]()); err != nil {
-		return nil, err
-	}
-	e.noun = parse.Pascal(e.model.Name)
-	if !strings.Contains(e.model.Name, "[") && e.model.Type.Name() != "" {
-		e.noun = names.Capitalize(e.model.Name)
-	}
-	return e, e.check()
-}
-
-func (a *API) configure(opts []Option, lenient bool) (*config, error) {
-	if a == nil || a.config == nil {
-		return nil, errors.New("the API must come from New")
-	}
-	return configure(a.session, a.options, opts, lenient)
-}
-
-// check finds what is wrong with the endpoint's options, so that no request meets it.
-func (e *endpoint) check() error {
-	if e.pattern != "" {
-		r, err := parseRoute(e.pattern)
-		if err != nil {
-			return err
-		}
-		e.variables = r.variables
-	}
-	for _, h := range e.hooks {
-		if h.model != nil && h.model != e.model.Type && !h.lenient {
-			return fmt.Errorf("it has a hook for %s", h.model)
-		}
-	}
-	if e.handler != nil && e.handler.result != e.result.Type {
-		return fmt.Errorf("its handler is for results of type %s", e.handler.result)
-	}
-	if e.cacheFor > 0 && e.pickSession == nil && engineOf(e.session).Cache() == nil {
-		return errors.New("the option Cache needs a session with session.WithCache")
-	}
-	if err := e.resolveJoins(); err != nil {
-		return err
-	}
-	v, err := e.buildView(e.api.policy.Load())
-	if err != nil {
-		return err
-	}
-	e.keyed = len(v.keys) > 0
-	if err := e.checkRawSQL(v); err != nil {
-		return err
-	}
-	return e.checkChain(v)
-}
-
-// checkChain compiles the query with every template in it. Global filters are lifted, as there is no request yet.
-func (e *endpoint) checkChain(v *view) error {
-	if len(e.joined)+len(e.computed)+len(v.declared) == 0 && e.result == e.model {
-		return nil
-	}
-	root := scope{access: &access{endpoint: e, policy: e.api.policy.Load()}, view: v, open: v.open}
-	q := root.selectDefault().apply(e.base(e.session, false), e.reshapes())
-	for _, d := range v.declared {
-		if template := d.meaning.Template; template != nil && d.filters {
-			var subject any
-			if d.target.field != nil {
-				subject = d.target.expr(e.model)
-			}
-			count := template.Values
-			if count == parse.AnyNumber {
-				count = 1
-			}
-			text, bound, _ := template.Fill(subject, slices.Repeat([]any{0}, count))
-			q = q.Where(d.target.within(fluent.SQL(text, bound...)))
-		}
-	}
-	return e.results.check(context.Background(), withoutFilters(q, e.session))
-}
-
-// reshapes reports whether each result field must be selected by name.
-func (e *endpoint) reshapes() bool { return e.result != e.model || len(e.computed) > 0 }
-
-// base returns the endpoint's tables. With outer, no join drops a row.
-func (e *endpoint) base(s *session.Session, outer bool) chain {
+// base returns a chain of the endpoint's tables. With keepAll, every join is a left join, so that none drops a row.
+func (e *endpoint) base(s *session.Session, keepAll bool) chain {
 	q := e.start(s)
-	for _, j := range e.joined {
-		if j.left || outer {
-			q = q.LeftJoin(j.target, j.on...)
+	for _, j := range e.spec.Joined {
+		if j.Left || keepAll {
+			q = q.LeftJoin(j.Target, j.On...)
 		} else {
-			q = q.Join(j.target, j.on...)
+			q = q.Join(j.Target, j.On...)
 		}
 	}
 	return q
 }
 
-func (e *endpoint) ignores(name string) bool {
-	return slices.ContainsFunc(e.ignored, func(listed string) bool {
-		if prefix, wild := strings.CutSuffix(listed, "*"); wild {
-			return strings.HasPrefix(strings.ToLower(name), strings.ToLower(prefix))
-		}
-		return names.Fold(listed) == names.Fold(name)
-	})
-}
-
-func (e *endpoint) authorize(r *Request) error {
-	checks := e.authorizers
+// authorize runs the authorizers for a request's action.
+func (c *config) authorize(r *Request) error {
+	checks := c.authorizers
 	if r.Action != Query {
-		checks = append(slices.Clip(checks), e.writes[r.Action])
+		checks = append(slices.Clip(checks), c.writeAuthorizers[r.Action])
 	}
 	for _, check := range checks {
-		if err := check(r); err != nil {
-			if _, told := errors.AsType[*Error](err); told {
-				return err
-			}
-			return fmt.Errorf("%w: %w", ErrForbidden, err)
+		err := check(r)
+		if err == nil {
+			continue
 		}
+		if _, choseResponse := errors.AsType[*Error](err); choseResponse {
+			return err
+		}
+		return fmt.Errorf("%w: %w", ErrForbidden, err)
 	}
 	return nil
+}
+
+// sessionFor returns the session whose database answers a request.
+func (e *endpoint) sessionFor(r *Request) (*session.Session, error) {
+	if e.pickSession == nil {
+		return e.session, nil
+	}
+	picked, err := e.pickSession(r)
+	return cmp.Or(picked, e.session), err
+}
+
+// applyHooks passes a chain through the hooks for the endpoint's model.
+func (e *endpoint) applyHooks(r *Request, q chain) (chain, error) {
+	for _, h := range e.hooks {
+		if !e.takes(h) {
+			continue
+		}
+		changed, err := h.change(r, q)
+		if err != nil {
+			return chain{}, err
+		}
+		q = changed
+	}
+	return q, nil
+}
+
+func (e *endpoint) takes(h hook) bool { return h.model == nil || h.model == e.spec.Model.Type }
+
+// mayNarrowRows reports whether a catalog's endpoint may show fewer rows than a relation to its table would.
+func (e *endpoint) mayNarrowRows() bool {
+	hasHook := slices.ContainsFunc(e.hooks, func(h hook) bool { return h.model == nil })
+	return hasHook || e.handler != nil || len(e.spec.Tables) > 1
+}
+
+// actions returns the writes that are on and that the table allows.
+func (e *endpoint) actions() (actions []Action) {
+	if e.spec.Model.View {
+		return nil
+	}
+	for _, action := range writeActions {
+		needsKey := action != Create && action != Delete
+		if e.writeAuthorizers[action] != nil && (e.keyed || !needsKey) {
+			actions = append(actions, action)
+		}
+	}
+	return actions
+}
+
+// encoder returns an encoder for one response.
+func (e *endpoint) encoder(dropZeros bool) render.Encoder {
+	return render.Encoder{DropZeros: dropZeros, QuoteInt64: e.view.QuoteInt64, RawFormulas: e.rawFormulas, Budget: e.limits().Rows}
 }

@@ -1,92 +1,70 @@
 package autoquery
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"log/slog"
 	"net/http"
-	"reflect"
-	"time"
+	"runtime/debug"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
-	"github.com/sesame-orm/sesame/internal/value"
-	"github.com/sesame-orm/sesame/session"
+	"github.com/sesame-orm/sesame/autoquery/internal/route"
+	"github.com/sesame-orm/sesame/autoquery/internal/view"
 )
 
-// exchange is one request and its response.
+// exchange is one request to an endpoint, and its response. It passes the request from stage to stage:
+// see serveRead and serveWrite.
 type exchange struct {
 	Request
-	endpoint     *endpoint
-	w            http.ResponseWriter
-	route        *route
-	base         string
-	format       format
-	formatInPath bool
+	w        http.ResponseWriter
+	endpoint *endpoint
+	match    route.Match
+	caller   caller
 
-	variables []parse.Pair
-	key       []string // from an item route
-	root      scope
-	session   *session.Session
-	streaming bool        // the status has been sent
-	deadline  *time.Timer // of an export
+	statusSent bool // part of an export has gone out
 }
 
-func (e *endpoint) exchange(w http.ResponseWriter, r *http.Request, found *route, values []string) *exchange {
-	x := &exchange{endpoint: e, w: w, route: found}
-	x.Request = Request{HTTP: withVariables(r, found.variables[:len(values)], values), Endpoint: e.name, Action: found.action}
-	for i, text := range values {
-		if i < len(e.variables) {
-			x.variables = append(x.variables, parse.Pair{Name: e.variables[i], Value: text, Err: value.CheckText(text)})
-		} else {
-			x.key = append(x.key, text)
+// serve answers a request that has matched one of the endpoint's routes.
+func (e *endpoint) serve(w http.ResponseWriter, r *http.Request, m route.Match, action Action) {
+	x := &exchange{Request: Request{HTTP: m.WithPathValues(r), Endpoint: e.name, Action: action}, w: w, endpoint: e, match: m}
+	err := recovered(func() error {
+		if action == Query {
+			return x.serveRead()
 		}
-	}
-	return x
-}
-
-func (x *exchange) serve() error {
-	if err := x.admit(); err != nil {
-		return err
-	}
-	if x.Action != Query {
-		return x.write()
-	}
-	p, err := x.plan()
+		return x.serveWrite()
+	})
 	if err != nil {
-		return err
+		x.fail(err)
 	}
-	if handler := x.endpoint.handler; handler != nil {
-		return handler.serve(p)
-	}
-	return p.respond()
 }
 
-// admit runs the checks that come before a request may learn anything.
-func (x *exchange) admit() error {
-	e := x.endpoint
+// admit runs the checks that come before a request may learn anything, and returns the endpoint as its caller sees it.
+func (x *exchange) admit() (view.Scope, error) {
+	e, limits := x.endpoint, x.endpoint.limits()
 	if err := e.authorize(&x.Request); err != nil {
-		return err
+		return view.Scope{}, err
 	}
-	if len(x.HTTP.URL.RawQuery) > e.limits.QueryBytes {
-		return e.limits.queryTooLong()
+	query := x.HTTP.URL.RawQuery
+	if len(query) > limits.QueryBytes {
+		return view.Scope{}, limits.QueryTooLong()
 	}
-	if parse.Count(x.HTTP.URL.RawQuery) > e.limits.Arguments {
-		return e.limits.tooManyArguments()
+	if parse.Count(query) > limits.Arguments {
+		return view.Scope{}, limits.TooManyArguments()
 	}
-	policy := e.api.policy.Load()
-	v, err := policy.viewOf(e)
+	x.caller = caller{snapshot: e.api.snapshot.Load(), request: &x.Request}
+	root, err := x.caller.rootOf(e)
 	if err != nil {
-		return fmt.Errorf("the endpoint %s: %s", e.name, err.Error()) // not wrapped: it is no fault of the request's
+		// The cause is not wrapped, so that it is never taken for a fault of the request.
+		return view.Scope{}, fmt.Errorf("the endpoint %s: %s", e.name, err.Error())
 	}
-	x.root = scope{access: &access{endpoint: e, policy: policy, request: &x.Request}, view: v, open: v.open}
-	return nil
+	return root, nil
 }
 
+// fail sends the error. If it is too late for that, it drops the connection, so that the rows so far never look complete.
 func (x *exchange) fail(err error) {
-	if !x.streaming {
-		x.endpoint.writeError(x.w, x.HTTP, err)
+	if !x.statusSent {
+		x.endpoint.sendError(x.w, x.HTTP, err)
 		return
 	}
 	level := slog.LevelError
@@ -94,58 +72,28 @@ func (x *exchange) fail(err error) {
 		level = slog.LevelDebug
 	}
 	x.endpoint.log(x.HTTP, level, http.StatusOK, err)
-	panic(http.ErrAbortHandler) // net/http drops the connection, so the rows so far never look complete
+	panic(http.ErrAbortHandler)
 }
 
-// pickSession settles which database answers.
-func (x *exchange) pickSession() (err error) {
-	if pick := x.endpoint.pickSession; pick != nil {
-		x.session, err = pick(&x.Request)
-	}
-	x.session = cmp.Or(x.session, x.endpoint.session)
-	return err
-}
-
-// timed runs statements under the endpoint's time limit.
-func (x *exchange) timed(run func(context.Context) error) error {
-	ctx, cancel := x.withTimeout()
-	defer cancel()
-	err := run(ctx)
-	if err != nil && ctx.Err() != nil { // drivers have errors of their own for an interrupted statement
-		return errors.Join(err, ctx.Err(), context.Cause(ctx))
-	}
-	return err
-}
-
-// withTimeout gives an export a deadline that each part sent moves on, so that only one which stalls is cut.
-func (x *exchange) withTimeout() (context.Context, func()) {
-	if x.format == formatJSON || x.Action != Query {
-		return context.WithTimeout(x.Context(), x.endpoint.limits.Timeout)
-	}
-	ctx, cancel := context.WithCancelCause(x.Context())
-	x.deadline = time.AfterFunc(x.endpoint.limits.Timeout, func() { cancel(context.DeadlineExceeded) })
-	return ctx, func() {
-		x.deadline.Stop()
-		x.deadline = nil
-		cancel(nil)
-	}
-}
-
-// hooked applies the endpoint's hooks to q.
-func (x *exchange) hooked(r *Request, q chain) (_ chain, err error) {
-	for _, h := range x.endpoint.hooks {
-		if h.model == nil || h.model == x.endpoint.model.Type {
-			if q, err = h.change(r, q); err != nil {
-				return q, err
-			}
+// recovered turns a panic in the application's code into an error.
+func recovered(run func() error) (err error) {
+	defer func() {
+		r := recover()
+		if r == http.ErrAbortHandler { //nolint:errorlint // net/http compares it the same way
+			panic(r)
 		}
-	}
-	return q, nil
+		if r != nil {
+			err = fmt.Errorf("panic: %v\n%s", r, debug.Stack())
+		}
+	}()
+	return run()
 }
 
-func (x *exchange) newQueryArgs() reflect.Value {
-	if x.endpoint.request == nil {
-		return reflect.Value{}
+// withContextCause adds to a statement's error why ctx has ended, if it has.
+// Drivers have errors of their own for an interrupted statement, which do not say.
+func withContextCause(ctx context.Context, err error) error {
+	if err == nil || ctx.Err() == nil {
+		return err
 	}
-	return reflect.New(x.endpoint.request)
+	return errors.Join(err, ctx.Err(), context.Cause(ctx))
 }

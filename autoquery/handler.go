@@ -1,10 +1,13 @@
 package autoquery
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
 	"reflect"
 
+	"github.com/sesame-orm/sesame/autoquery/internal/render"
+	"github.com/sesame-orm/sesame/autoquery/internal/route"
 	"github.com/sesame-orm/sesame/fluent"
 )
 
@@ -14,7 +17,8 @@ type Read[R any] struct {
 	// Query is the chain that the request means, with the hooks applied. Change it before Run or Respond.
 	Query fluent.Query[R]
 
-	plan *plan
+	exchange *exchange
+	reader   *reader
 }
 
 // Result is the standard response.
@@ -27,30 +31,33 @@ type Result[R any] struct {
 }
 
 // Respond runs the query and writes the response, as an endpoint without a handler does.
-func (r *Read[R]) Respond() error {
-	r.plan.query = fluent.As[fluent.Row](r.Query)
-	return r.plan.respond()
-}
+func (r *Read[R]) Respond() error { return r.exchange.respond(r.current()) }
 
 // Run runs the query, with its total, its aggregates and the Meta hooks.
 func (r *Read[R]) Run() (*Result[R], error) {
-	r.plan.query = fluent.As[fluent.Row](r.Query)
-	p, err := r.plan.run()
+	p, err := r.current().run()
 	if err != nil {
 		return nil, err
 	}
-	return &Result[R]{p.offset, p.total, p.rows.slice.([]R)[:p.rows.len], p.meta, p.next}, nil
+	results := p.slice.([]R)[:p.Rows.Len]
+	return &Result[R]{Offset: p.Offset, Total: p.Total, Results: results, Meta: p.Meta, Next: p.Next}, nil
 }
 
 // Write writes a result in the request's format, with the fields that it asked for and no hidden column.
 func (r *Read[R]) Write(result *Result[R]) error {
-	r.plan.query = fluent.As[fluent.Row](r.Query)
-	return r.plan.writePage(&page{rowsIn(result.Results), result.Offset, result.Total, result.Meta, result.Next})
+	p := render.Page{Rows: rowsIn(result.Results).Rows, Offset: result.Offset, Total: result.Total, Meta: result.Meta, Next: result.Next}
+	return r.exchange.sendPage(r.current(), &p)
+}
+
+// current returns the reader, with the chain as the handler has left it.
+func (r *Read[R]) current() *reader {
+	r.reader.query = fluent.As[fluent.Row](r.Query)
+	return r.reader
 }
 
 type customHandler struct {
 	result reflect.Type
-	serve  func(*plan) error
+	serve  func(*exchange, *reader) error
 }
 
 // Handler makes serve answer an endpoint's reads, on all of its routes. R is the endpoint's result type.
@@ -60,8 +67,8 @@ func Handler[R any](serve func(http.ResponseWriter, *Read[R]) error) Option {
 		return failing("Handler needs a function")
 	}
 	return setting(func(c *config) {
-		c.handler = &customHandler{reflect.TypeFor[R](), func(p *plan) error {
-			return serve(p.w, &Read[R]{&p.Request, fluent.As[R](p.query), p})
+		c.handler = &customHandler{reflect.TypeFor[R](), func(x *exchange, r *reader) error {
+			return serve(x.w, &Read[R]{Request: &x.Request, Query: fluent.As[R](r.query), exchange: x, reader: r})
 		}}
 	})
 }
@@ -75,28 +82,28 @@ func NewHandler[T, R any](api *API, variables []string, serve func(http.Response
 	}
 	e, err := newEndpoint[T, R](api, pattern, append([]Option{Handler(serve)}, opts...))
 	if err == nil {
-		err = api.shareRules(e)
+		err = api.registerRules(e)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("autoquery: a handler for %s: %w", reflect.TypeFor[T](), err)
 	}
-	e.name = e.givenName()
-	if e.name == "" {
-		e.name = e.defaultName(Query)
-	}
-	found := &route{action: Query, variables: e.variables}
+	e.name = cmp.Or(e.givenName(), e.defaultName(Query))
+	return e.handlerForOtherRouter(), nil
+}
+
+// handlerForOtherRouter serves the endpoint's reads where another router has matched the path.
+func (e *endpoint) handlerForOtherRouter() http.Handler {
+	own := &route.Route{Variables: e.spec.Variables}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		values := make([]string, len(e.variables))
-		for i, name := range e.variables {
-			if values[i] = r.PathValue(name); values[i] == "" { // it would be no filter
-				e.writeError(w, r, fmt.Errorf("the route has no variable {%s}", name))
+		m := route.Match{Route: own, Base: route.StrippedPrefix(r)}
+		for _, name := range own.Variables {
+			text := r.PathValue(name)
+			if text == "" { // it would be no filter, and so show every row
+				e.sendError(w, r, fmt.Errorf("the route has no variable {%s}", name))
 				return
 			}
+			m.Values = append(m.Values, text)
 		}
-		x := e.exchange(w, r, found, values)
-		x.base = removedPrefix(r, r.URL.EscapedPath())
-		if err := recovered(x.serve); err != nil {
-			x.fail(err)
-		}
-	}), nil
+		e.serve(w, r, m, Query)
+	})
 }

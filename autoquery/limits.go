@@ -3,8 +3,6 @@ package autoquery
 import (
 	"cmp"
 	"errors"
-	"fmt"
-	"net/http"
 	"time"
 )
 
@@ -35,57 +33,22 @@ const largestLimit = int(^uint(0) >> 2)
 // Limit changes the limits whose fields are not zero.
 func Limit(limits Limits) Option {
 	return Option{func(c *config) error {
-		l, negative := &c.limits, limits.Timeout < 0
-		for target, given := range map[*int]int{
+		l := &c.plan.Limits
+		negative := limits.Timeout < 0
+		l.Timeout = cmp.Or(limits.Timeout, l.Timeout)
+		for current, given := range map[*int]int{
 			&l.Take: limits.Take, &l.Export: limits.Export, &l.QueryBytes: limits.QueryBytes, &l.Arguments: limits.Arguments,
 			&l.ListItems: limits.ListItems, &l.BatchItems: limits.BatchItems, &l.Depth: limits.Depth, &l.Includes: limits.Includes,
 			&l.Rows: limits.Rows, &l.BodyBytes: limits.BodyBytes, &l.BodyNesting: limits.BodyNesting,
 		} {
-			*target, negative = min(cmp.Or(given, *target), largestLimit), negative || given < 0
+			negative = negative || given < 0
+			if given != 0 {
+				*current = min(given, largestLimit)
+			}
 		}
-		if l.Timeout = cmp.Or(limits.Timeout, l.Timeout); negative {
+		if negative {
 			return errors.New("a limit cannot be negative")
 		}
 		return nil
 	}}
-}
-
-func overLimit(status int, name, what string, limit int) *Error {
-	return &Error{Status: status, Code: codeLimit, Message: fmt.Sprintf("the limit on %s is %d (%s)", what, limit, name)}
-}
-
-func (l *Limits) queryTooLong() *Error {
-	return overLimit(http.StatusRequestURITooLong, "QueryBytes", "bytes in the query string", l.QueryBytes)
-}
-
-func (l *Limits) tooManyArguments() *Error {
-	return overLimit(http.StatusBadRequest, "Arguments", "arguments in a request", l.Arguments)
-}
-
-func (l *Limits) listTooLong() *Error {
-	return overLimit(http.StatusBadRequest, "ListItems", "items in a list", l.ListItems)
-}
-
-func (l *Limits) batchTooLong() *Error {
-	return overLimit(http.StatusRequestEntityTooLarge, "BatchItems", "items in a batch", l.BatchItems)
-}
-
-func (l *Limits) tooDeep() *Error {
-	return overLimit(http.StatusBadRequest, "Depth", "relations deep", l.Depth)
-}
-
-func (l *Limits) tooManyIncludes() *Error {
-	return overLimit(http.StatusBadRequest, "Includes", "entries in include", l.Includes)
-}
-
-func (l *Limits) tooManyRows() *Error {
-	return overLimit(http.StatusBadRequest, "Rows", "rows in one response, with included rows,", l.Rows)
-}
-
-func (l *Limits) bodyTooLarge() *Error {
-	return overLimit(http.StatusRequestEntityTooLarge, "BodyBytes", "bytes in the body", l.BodyBytes)
-}
-
-func (l *Limits) bodyTooDeep() *Error {
-	return overLimit(http.StatusBadRequest, "BodyNesting", "the body's nesting", l.BodyNesting)
 }

@@ -1,97 +1,16 @@
 package autoquery
 
 import (
-	"errors"
 	"fmt"
 	"log/slog"
-	"reflect"
+	"regexp"
 	"strings"
 	"time"
-
-	"github.com/sesame-orm/sesame/autoquery/internal/parse"
-	"github.com/sesame-orm/sesame/session"
 )
 
 // Option configures an API or one endpoint. An endpoint has its API's options, then its own.
 // A name in an endpoint's option must exist. On an API or a whole database, it applies where it exists.
 type Option struct{ apply func(*config) error }
-
-// config is the result of options. It does not change once an endpoint has it.
-type config struct {
-	// lenient is true while options are applied that are meant for many endpoints.
-	lenient bool
-
-	name, prefix string
-	logger       *slog.Logger
-	limits       Limits
-	conventions  parse.Conventions
-	ignored      []string
-	aggregates   []string
-	cacheFor     time.Duration
-
-	compatible, or, declaredOnly, totalByDefault, noTieBreak bool
-	quoteInt64, rawFormulas, naturalSymbols, rawSQL          bool
-	refusedTokens                                            []string
-
-	narrowsOrder bool
-	sortKeys     []mention
-
-	rules     []rule
-	open      []mention
-	joins     []join
-	computed  []computed
-	request   reflect.Type
-	arguments []Argument
-
-	session       *session.Session
-	modelSessions map[reflect.Type]*session.Session
-	pickSession   func(*Request) (*session.Session, error)
-	authorizers   []func(*Request) error
-	hooks         []hook
-	metaHooks     []metaHook
-	handler       *customHandler
-
-	writes        map[Action]func(*Request) error
-	writeRequests map[Action]reflect.Type
-	stamps        []stamp
-
-	tables, exceptTables []string
-}
-
-// mention is a name from an option.
-type mention struct {
-	name    string
-	lenient bool
-}
-
-func configure(s *session.Session, shared, own []Option, lenient bool) (*config, error) {
-	c := &config{
-		session: s, limits: defaultLimits, conventions: parse.Defaults, lenient: true,
-		modelSessions: map[reflect.Type]*session.Session{}, writes: map[Action]func(*Request) error{},
-		writeRequests: map[Action]reflect.Type{},
-	}
-	var errs []error
-	for _, options := range [][]Option{shared, own} {
-		for _, option := range options {
-			if option.apply != nil {
-				errs = append(errs, option.apply(c))
-			}
-		}
-		c.lenient = lenient
-	}
-	if c.limits.Export == 0 {
-		c.limits.Export = c.limits.Take
-	}
-	return c, errors.Join(errs...)
-}
-
-func setting(change func(*config)) Option {
-	return Option{func(c *config) error { change(c); return nil }}
-}
-
-func failing(format string, values ...any) Option {
-	return Option{func(*config) error { return fmt.Errorf(format, values...) }}
-}
 
 // Name replaces an endpoint's name, which is otherwise its request type's, or "Query" and its model's.
 func Name(name string) Option {
@@ -113,19 +32,19 @@ func Logger(logger *slog.Logger) Option { return setting(func(c *config) { c.log
 // Compatible restores the behaviour that existing ServiceStack clients may rely on: unknown arguments and includes
 // are passed over, columns that are only absent from a result struct can be filtered and sorted, CSV headers are in
 // PascalCase, and a missing row is a 409 on update and a count of 0 on delete. Hidden columns stay hidden.
-func Compatible() Option { return setting(func(c *config) { c.compatible = true }) }
+func Compatible() Option { return setting(func(c *config) { c.view.Compatible = true }) }
 
 // Or makes an endpoint OR its conditions. It then returns no rows to a request without any.
-func Or() Option { return setting(func(c *config) { c.or = true }) }
+func Or() Option { return setting(func(c *config) { c.view.Or = true }) }
 
 // TotalByDefault puts the total in every JSON response, as include=total does.
-func TotalByDefault() Option { return setting(func(c *config) { c.totalByDefault = true }) }
+func TotalByDefault() Option { return setting(func(c *config) { c.plan.TotalByDefault = true }) }
 
 // WithoutTieBreak stops the primary key from being the last sort key. Pages may then repeat or miss rows that tie.
-func WithoutTieBreak() Option { return setting(func(c *config) { c.noTieBreak = true }) }
+func WithoutTieBreak() Option { return setting(func(c *config) { c.plan.NoTieBreak = true }) }
 
 // Int64AsString writes 64-bit integers in rows as JSON strings, since JavaScript rounds those above 2^53.
-func Int64AsString() Option { return setting(func(c *config) { c.quoteInt64 = true }) }
+func Int64AsString() Option { return setting(func(c *config) { c.view.QuoteInt64 = true }) }
 
 // UnescapedCSV leaves out the apostrophe that stops a spreadsheet from running a text cell as a formula.
 func UnescapedCSV() Option { return setting(func(c *config) { c.rawFormulas = true }) }
@@ -139,6 +58,8 @@ func Cache(ttl time.Duration) Option {
 	return setting(func(c *config) { c.cacheFor = ttl })
 }
 
+var functionName = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]{0,29}$`)
+
 // AllowAggregates lets include call more of the database's aggregate functions, such as STDDEV.
 func AllowAggregates(functions ...string) Option {
 	return Option{func(c *config) error {
@@ -146,7 +67,7 @@ func AllowAggregates(functions ...string) Option {
 			if !functionName.MatchString(name) {
 				return fmt.Errorf("%q is not the name of a function", name)
 			}
-			c.aggregates = append(c.aggregates, strings.ToUpper(name))
+			c.plan.Aggregates = append(c.plan.Aggregates, strings.ToUpper(name))
 		}
 		return nil
 	}}

@@ -6,6 +6,7 @@ import (
 	"reflect"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/autoquery/internal/view"
 )
 
 // Operator is the comparison that an argument makes.
@@ -38,7 +39,9 @@ const (
 //	Oldest int    `autoquery:"max_age,column:Age,op:lte"`
 //	Search string `autoquery:",column:Name,or,format:%{}%,template:UPPER({Field}) LIKE UPPER({Value})"`
 //	Mode   string `autoquery:",nofilter"`
-func Declare[R any]() Option { return setting(func(c *config) { c.request = reflect.TypeFor[R]() }) }
+func Declare[R any]() Option {
+	return setting(func(c *config) { c.view.Request = reflect.TypeFor[R]() })
+}
 
 // Argument is a declared argument, with the settings of a tag. What it leaves unset comes from the name's convention.
 type Argument struct {
@@ -56,19 +59,23 @@ type Argument struct {
 
 // Arguments declares arguments in code, or changes those of the request struct.
 func Arguments(arguments ...Argument) Option {
-	return setting(func(c *config) { c.arguments = append(c.arguments, arguments...) })
+	return setting(func(c *config) {
+		for _, a := range arguments {
+			c.view.Arguments = append(c.view.Arguments, view.Argument(a))
+		}
+	})
 }
 
 // DeclaredOnly switches off the arguments that are not declared.
-func DeclaredOnly() Option { return setting(func(c *config) { c.declaredOnly = true }) }
+func DeclaredOnly() Option { return setting(func(c *config) { c.view.DeclaredOnly = true }) }
 
 // Ignore passes over arguments that are not meant for AutoQuery, such as an API key. A name may end in *.
 func Ignore(names ...string) Option {
-	return setting(func(c *config) { c.ignored = append(c.ignored, names...) })
+	return setting(func(c *config) { c.view.Ignored = append(c.view.Ignored, names...) })
 }
 
 // NaturalSymbols makes age>=42 mean what it says. Without it that is age > 42, as in ServiceStack.
-func NaturalSymbols() Option { return setting(func(c *config) { c.naturalSymbols = true }) }
+func NaturalSymbols() Option { return setting(func(c *config) { c.view.NaturalSymbols = true }) }
 
 // Convention gives a prefix or a suffix a meaning: an operator or a template, as in Argument.
 type Convention struct {
@@ -84,14 +91,14 @@ func AddConvention(convention Convention) Option {
 	if !ok {
 		return failing("the convention %q must be of the form Prefix* or *Suffix", convention.Pattern)
 	}
-	err := applyMeaning(&parsed, convention.Operator, convention.Template, convention.Format)
+	err := view.Override(&parsed, convention.Operator, convention.Template, convention.Format)
 	if err == nil && parsed.Operator == "" && parsed.Template == nil {
 		err = errors.New("it needs an operator or a template")
 	}
 	if err != nil {
 		return failing("the convention %s: %w", convention.Pattern, err)
 	}
-	return setting(func(c *config) { c.conventions = c.conventions.With(parsed) })
+	return setting(func(c *config) { c.view.Conventions = c.view.Conventions.With(parsed) })
 }
 
 // RemoveConventions removes conventions by pattern, such as "To*" or "*Contains".
@@ -100,7 +107,7 @@ func RemoveConventions(patterns ...string) Option {
 		for _, pattern := range patterns {
 			parsed, found := parse.ParsePattern(pattern)
 			if found {
-				c.conventions, found = c.conventions.Without(parsed)
+				c.view.Conventions, found = c.view.Conventions.Without(parsed)
 			}
 			if !found {
 				return fmt.Errorf("there is no convention %q; write Prefix* or *Suffix", pattern)
@@ -116,5 +123,8 @@ func RemoveConventions(patterns ...string) Option {
 // A client can still read every table that the database user can, so use a read-only user with no other rights.
 // It is an error on an endpoint with a global filter, soft delete or a hidden column.
 func RawSQL(alsoRefused ...string) Option {
-	return setting(func(c *config) { c.rawSQL, c.refusedTokens = true, append(c.refusedTokens, alsoRefused...) })
+	return setting(func(c *config) {
+		c.plan.RawSQL = true
+		c.plan.RefusedWords = append(c.plan.RefusedWords, alsoRefused...)
+	})
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/autoquery/internal/view"
 	"github.com/sesame-orm/sesame/fluent"
 	"github.com/sesame-orm/sesame/internal/tree"
 )
@@ -13,7 +14,7 @@ import (
 func Hide(columns ...string) Option {
 	return setting(func(c *config) {
 		for _, name := range columns {
-			c.rules = append(c.rules, rule{mention: mention{name, c.lenient}, hidden: true})
+			c.view.Rules = append(c.view.Rules, view.ColumnRule{Name: c.optionName(name), Hidden: true})
 		}
 	})
 }
@@ -27,16 +28,16 @@ func Operators(column string, allowed ...Operator) Option {
 		}
 	}
 	return setting(func(c *config) {
-		c.rules = append(c.rules, rule{mention: mention{column, c.lenient}, operators: slices.Clone(allowed)})
+		c.view.Rules = append(c.view.Rules, view.ColumnRule{Name: c.optionName(column), Operators: slices.Clone(allowed)})
 	})
 }
 
 // SortKeys narrows orderBy to these columns and paths, and "random" if it is listed.
 func SortKeys(columns ...string) Option {
 	return setting(func(c *config) {
-		c.narrowsOrder = true
+		c.view.NarrowsOrder = true
 		for _, name := range columns {
-			c.sortKeys = append(c.sortKeys, mention{name, c.lenient})
+			c.view.SortKeys = append(c.view.SortKeys, c.optionName(name))
 		}
 	})
 }
@@ -46,37 +47,26 @@ func SortKeys(columns ...string) Option {
 func Open(relations ...string) Option {
 	return setting(func(c *config) {
 		for _, name := range relations {
-			c.open = append(c.open, mention{name, c.lenient})
+			c.view.Open = append(c.view.Open, c.optionName(name))
 		}
 	})
-}
-
-type join struct {
-	left   bool
-	target any
-	on     []fluent.Cond
 }
 
 // Join adds an inner join. The target is a relation, by name or field pointer, or a model, as fluent.Fields returns it.
 // Without conditions, a model is joined by the one relation between it and an earlier table.
 func Join(target any, on ...fluent.Cond) Option {
-	return setting(func(c *config) { c.joins = append(c.joins, join{false, target, on}) })
+	return setting(func(c *config) { c.view.Joins = append(c.view.Joins, view.Join{Target: target, On: on}) })
 }
 
 // LeftJoin is Join that keeps the rows which match nothing.
 func LeftJoin(target any, on ...fluent.Cond) Option {
-	return setting(func(c *config) { c.joins = append(c.joins, join{true, target, on}) })
-}
-
-type computed struct {
-	mention
-	node *tree.Node
+	return setting(func(c *config) { c.view.Joins = append(c.view.Joins, view.Join{Left: true, Target: target, On: on}) })
 }
 
 // Computed fills a result field from a fluent expression, which filters, orders and aggregates then use too.
 func Computed(field string, expression any) Option {
 	return setting(func(c *config) {
-		c.computed = append(c.computed, computed{mention{field, c.lenient}, tree.Column(expression)})
+		c.view.Computed = append(c.view.Computed, view.Computed{Field: c.optionName(field), Node: tree.Column(expression)})
 	})
 }
 

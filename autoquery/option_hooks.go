@@ -18,7 +18,7 @@ type Request struct {
 	// Args points to the filled request struct, if the action has one. It is still nil for an authorizer.
 	Args any
 
-	queryArgs any
+	queryArgs any // on a write, points to the query's request struct
 }
 
 // Context returns the HTTP request's context.
@@ -35,9 +35,9 @@ func Authorize(check func(*Request) error) Option {
 
 type hook struct {
 	model reflect.Type // nil for any
-	// lenient is true if the hook may stand on an endpoint of another model.
-	lenient bool
-	change  func(*Request, chain) (chain, error)
+	// optional is true if the hook is meant for many endpoints, so that it is no error if one has another model.
+	optional bool
+	change   func(*Request, chain) (chain, error)
 }
 
 // Hook changes the chain of T's endpoints, after the request's own conditions, order and page are on it.
@@ -54,7 +54,7 @@ func Hook[T any](change func(*Request, fluent.Query[T]) (fluent.Query[T], error)
 		h.model = t
 	}
 	return setting(func(c *config) {
-		c.hooks = append(c.hooks, hook{h.model, c.lenient, h.change})
+		c.hooks = append(c.hooks, hook{h.model, c.forMany, h.change})
 	})
 }
 
@@ -83,10 +83,7 @@ type Call struct {
 	Key  string   // its place in meta: the alias, or else the call as it was spelt
 }
 
-type metaHook struct {
-	handles []string
-	add     func(*Request, []Call, map[string]string) error
-}
+type metaHook func(*Request, []Call, map[string]string) error
 
 // Meta runs add after each JSON read, to put entries in the response's meta. It makes the named functions valid in
 // include, in any case, and gets the request's calls of them. The name * stands for all that nothing else handles.
@@ -94,12 +91,19 @@ func Meta(add func(r *Request, calls []Call, meta map[string]string) error, func
 	if add == nil {
 		return failing("Meta needs a function")
 	}
-	return setting(func(c *config) { c.metaHooks = append(c.metaHooks, metaHook{functions, add}) })
+	return setting(func(c *config) {
+		c.metaHooks = append(c.metaHooks, add)
+		c.plan.MetaFunctions = append(c.plan.MetaFunctions, functions)
+	})
 }
 
 // Session makes an endpoint use another session than its API's.
 func Session(s *session.Session) Option {
-	return setting(func(c *config) { c.session, c.pickSession = s, nil; clear(c.modelSessions) })
+	return setting(func(c *config) {
+		c.session = s
+		c.pickSession = nil
+		clear(c.modelSessions)
+	})
 }
 
 // SessionOf makes the endpoints of the model T use s.

@@ -5,7 +5,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/autoquery/internal/view"
 )
 
 // Action is what a request does.
@@ -37,7 +37,8 @@ func Writable(authorize func(*Request) error, actions ...Action) Option {
 			if !slices.Contains(writeActions, action) {
 				return fmt.Errorf("%q is not a write", action)
 			}
-			c.writes[action] = authorize
+			c.writeAuthorizers[action] = authorize
+			c.view.Writable[view.Action(action)] = true
 		}
 		return nil
 	}}
@@ -51,33 +52,34 @@ func DeclareWrite[R any](action Action, more ...Action) Option {
 			if action == Delete || !slices.Contains(writeActions, action) {
 				return fmt.Errorf("DeclareWrite is for Create, Update, Patch and Save, not %q", action)
 			}
-			c.writeRequests[action] = reflect.TypeFor[R]()
+			c.view.WriteRequests[view.Action(action)] = reflect.TypeFor[R]()
 		}
 		return nil
 	}}
 }
 
-// stamp is a column that the server sets.
-type stamp struct {
-	mention
+// serverValue is how the server fills one column.
+type serverValue struct {
 	onUpdate bool
 	value    func(*Request) (any, error)
-	column   *model.Column // once the name is resolved
 }
 
 // SetOnCreate makes the server fill a column of each new row, such as who created it. Clients cannot write it.
 func SetOnCreate(column string, value func(*Request) (any, error)) Option {
-	return stamping(column, false, value)
+	return setByServer(column, false, value)
 }
 
 // SetOnWrite is SetOnCreate that also sets the column on each update and patch.
 func SetOnWrite(column string, value func(*Request) (any, error)) Option {
-	return stamping(column, true, value)
+	return setByServer(column, true, value)
 }
 
-func stamping(column string, onUpdate bool, value func(*Request) (any, error)) Option {
+func setByServer(column string, onUpdate bool, value func(*Request) (any, error)) Option {
 	if value == nil {
 		return failing("the server-set column %s needs a function", column)
 	}
-	return setting(func(c *config) { c.stamps = append(c.stamps, stamp{mention{column, c.lenient}, onUpdate, value, nil}) })
+	return setting(func(c *config) {
+		c.view.ServerSet = append(c.view.ServerSet, c.optionName(column))
+		c.serverValues = append(c.serverValues, serverValue{onUpdate, value})
+	})
 }

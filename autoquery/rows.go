@@ -10,23 +10,19 @@ import (
 
 // rows is a slice of any type.
 type rows struct {
+	mem.Rows
 	slice any
-	first mem.Ptr
-	size  uintptr
-	len   int
 }
 
 func rowsIn[R any](slice []R) rows {
-	r := rows{slice: slice, size: reflect.TypeFor[R]().Size(), len: len(slice)}
-	if r.len > 0 {
-		r.first = mem.Of(&slice[0])
+	r := rows{Rows: mem.Rows{Size: reflect.TypeFor[R]().Size(), Len: len(slice)}, slice: slice}
+	if len(slice) > 0 {
+		r.First = mem.Of(&slice[0])
 	}
 	return r
 }
 
-func (r rows) at(i int) mem.Ptr { return r.first.Add(uintptr(i) * r.size) }
-
-// rowType runs chains for rows of one type.
+// rowType runs chains for rows of one type. It is the only generic code that a request passes through.
 type rowType interface {
 	none() rows
 	check(ctx context.Context, q chain) error
@@ -58,10 +54,11 @@ func (rowsOf[R]) page(ctx context.Context, q chain, cursor string) (rows, string
 func (rowsOf[R]) stream(ctx context.Context, q chain, each func(mem.Ptr) error) error {
 	held := new(R)
 	for row, err := range fluent.As[R](q).Stream(ctx) {
-		if *held = row; err == nil {
-			err = each(mem.Of(held))
-		}
 		if err != nil {
+			return err
+		}
+		*held = row
+		if err := each(mem.Of(held)); err != nil {
 			return err
 		}
 	}

@@ -1,0 +1,109 @@
+package autoquery
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"log/slog"
+	"net/http"
+	"strconv"
+	"strings"
+
+	"github.com/sesame-orm/sesame/autoquery/internal/parse/body"
+	"github.com/sesame-orm/sesame/autoquery/internal/plan"
+	"github.com/sesame-orm/sesame/autoquery/internal/render"
+	"github.com/sesame-orm/sesame/internal/fault"
+)
+
+// explanations are the answers to errors from the database. Their texts are fixed, since an error's own can hold SQL,
+// stored values and the names of hidden columns.
+var explanations = []struct {
+	cause         error
+	status        int
+	code, message string
+}{
+	{fault.ErrDuplicateKey, http.StatusConflict, "DuplicateKey", "a row with the same key or unique value exists"},
+	{fault.ErrForeignKey, http.StatusConflict, "ForeignKey", "the row is still referenced, or refers to a row that does not exist"},
+	{fault.ErrStaleVersion, http.StatusConflict, "StaleVersion", "the row has changed since that version was read"},
+	{fault.ErrSerialization, http.StatusConflict, "Conflict", "the request clashed with another; send it again"},
+	{fault.ErrLockNotAvailable, http.StatusConflict, "Conflict", "the row is locked; send the request again"},
+	{fault.ErrCrossTenant, http.StatusNotFound, "NotFound", "there is no such row"},
+	{fault.ErrNotFound, http.StatusNotFound, "NotFound", "there is no such row"},
+	{fault.ErrNotNull, http.StatusBadRequest, plan.CodeRequired, "a column that cannot be null has no value"},
+	{fault.ErrCheck, http.StatusBadRequest, plan.CodeInvalid, "a value breaks one of the table's checks"},
+	{fault.ErrBadCursor, http.StatusBadRequest, plan.CodeInvalid, badCursor},
+	{fault.ErrInvalidValue, http.StatusBadRequest, plan.CodeInvalid, "a value does not fit its column's type or size"},
+	{fault.ErrUnknownName, http.StatusInternalServerError, "", internalError}, // a request's own names are checked earlier
+	{fault.ErrInvalidQuery, http.StatusBadRequest, "InvalidQuery", "the arguments cannot be combined in one query"},
+	{fault.ErrUnavailable, http.StatusServiceUnavailable, "", "the database cannot be reached"},
+}
+
+const (
+	badCursor     = "the cursor is damaged, or belongs to another order"
+	internalError = "the server could not answer; the cause is in its log"
+	// statusClientLeft is nginx's status for a client that has gone away. Only logs see it.
+	statusClientLeft = 499
+)
+
+// explain returns what the client is told of err.
+func (c *config) explain(ctx context.Context, err error) *Error {
+	if told := clientError(err); told != nil {
+		return told
+	}
+	switch {
+	case errors.Is(err, context.DeadlineExceeded):
+		return refusal(http.StatusGatewayTimeout, "", "the limit on the time for a request's statements is %s (Timeout)", c.limits().Timeout)
+	case errors.Is(ctx.Err(), context.Canceled):
+		return refusal(statusClientLeft, "Canceled", "the request was canceled")
+	case errors.Is(err, fault.ErrRowLimit), errors.Is(err, render.ErrTooManyRows):
+		return errorOfProblem(c.limits().TooManyRows())
+	}
+	for _, known := range explanations {
+		if errors.Is(err, known.cause) {
+			return &Error{Status: known.status, Code: known.code, Message: known.message}
+		}
+	}
+	return &Error{Status: http.StatusInternalServerError, Message: internalError}
+}
+
+type responseStatus struct {
+	Code    string            `json:"errorCode"`
+	Message string            `json:"message"`
+	Errors  []FieldError      `json:"errors"`
+	Meta    map[string]string `json:"meta,omitempty"`
+}
+
+// sendError answers a request that has failed, and logs a cause that the client is not told.
+func (c *config) sendError(w http.ResponseWriter, r *http.Request, err error) {
+	told := c.explain(r.Context(), err)
+	status := told.Status
+	if status < http.StatusBadRequest || status > 599 {
+		status = http.StatusBadRequest
+	}
+	switch {
+	case status >= http.StatusInternalServerError:
+		c.log(r, slog.LevelError, status, err)
+	case errors.Is(err, fault.ErrInvalidQuery): // it may be a hook's mistake
+		c.log(r, slog.LevelWarn, status, err)
+	case clientError(err) == nil:
+		c.log(r, slog.LevelDebug, status, err)
+	}
+	response := responseStatus{
+		Code:    cmp.Or(told.Code, strings.ReplaceAll(http.StatusText(status), " ", "")),
+		Message: cmp.Or(told.Message, http.StatusText(status)), Errors: append([]FieldError{}, told.Fields...),
+	}
+	if item, ok := errors.AsType[*body.ItemError](err); ok {
+		response.Meta = map[string]string{"AutoBatchIndex": strconv.Itoa(item.Index)}
+	}
+	for _, name := range []string{"Link", "Location", "Content-Disposition"} {
+		w.Header().Del(name)
+	}
+	text, _ := json.Marshal(map[string]responseStatus{"responseStatus": response}) //nolint:errchkjson // only strings
+	render.Send(w, r, status, render.JSON, text)
+}
+
+func (c *config) log(r *http.Request, level slog.Level, status int, err error) {
+	cmp.Or(c.logger, slog.Default()).Log(r.Context(), level, "autoquery: request failed",
+		"method", r.Method, "path", r.URL.Path, "status", status, "error", err)
+}

@@ -1,0 +1,129 @@
+package autoquery
+
+import (
+	"context"
+	"errors"
+	"net/http"
+
+	"github.com/sesame-orm/sesame/autoquery/internal/plan"
+	"github.com/sesame-orm/sesame/autoquery/internal/render"
+	"github.com/sesame-orm/sesame/internal/mem"
+	"github.com/sesame-orm/sesame/session"
+)
+
+// reader runs a planned read on a database. It returns data, and writes no response.
+type reader struct {
+	endpoint *endpoint
+	request  *Request
+	base     string // the prefix that the API is mounted under, for links
+	plan     *plan.Read
+	session  *session.Session
+	query    chain // the plan, as the hooks have changed it
+}
+
+// page is the result of a read.
+type page struct {
+	render.Page
+	slice any // a []R that starts with the page's rows
+}
+
+// newReader picks the session, and makes the read's chain. The request's Args are set before any hook sees it.
+func (e *endpoint) newReader(request *Request, base string, read *plan.Read) (*reader, error) {
+	if read.Args != nil {
+		request.Args = read.Args
+	}
+	s, err := e.sessionFor(request)
+	if err != nil {
+		return nil, err
+	}
+	q := read.Apply(e.base(s, false))
+	if e.cacheFor > 0 && read.Cacheable() && engineOf(s).Cache() != nil {
+		q = q.Cached(e.cacheFor)
+	}
+	q, err = e.applyHooks(request, q)
+	if err != nil {
+		return nil, err
+	}
+	return &reader{endpoint: e, request: request, base: base, plan: read, session: s, query: q}, nil
+}
+
+// shape returns what to write of each row: the plan's selection, and the relations that hooks have included.
+func (r *reader) shape() *render.Shape {
+	r.plan.Selection.AddIncludes(r.plan.Root.Access, treeOf(r.query).Includes)
+	return r.plan.Selection.Shape()
+}
+
+// run reads one page with its total and its meta.
+func (r *reader) run() (*page, error) {
+	ctx, cancel := context.WithTimeout(r.request.Context(), r.endpoint.limits().Timeout)
+	defer cancel()
+	result := &page{Page: render.Page{Offset: treeOf(r.query).Skip}}
+	if r.plan.HasMeta() {
+		result.Meta = map[string]string{}
+	}
+	err := r.guard(ctx, func(ctx context.Context) error {
+		if err := r.readRows(ctx, result); err != nil {
+			return err
+		}
+		if r.plan.ByKey && result.Rows.Len == 0 && r.plan.Take > 0 {
+			return errNoRow
+		}
+		if err := r.readAggregates(ctx, result); err != nil {
+			return err
+		}
+		return r.readTops(ctx, result.Meta)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return result, r.runMetaHooks(result.Meta)
+}
+
+// stream passes each row to write. It asks for one more than the read takes, and returns a link if there is one.
+func (r *reader) stream(ctx context.Context, write func(mem.Ptr) error) (next string, err error) {
+	q, built := r.query.Cached(0), treeOf(r.query)
+	if built.HasTake && built.Take > 0 {
+		q = q.Take(built.Take + 1)
+	}
+	if len(built.Includes) > 0 {
+		q = q.WithRowLimit(r.endpoint.limits().Rows)
+	}
+	written := 0
+	err = r.guard(ctx, func(ctx context.Context) error {
+		return r.endpoint.results.stream(ctx, q, func(row mem.Ptr) error {
+			if built.HasTake && written == built.Take {
+				next = r.linkAtOffset(built.Skip + built.Take)
+				return nil
+			}
+			if err := ctx.Err(); err != nil { // rows with includes come from memory, so no statement would notice
+				return err
+			}
+			written++
+			return write(row)
+		})
+	})
+	return next, err
+}
+
+// guard runs a read's statements. If the request holds SQL, they run in a read-only transaction.
+func (r *reader) guard(ctx context.Context, statements func(context.Context) error) error {
+	if r.plan.HasRawSQL() {
+		return withContextCause(ctx, r.guardRawSQL(ctx, statements))
+	}
+	return withContextCause(ctx, statements(ctx))
+}
+
+func (r *reader) guardRawSQL(ctx context.Context, statements func(context.Context) error) error {
+	// Set-up has checked the endpoint's own session, but not one that was picked for this request.
+	if err := checkUnrestricted(ctx, r.session, r.endpoint.spec.Tables); err != nil {
+		return err
+	}
+	err := r.session.InTx(ctx, statements, session.ReadOnly())
+	if err == nil || ctx.Err() != nil {
+		return err
+	}
+	if r.endpoint.explain(ctx, err).Status == http.StatusInternalServerError { // most likely the client's SQL is at fault
+		return errors.Join(refusal(http.StatusBadRequest, "InvalidQuery", "the database refused the raw SQL"), err)
+	}
+	return err
+}

@@ -1,0 +1,98 @@
+package autoquery
+
+import (
+	"context"
+	"errors"
+	"strconv"
+
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/autoquery/internal/plan"
+	"github.com/sesame-orm/sesame/autoquery/internal/route"
+	"github.com/sesame-orm/sesame/internal/fault"
+)
+
+// readRows sets the page's rows and the link to the next page. On the last page it also sets the total, for nothing.
+func (r *reader) readRows(ctx context.Context, result *page) error {
+	q := r.boundedQuery()
+	built := treeOf(q)
+	if built.Take == 0 {
+		result.setRows(r.endpoint.results.none())
+		return nil
+	}
+	err := r.readByCursor(ctx, q, result)
+	if errors.Is(err, fault.ErrNoKeyset) && r.plan.Cursor == "" {
+		err = r.readByOffset(ctx, q, result)
+	}
+	if errors.Is(err, fault.ErrNoKeyset) || errors.Is(err, fault.ErrBadCursor) {
+		return errorOfProblems(plan.Problems{{Field: "cursor", Err: errors.New(badCursor)}})
+	}
+	if err != nil {
+		return err
+	}
+	// An empty page may lie anywhere past the end, and a cursor does not say how many rows came before.
+	isLastPage := result.Next == "" && (result.Rows.Len > 0 || built.Skip == 0)
+	if r.plan.Total && isLastPage && r.plan.Cursor == "" {
+		result.Total = new(int64(built.Skip + result.Rows.Len))
+	}
+	return nil
+}
+
+// boundedQuery keeps the chain to the limit on rows, whatever hooks have done to it.
+// It allows one row more, so that a result which passes the limit is an error and is not cut short.
+func (r *reader) boundedQuery() chain {
+	q, built, limit := r.query, treeOf(r.query), r.endpoint.limits().Rows
+	if !built.HasTake || built.Take > limit {
+		q = q.Take(limit + 1)
+	}
+	if len(built.Includes) > 0 {
+		q = q.WithRowLimit(limit)
+	}
+	return q
+}
+
+// readByCursor returns fault.ErrNoKeyset if the chain cannot be paged by cursor, or must not be.
+func (r *reader) readByCursor(ctx context.Context, q chain, result *page) error {
+	if !r.plan.AllowsCursor(treeOf(q)) {
+		return fault.ErrNoKeyset
+	}
+	if r.plan.Cursor != "" {
+		q = q.Skip(0)
+		result.Offset = 0
+	}
+	found, cursor, err := r.endpoint.results.page(ctx, q, r.plan.Cursor)
+	if err != nil {
+		return err
+	}
+	result.setRows(found)
+	if cursor != "" {
+		result.Next = r.link("cursor", cursor)
+	}
+	return nil
+}
+
+// readByOffset asks for one row more than the page holds, to find whether another page follows.
+func (r *reader) readByOffset(ctx context.Context, q chain, result *page) error {
+	built := treeOf(q)
+	found, err := r.endpoint.results.get(ctx, q.Take(built.Take+1))
+	if err != nil {
+		return err
+	}
+	if found.Len > built.Take {
+		found.Len = built.Take
+		result.Next = r.linkAtOffset(built.Skip + built.Take)
+	}
+	result.setRows(found)
+	return nil
+}
+
+func (p *page) setRows(found rows) {
+	p.Rows = found.Rows
+	p.slice = found.slice
+}
+
+func (r *reader) linkAtOffset(offset int) string { return r.link("skip", strconv.Itoa(offset)) }
+
+// link returns the request's own URL, with one argument in place of its skip and cursor.
+func (r *reader) link(name, position string) string {
+	return route.ClientPath(r.request.HTTP, r.base) + "?" + r.plan.NextQuery(parse.Pair{Name: name, Value: position})
+}
