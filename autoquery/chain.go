@@ -38,7 +38,7 @@ func withoutFilters(q chain, s *session.Session) chain {
 // checkUnrestricted refuses a session in which one of the tables has rows that raw SQL must not see.
 func checkUnrestricted(ctx context.Context, s *session.Session, tables []*view.Table) error {
 	for _, t := range tables {
-		rules, err := engineOf(s).RuleSet().Complete(ctx, t.Model)
+		rules, err := engineOf(s).CompleteRules(ctx, t.Model)
 		if err != nil {
 			return err
 		}

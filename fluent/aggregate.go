@@ -89,5 +89,5 @@ func foldOne[V, T any](ctx context.Context, q Query[T], op tree.Op, of *tree.Nod
 	if err != nil {
 		return v, false, err
 	}
-	return rows[0], result.Sides(0)[0] != nil, nil
+	return rows[0], result.Keys(0)[0] != nil, nil
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"reflect"
 
-	"github.com/sesame-orm/sesame/internal/compile"
 	"github.com/sesame-orm/sesame/internal/mem"
 	"github.com/sesame-orm/sesame/internal/run"
 	"github.com/sesame-orm/sesame/internal/tree"
@@ -78,19 +77,19 @@ func (q Query[T]) OnConflict(columns ...any) Query[T] {
 
 // UpdateRow is [Update] for a row that must also be among the chain's rows. Select names the columns to write.
 func (q Query[T]) UpdateRow(ctx context.Context, row *T) error {
-	return q.changeRow(ctx, row, compile.Change{})
+	return q.writeRow(ctx, (*run.Run).UpdateRow, row)
 }
 
 // DeleteRow is [Delete] for a row that must also be among the chain's rows.
 func (q Query[T]) DeleteRow(ctx context.Context, row *T) error {
-	return q.changeRow(ctx, row, compile.Change{Delete: true})
+	return q.writeRow(ctx, (*run.Run).DeleteRow, row)
 }
 
-func (q Query[T]) changeRow(ctx context.Context, row *T, change compile.Change) error {
+func (q Query[T]) writeRow(ctx context.Context, write func(*run.Run, reflect.Type, mem.Ptr) error, row *T) error {
 	r, err := q.start(ctx)
 	if err != nil {
 		return err
 	}
 	defer r.End()
-	return r.ChangeRow(reflect.TypeFor[T](), mem.Of(row), change)
+	return write(r, reflect.TypeFor[T](), mem.Of(row))
 }

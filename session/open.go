@@ -68,14 +68,14 @@ func open(ctx context.Context, url string, config *engine.Config) (*engine.Engin
 	return engine.New(bun.NewDB(db, driver.Dialect()), config)
 }
 
-func connect(url string, config *engine.Config) (*sql.DB, engine.Driver, error) {
+func connect(url string, config *engine.Config) (*sql.DB, engine.Opener, error) {
 	scheme, rest, _ := strings.Cut(strings.TrimSpace(url), ":")
 	scheme = strings.ToLower(scheme)
 	name, known := driverPackages[scheme]
 	if !known {
-		return nil, engine.Driver{}, fault.Invalid("a database URL starts with sqlite:, postgres://, mysql:// or sqlserver://")
+		return nil, engine.Opener{}, fault.Invalid("a database URL starts with sqlite:, postgres://, mysql:// or sqlserver://")
 	}
-	driver, linked := engine.DriverFor(name)
+	driver, linked := engine.OpenerFor(name)
 	if !linked {
 		return nil, driver, fault.Invalid(`the %s driver is not linked in; add: import _ "github.com/sesame-orm/sesame/session/%[1]s"`, name)
 	}

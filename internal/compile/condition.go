@@ -2,221 +2,137 @@ package compile
 
 import (
 	"reflect"
-	"slices"
-	"time"
 
+	"github.com/sesame-orm/sesame/internal/compile/ir"
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/tree"
 	"github.com/sesame-orm/sesame/internal/value"
 )
 
-const (
-	sqlTrue  = "1 = 1"
-	sqlFalse = "1 = 0"
-)
-
-func comparisonSymbol(op tree.Op) string {
-	return [...]string{" = ", " <> ", " > ", " >= ", " < ", " <= "}[op-tree.Eq]
-}
-
-// condition writes SQL that can stand between two ANDs.
-func (c *compiler) condition(n *tree.Node) {
-	if !c.descend() {
-		return
+func (r *resolver) condition(n *tree.Node) *ir.Expr {
+	if !r.descend() {
+		return r.failed()
 	}
-	defer c.ascend()
+	defer r.ascend()
 	switch n.Op {
-	case tree.And:
-		c.junction(n.Args, " AND ", sqlTrue)
-	case tree.Or:
-		c.junction(n.Args, " OR ", sqlFalse)
+	case tree.And, tree.Or:
+		return r.connective(n)
 	case tree.Not:
-		c.text("NOT (")
-		c.condition(n.Left)
-		c.text(")")
+		return r.unary(n.Op, r.condition(n.Left))
 	case tree.Eq, tree.Ne, tree.Gt, tree.Gte, tree.Lt, tree.Lte:
-		c.comparison(n)
+		return r.comparison(n)
 	case tree.IsNull:
-		c.template("§ IS NULL", c.subject(n.Left))
+		return r.unary(n.Op, r.expr(r.subject(n.Left)))
 	case tree.In:
-		c.in(c.subject(n.Left), n.Value.([]any))
+		return r.in(r.subject(n.Left), n.Value.([]any))
 	case tree.Match:
-		c.match(n)
+		return r.match(n)
 	case tree.HasAll, tree.HasAny:
-		c.bitTest(n)
+		return r.bitTest(n)
 	case tree.Contains, tree.ContainedBy, tree.Overlaps:
-		c.arrayTest(n)
+		return r.arrayTest(n)
 	case tree.InQuery:
-		c.dialect.comparable(c, c.subject(n.Left))
-		c.text(" IN ")
-		c.subquery(n.Query, valueList)
+		e := r.unary(n.Op, r.expr(r.subject(n.Left)))
+		e.Query = r.subquery(n.Query, valueList)
+		return e
 	case tree.Exists:
-		c.text("EXISTS ")
-		c.subquery(n.Query, anyRows)
+		return r.withQuery(n.Op, r.subquery(n.Query, anyRows))
 	case tree.RelatedAny, tree.RelatedAll:
-		c.relationTest(n)
+		return r.related(n)
 	default:
-		c.write(c.operand(n))
+		return r.exprOf(n)
 	}
 }
 
-// widestJunction keeps a long AND or OR from becoming a tree deeper than SQLite allows.
-const widestJunction = 64
-
-func (c *compiler) junction(args []*tree.Node, separator, empty string) {
-	switch len(args) {
-	case 0:
-		c.text(empty)
-		return
-	case 1:
-		c.condition(args[0])
-		return
+func (r *resolver) connective(n *tree.Node) *ir.Expr {
+	if len(n.Args) == 1 {
+		return r.condition(n.Args[0])
 	}
-	c.text("(")
-	i := 0
-	for group := range slices.Chunk(args, (len(args)+widestJunction-1)/widestJunction) {
-		c.separate(i, separator)
-		c.junction(group, separator, empty)
-		i++
+	e := r.node(n.Op)
+	e.Args = r.listSlab.take(len(n.Args))
+	for i, arg := range n.Args {
+		e.Args[i] = r.condition(arg)
 	}
-	c.text(")")
+	return e
 }
 
-func (c *compiler) comparison(n *tree.Node) {
-	left := c.subject(n.Left)
+// never returns the condition that no row meets.
+func (r *resolver) never() *ir.Expr { return r.node(tree.Or) }
+
+func (r *resolver) comparison(n *tree.Node) *ir.Expr {
+	left := r.subject(n.Left)
 	if n.Right.Op != tree.Value {
-		c.compareOperands(left, comparisonSymbol(n.Op), c.subject(n.Right))
-		return
+		return r.binary(n.Op, r.expr(left), r.expr(r.subject(n.Right)))
 	}
-	switch v := c.encode(left, n.Right.Value); {
-	case v == nil && n.Op == tree.Eq:
-		c.template("§ IS NULL", left)
-	case v == nil && n.Op == tree.Ne:
-		c.template("§ IS NOT NULL", left)
-	default:
-		c.compareValue(left, n.Op, v)
+	encoded := r.encode(left, n.Right.Value)
+	switch {
+	case encoded == nil && n.Op == tree.Eq:
+		return r.unary(tree.IsNull, r.expr(left))
+	case encoded == nil && n.Op == tree.Ne:
+		return r.unary(ir.IsNotNull, r.expr(left))
 	}
+	return r.binary(n.Op, r.expr(left), r.typed(encoded, left.kind))
 }
 
-func (c *compiler) compareOperands(left operand, symbol string, right operand) {
-	c.dialect.comparable(c, left)
-	c.text(symbol)
-	c.dialect.comparable(c, right)
-}
-
-func (c *compiler) compareValue(left operand, op tree.Op, encoded any) {
-	if c.dialect.byInstant(left) {
-		c.compareInstant(left, op, encoded)
-		return
-	}
-	if number := c.untypedNumber(left, encoded); number != nil {
-		c.compareUntyped(left, op, encoded, number)
-		return
-	}
-	c.dialect.comparable(c, left)
-	c.text(comparisonSymbol(op))
-	c.dialect.typed(c, encoded, left.kind)
-	if _, isTime := encoded.(time.Time); isTime && left.like != nil && left.like.SQLType == "date" && c.dialect.isPostgres() {
-		c.text("::timestamp") // as a date it would lose its time of day
-	}
-}
-
-func (c *compiler) in(left operand, values []any) {
-	if left.kind != value.Other && left.kind < value.JSON { // a column of one plain value
+func (r *resolver) in(left operand, values []any) *ir.Expr {
+	if !mayHoldList(left.kind) {
 		values = value.Spread(values)
+	}
+	if len(values) == 0 {
+		return r.never()
 	}
 	encoded := make([]any, 0, len(values))
 	for _, v := range values {
-		if e := c.encode(left, v); e != nil {
+		if e := r.encode(left, v); e != nil {
 			encoded = append(encoded, e)
 		}
 	}
-	hasNull := len(encoded) < len(values)
-	switch {
-	case c.err != nil:
-	case len(values) == 0:
-		c.text(sqlFalse)
-	case len(encoded) == 0:
-		c.template("§ IS NULL", left)
-	case hasNull:
-		c.template("(§ IS NULL OR ", left)
-		c.dialect.in(c, left, encoded)
-		c.text(")")
-	default:
-		c.dialect.in(c, left, encoded)
+	in := r.unary(tree.In, r.expr(left))
+	in.Values = encoded
+	if len(encoded) == len(values) {
+		return in
 	}
+	isNull := r.unary(tree.IsNull, in.Left)
+	if len(encoded) == 0 {
+		return isNull
+	}
+	return r.nary(tree.Or, isNull, in)
 }
 
-func (c *compiler) match(n *tree.Node) {
-	left := c.subject(n.Left)
-	p, err := parsePattern(n.Text, n.Fold)
+// mayHoldList reports whether a slice may be one value of this kind, and not a list of values.
+func mayHoldList(kind value.Kind) bool {
+	return kind == value.Other || kind == value.JSON || kind == value.Array
+}
+
+func (r *resolver) match(n *tree.Node) *ir.Expr {
+	e := r.unary(n.Op, r.expr(r.subject(n.Left)))
+	pattern, err := parsePattern(n.Text, n.Fold)
 	if err != nil {
-		c.fail(fault.New(fault.ErrInvalidValue, "text to match: %w", err))
-		return
+		r.fail(fault.New(fault.ErrInvalidValue, "text to match: %w", err))
 	}
-	c.dialect.match(c, left, p)
+	e.Value = pattern
+	return e
 }
 
-func (c *compiler) bitTest(n *tree.Node) {
-	left := c.subject(n.Left)
+func (r *resolver) bitTest(n *tree.Node) *ir.Expr {
+	left := r.subject(n.Left)
 	if !left.kind.IsInteger() && left.kind != value.Other {
-		c.invalid("a bit test needs an integer, and this is of kind %s", left.kind)
+		r.invalid("a bit test needs an integer, and this is of kind %s", left.kind)
 	}
-	c.template("(§ & ", left)
-	c.second(left, n.Right)
-	if n.Op == tree.HasAny {
-		c.text(") <> 0")
-		return
-	}
-	// Masking both sides gives them one type: MySQL's & is unsigned.
-	c.text(") = (-1 & ")
-	c.second(left, n.Right)
-	c.text(")")
+	return r.binary(n.Op, r.expr(left), r.beside(left, n.Right))
 }
 
-var arraySymbols = map[tree.Op]string{tree.Contains: "§ @> ", tree.ContainedBy: "§ <@ ", tree.Overlaps: "§ && "}
-
-func (c *compiler) arrayTest(n *tree.Node) {
-	left := c.subject(n.Left)
-	if !c.dialect.isPostgres() || left.kind != value.Array && left.kind != value.Other {
-		c.invalid("array conditions need a PostgreSQL array column")
-		return
+func (r *resolver) arrayTest(n *tree.Node) *ir.Expr {
+	left := r.subject(n.Left)
+	mayBeArray := left.kind == value.Array || left.kind == value.Other
+	if !r.dialect.Arrays || !mayBeArray {
+		r.invalid("array conditions need a PostgreSQL array column")
+		return r.failed()
 	}
 	items, err := model.EncodeElements(reflect.ValueOf(n.Value), value.Other)
 	if err != nil {
-		c.fail(fault.New(fault.ErrInvalidValue, "array element: %w", err))
+		r.fail(fault.New(fault.ErrInvalidValue, "array element: %w", err))
 	}
-	c.template(arraySymbols[n.Op], left)
-	c.param(value.ArrayText(items))
-}
-
-func (c *compiler) relationTest(n *tree.Node) {
-	start, path := c.relationPath(n.Left)
-	if len(path) == 0 {
-		return
-	}
-	// After a join the earlier steps mean the joined row, as they do in a column's path.
-	prefix := place{source: start, path: path[:len(path)-1]}.shortened()
-	start, path = prefix.source, path[len(path)-1-len(prefix.path):]
-	selected := "1"
-	switch n.Op {
-	case tree.RelatedAny:
-		c.text("EXISTS ")
-	case tree.RelatedAll:
-		c.text("NOT EXISTS ")
-	default:
-		selected = "COUNT(*)"
-	}
-	c.related(start, path, n.Left, func(*source) { c.text(selected) }, func(where *clause) {
-		if n.Op != tree.RelatedAll {
-			where.add(n.Right)
-			return
-		}
-		// A row for which the condition is unknown does not satisfy it.
-		where.next()
-		c.text("CASE WHEN ")
-		c.condition(n.Right)
-		c.text(" THEN 1 ELSE 0 END = 0")
-	})
+	return r.binary(n.Op, r.expr(left), r.withValue(ir.Param, value.ArrayText(items)))
 }

@@ -2,20 +2,19 @@ package compile
 
 import (
 	"hash/crc32"
+	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/uptrace/bun/dialect"
-
+	"github.com/sesame-orm/sesame/internal/compile/ir"
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/tree"
-	"github.com/sesame-orm/sesame/internal/value"
 )
 
 // Keyset says where a result's sort values are, for the next page to start after.
 type Keyset struct {
 	Order uint32 // tells one order from another
-	Sides []int
+	Keys  []int  // the index of each sort value among a row's keys
 	// NullsRemain is true if the statement stops short of the rows whose first key is NULL, which come last.
 	NullsRemain bool
 }
@@ -28,23 +27,23 @@ type Position struct {
 	AtNulls bool
 }
 
-func (c *compiler) keyset(keys []sortKey, p *projection) *Keyset {
+func (r *resolver) keyset(keys []sortKey, p *projection) *Keyset {
 	// Cursors that users have stored hold this checksum, so what goes into it must not change.
-	description := strings.ToLower(c.scope.root().model.Table)
-	k := &Keyset{Sides: make([]int, len(keys))}
+	description := strings.ToLower(r.scope.root().Model.Table)
+	k := &Keyset{Keys: make([]int, len(keys))}
 	for i, key := range keys {
 		if key.node != nil && key.node.Op == tree.Random {
-			c.fail(fault.New(fault.ErrNoKeyset, "a random order has no next page"))
+			r.fail(fault.New(fault.ErrNoKeyset, "a random order has no next page"))
 		}
-		description += "|" + strings.ToLower(c.signature(key.operand)) + "|" + strconv.FormatBool(key.desc) + "|" + strconv.Itoa(int(key.nulls))
-		k.Sides[i] = p.side(key.operand, c.dialect.cursorValue(key.operand))
+		description += "|" + strings.ToLower(r.signature(key.operand)) + "|" + strconv.FormatBool(key.desc) + "|" + strconv.Itoa(int(key.nulls))
+		k.Keys[i] = p.keepKey(item{operand: key.operand, forCursor: r.dialect.HasCursorForm(key.kind)})
 	}
 	k.Order = crc32.ChecksumIEEE([]byte(description))
 	return k
 }
 
 // signature spells out an expression without its values.
-func (c *compiler) signature(op operand) string {
+func (r *resolver) signature(op operand) string {
 	if op.column != nil {
 		prefix := ""
 		for _, relation := range op.path {
@@ -62,121 +61,85 @@ func (c *compiler) signature(op operand) string {
 	}
 	for _, inner := range append([]*tree.Node{n.Left, n.Right}, n.Args...) {
 		if inner != nil && !inner.Op.IsCondition() {
-			text += "," + c.signature(c.operand(inner))
+			text += "," + r.signature(r.operand(inner))
 		}
 	}
 	return text + ")"
 }
 
-// opNames also name the columns of a Row. They go into cursors, so they must not change.
-var opNames = map[tree.Op]string{
-	tree.Value: "value", tree.Raw: "sql", tree.Call: "call", tree.Subquery: "subquery", tree.Random: "random",
-	tree.Lower: "lower", tree.Upper: "upper", tree.Trim: "trim", tree.Length: "length", tree.Coalesce: "coalesce",
-	tree.Add: "add", tree.Sub: "sub", tree.Mul: "mul", tree.Div: "div", tree.Mod: "mod", tree.RelatedCount: "count",
-	tree.Count: "count", tree.Sum: "sum", tree.Avg: "avg", tree.Min: "min", tree.Max: "max", tree.First: "first", tree.Last: "last",
-}
-
-func describe(op operand) string {
-	if op.column != nil {
-		return op.column.String()
-	}
-	if op.node != nil && opNames[op.node.Op] != "" {
-		return opNames[op.node.Op]
-	}
-	return "condition"
-}
-
-// after writes the condition for the rows that follow a position.
-func (c *compiler) after(w *clause, keys []sortKey, k *Keyset, position *Position) {
+// after returns the conditions for the rows that follow a position.
+func (r *resolver) after(position *Position, keys []sortKey, k *Keyset) []*ir.Expr {
 	if position.Order != k.Order || len(position.Values) != len(keys) {
-		c.fail(fault.New(fault.ErrBadCursor, "the cursor belongs to another query or order"))
-		return
+		r.fail(fault.New(fault.ErrBadCursor, "the cursor belongs to another query or order"))
+		return nil
 	}
-	first := keys[0]
+	first, firstValue := keys[0], position.Values[0]
 	if position.AtNulls {
-		w.next()
-		c.compareKey(first, tree.Eq, nil)
-		return
+		return []*ir.Expr{r.keyEquals(first, nil)}
 	}
 	// "OR key IS NULL" would keep an index from seeking, so those rows are left to a statement of their own.
-	k.NullsRemain = position.Values[0] != nil && c.nullsFollow(first) && first.source == c.scope.root() && len(first.path) == 0 &&
-		!c.dialect.byInstant(first.operand)
-	if len(keys) > 1 && position.Values[0] != nil && (k.NullsRemain || !c.nullsFollow(first)) {
-		w.next() // redundant, but an index can seek by it
-		c.compareKey(first, tree.Gte, position.Values[0])
-	}
-	w.next()
-	for i, key := range keys {
-		v := position.Values[i]
-		c.text("(")
-		switch {
-		case v == nil && c.nullsAtEnd(key):
-			c.text(sqlFalse)
-		case v == nil:
-			c.compareKey(key, tree.Ne, nil)
-		default:
-			if c.compareKey(key, tree.Gt, v); c.nullsFollow(key) && (i > 0 || !k.NullsRemain) {
-				c.text(" OR ")
-				c.compareKey(key, tree.Eq, nil)
-			}
+	mayHaveIndex := first.isIn(r.scope.root()) && !r.dialect.ComparesByInstant(first.kind)
+	k.NullsRemain = firstValue != nil && r.nullsFollow(first) && mayHaveIndex
+
+	// A row follows if it is past the first key, or is equal in that and follows by the remaining keys.
+	var follows *ir.Expr
+	for i, key := range slices.Backward(keys) {
+		withNulls := r.nullsFollow(key) && (i > 0 || !k.NullsRemain)
+		alternatives := r.keyIsPast(key, position.Values[i], withNulls)
+		if follows != nil {
+			tied := r.nary(tree.And, r.keyEquals(key, position.Values[i]), follows)
+			tied.Bare = true
+			alternatives = append(alternatives, tied)
 		}
-		if i < len(keys)-1 {
-			c.text(" OR ")
-			c.compareKey(key, tree.Eq, v)
-			c.text(" AND ")
-		}
+		follows = r.nary(tree.Or, alternatives...)
 	}
-	c.text(strings.Repeat(")", len(keys)))
+	startsAtValue := firstValue != nil && (k.NullsRemain || !r.nullsFollow(first))
+	if len(keys) == 1 || !startsAtValue {
+		return []*ir.Expr{follows}
+	}
+	// This one is redundant, but an index can seek by it.
+	return []*ir.Expr{r.compareKey(first, tree.Gte, tree.Lte, firstValue), follows}
 }
 
-func (c *compiler) nullsAtEnd(key sortKey) bool {
-	return key.nulls == tree.NullsLast || key.nulls == tree.NullsDefault && c.dialect.nullsSortLast() != key.desc
+func (r *resolver) nullsAtEnd(key sortKey) bool {
+	if key.nulls == tree.NullsDefault {
+		return r.dialect.NullsSortLast != key.desc
+	}
+	return key.nulls == tree.NullsLast
 }
 
-func (c *compiler) nullsFollow(key sortKey) bool {
-	return c.nullsAtEnd(key) && (key.nullable() || c.dialect.byInstant(key.operand))
+// nullsFollow reports whether rows with NULL in a key may come after those with a value. Text that spells no time has no instant.
+func (r *resolver) nullsFollow(key sortKey) bool {
+	return r.nullsAtEnd(key) && (key.nullable() || r.dialect.ComparesByInstant(key.kind))
 }
 
-// compareKey compares in the key's direction: Gt means further on.
-func (c *compiler) compareKey(key sortKey, op tree.Op, stored any) {
-	c.dialect.comparable(c, key.operand)
+// keyIsPast returns the ways in which a row's key can come after a stored value.
+func (r *resolver) keyIsPast(key sortKey, stored any, withNulls bool) []*ir.Expr {
+	switch {
+	case stored == nil && r.nullsAtEnd(key):
+		return []*ir.Expr{r.never()}
+	case stored == nil:
+		return []*ir.Expr{r.unary(ir.IsNotNull, r.unary(ir.Comparable, r.expr(key.operand)))}
+	case withNulls:
+		return []*ir.Expr{r.compareKey(key, tree.Gt, tree.Lt, stored), r.keyEquals(key, nil)}
+	}
+	return []*ir.Expr{r.compareKey(key, tree.Gt, tree.Lt, stored)}
+}
+
+func (r *resolver) keyEquals(key sortKey, stored any) *ir.Expr {
 	if stored == nil {
-		if c.text(" IS "); op == tree.Ne {
-			c.text("NOT ")
-		}
-		c.text("NULL")
-		return
+		return r.unary(tree.IsNull, r.unary(ir.Comparable, r.expr(key.operand)))
 	}
-	if key.desc && op != tree.Eq {
-		op += tree.Lt - tree.Gt
-	}
-	c.text(comparisonSymbol(op))
-	v := c.dialect.Rebindable(stored, key.kind)
-	switch c.dialect.Name {
-	case dialect.SQLite:
-		c.param(v)
-	case dialect.PG:
-		// As text it takes the key's exact type, whatever the model says.
-		switch v.(type) {
-		case int64, float64, bool:
-			v = value.ToText(v)
-		}
-		c.param(v)
-	default:
-		c.dialect.typed(c, v, key.kind)
-	}
+	return r.compareKey(key, tree.Eq, tree.Eq, stored)
 }
 
-// Rebindable returns a driver's value in the form that finds its row again.
-func (d *Dialect) Rebindable(stored any, kind value.Kind) any {
-	if _, isBytes := stored.([]byte); d.Name == dialect.SQLite || isBytes && kind == value.Bytes {
-		return stored
+// compareKey compares a key with a stored value, by the operator for the key's direction.
+func (r *resolver) compareKey(key sortKey, ascending, descending tree.Op, stored any) *ir.Expr {
+	op := ascending
+	if key.desc {
+		op = descending
 	}
-	stored = value.AsStored(stored)
-	if _, isText := stored.(string); isText && kind.IsInteger() {
-		if n, err := value.Coerce(stored, kind); err == nil {
-			return n
-		}
-	}
-	return stored
+	v := r.withValue(ir.CursorValue, stored)
+	v.Kind = key.kind
+	return r.binary(op, r.expr(key.operand), v)
 }

@@ -3,8 +3,7 @@ package compile
 import (
 	"slices"
 
-	"github.com/uptrace/bun/dialect"
-
+	"github.com/sesame-orm/sesame/internal/compile/ir"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/tree"
 	"github.com/sesame-orm/sesame/internal/value"
@@ -12,27 +11,31 @@ import (
 
 type sortKey struct {
 	operand
-	desc     bool
-	nulls    tree.Nulls
-	template string // replaces the dialect's way to compare the operand
+	desc  bool
+	nulls tree.Nulls
 }
 
-// window is the rows that a statement returns.
-type window struct {
-	skip, take int
-	limited    bool
-	fixed      int // take, when Sesame chose it: the planner does better with a constant
-}
-
-func windowOf(q *tree.Select, most int) window {
-	if most > 0 && (!q.HasTake || q.Take >= most) {
-		return window{skip: q.Skip, take: most, limited: true, fixed: most}
+func (key sortKey) reversed() sortKey {
+	key.desc = !key.desc
+	switch key.nulls {
+	case tree.NullsFirst:
+		key.nulls = tree.NullsLast
+	case tree.NullsLast:
+		key.nulls = tree.NullsFirst
+	case tree.NullsDefault:
 	}
-	return window{skip: q.Skip, take: q.Take, limited: q.HasTake}
+	return key
 }
 
-func (w window) isSet() bool { return w.limited || w.skip > 0 }
+// pageOf returns the query's page. With most above 0 it has no more rows than that.
+func pageOf(q *tree.Select, most int) ir.Page {
+	if most > 0 && (!q.HasTake || q.Take >= most) {
+		return ir.Page{Skip: q.Skip, Take: most, HasTake: true, Constant: true}
+	}
+	return ir.Page{Skip: q.Skip, Take: q.Take, HasTake: q.HasTake}
+}
 
+// withKey appends a key unless its operand is among the keys already.
 func withKey(keys []sortKey, key sortKey) []sortKey {
 	if slices.ContainsFunc(keys, func(k sortKey) bool { return k.same(key.operand) }) {
 		return keys
@@ -40,39 +43,31 @@ func withKey(keys []sortKey, key sortKey) []sortKey {
 	return append(keys, key)
 }
 
-// withTieBreak appends an operand whose stored values tell rows apart. On SQLite two spellings can be one instant.
-func (c *compiler) withTieBreak(keys []sortKey, op operand) []sortKey {
-	if keys = withKey(keys, sortKey{operand: op}); c.dialect.byInstant(op) {
-		op.kind = value.Text
-		return append(keys, sortKey{operand: op})
-	}
-	return keys
-}
-
 // sortKeys appends the query's order.
-func (c *compiler) sortKeys(keys []sortKey, s *scope, items []item) []sortKey {
-	s.selectedFirst = true
+func (r *resolver) sortKeys(keys []sortKey, s *scope, items []item) []sortKey {
 	for _, n := range s.query.Order {
 		var key sortKey
 		if n.Op == tree.Sort {
-			key.desc, key.nulls, n = n.Desc, n.Nulls, n.Left
+			key.desc, key.nulls = n.Desc, n.Nulls
+			n = n.Left
 		}
-		key.operand = c.subject(n)
+		key.operand = r.selectedOrOperand(n)
 		if i := indexOf(items, key.operand); i >= 0 {
 			key.operand = items[i].operand
-		} else if s.query.Distinct && s.query.RawSelect == nil && c.err == nil {
-			c.invalid("with Distinct, each sort key must be selected, and %s is not", describe(key.operand))
+		} else if s.query.Distinct && s.query.RawSelect == nil {
+			r.invalid("with Distinct, each sort key must be selected, and %s is not", describe(key.operand))
 		}
 		keys = withKey(keys, key)
 	}
-	s.selectedFirst = false
 	return keys
 }
 
+// checkOrder reports a mistake in an order that the statement does not need.
+func (r *resolver) checkOrder(s *scope, items []item) { r.sortKeys(nil, s, items) }
+
 // breakTies appends keys until no two rows are equal in all of them, and reports whether that worked.
-func (c *compiler) breakTies(keys []sortKey, s *scope, items []item) ([]sortKey, bool) {
-	q := s.query
-	switch {
+func (r *resolver) breakTies(keys []sortKey, s *scope, items []item) ([]sortKey, bool) {
+	switch q := s.query; {
 	case q.RawSelect != nil, q.RawFrom != nil:
 		return keys, false
 	case q.Distinct:
@@ -81,7 +76,7 @@ func (c *compiler) breakTies(keys []sortKey, s *scope, items []item) ([]sortKey,
 		}
 		return keys, true
 	case len(q.Group) > 0:
-		for _, op := range c.groupKeys(s) {
+		for _, op := range r.groupKeys(s) {
 			keys = withKey(keys, sortKey{operand: op})
 		}
 		return keys, true
@@ -89,94 +84,49 @@ func (c *compiler) breakTies(keys []sortKey, s *scope, items []item) ([]sortKey,
 		return keys, false
 	}
 	unique, ordered := true, len(keys) > 0
-	for _, src := range s.sources {
-		if src != s.root() && src.relation != nil && src.kind != tree.RightJoin && slices.Equal(src.link.To, src.model.Keys) && src.junction == nil {
-			continue // one row for each of its parent's
+	for _, t := range s.tables {
+		if t != s.root() && t.addsNoRows() {
+			continue
 		}
-		columns := src.model.Keys
+		columns := t.Model.Keys
 		if len(columns) == 0 {
-			if unique = false; ordered { // sorting is paid for already, so all columns can keep the pages stable
-				columns = slices.DeleteFunc(slices.Clone(src.model.Columns), isUnsortable)
+			unique = false
+			if ordered { // sorting is paid for already, so all columns can keep the pages stable
+				columns = slices.DeleteFunc(slices.Clone(t.Model.Columns), isUnsortable)
 			}
 		}
 		for _, column := range columns {
-			keys = c.withTieBreak(keys, columnOperand(columnAt(src, column)))
+			keys = r.withTieBreak(keys, columnOperand(columnAt(t, column)))
 		}
 	}
 	return keys, unique
 }
 
+// addsNoRows reports whether a joined table has at most one row for each of its parent's.
+func (t *table) addsNoRows() bool {
+	return t.link != nil && t.kind != tree.RightJoin && t.link.LeadsToKey()
+}
+
+// withTieBreak appends an operand whose stored values tell rows apart. Two spellings of a time can be one instant,
+// so that is followed by its text.
+func (r *resolver) withTieBreak(keys []sortKey, op operand) []sortKey {
+	keys = withKey(keys, sortKey{operand: op})
+	if !r.dialect.ComparesByInstant(op.kind) {
+		return keys
+	}
+	op.kind = value.Text
+	return append(keys, sortKey{operand: op})
+}
+
 func isUnsortable(column *model.Column) bool {
-	return column.Kind == value.Other || column.Kind >= value.Bytes
+	return column.Kind == value.Bytes || mayHoldList(column.Kind)
 }
 
-// mayFold reports whether a query without GROUP BY may still fold its rows into one.
-func mayFold(q *tree.Select) bool {
-	isColumn := func(n *tree.Node) bool {
-		for n.Op == tree.Alias {
-			n = n.Left
-		}
-		return n.Op == tree.Field || n.Op == tree.Name
-	}
-	return q.Having != nil || slices.ContainsFunc(q.Columns, hasAggregate) ||
-		!slices.ContainsFunc(q.Columns, isColumn) && slices.ContainsFunc(q.Columns, isOpaque)
-}
-
-// isOpaque reports whether n holds SQL that Sesame does not understand.
-func isOpaque(n *tree.Node) bool {
-	return n != nil && (n.Op == tree.Raw || n.Op == tree.Call || isOpaque(n.Left) || isOpaque(n.Right))
-}
-
-func (c *compiler) groupKeys(s *scope) []operand {
-	s.selectedFirst = true
-	keys := make([]operand, len(s.query.Group))
-	for i, n := range s.query.Group {
-		keys[i] = c.subject(n)
-	}
-	s.selectedFirst = false
-	return keys
-}
-
-// group writes GROUP BY and the start of HAVING.
-func (c *compiler) group(s *scope, items []item) clause {
-	if len(s.query.Group) > 0 {
-		c.groupBy(s, c.groupKeys(s))
-	} else if byInstant := func(it item) bool { return c.dialect.byInstant(it.operand) }; s.query.Distinct &&
-		slices.ContainsFunc(items, byInstant) && !mayFold(s.query) {
-		// DISTINCT alone would keep each spelling of an instant.
-		keys := make([]operand, len(items))
-		for i, it := range items {
-			keys[i] = it.operand
-		}
-		c.groupBy(s, keys)
-	}
-	having := c.clause(" HAVING ")
-	s.selectedFirst = true
-	having.add(s.query.Having)
-	s.selectedFirst = false
-	return having
-}
-
-func (c *compiler) groupBy(s *scope, keys []operand) {
-	c.text(" GROUP BY ")
-	for i, op := range keys {
-		if c.separate(i, ", "); c.dialect.byInstant(op) {
-			c.dialect.comparable(c, op)
-		} else {
-			c.write(op)
-		}
-	}
-	if c.dialect.Name == dialect.MySQL {
-		s.foldedKeys = keys
-	}
-}
-
-func (c *compiler) orderBy(keys []sortKey) {
-	if len(keys) > 0 {
-		c.text(" ORDER BY ")
-	}
+// order makes sort keys part of the statement.
+func (r *resolver) order(keys []sortKey) []ir.SortKey {
+	order := r.sortKeySlab.take(len(keys))
 	for i, key := range keys {
-		c.separate(i, ", ")
-		c.dialect.sortKey(c, key)
+		order[i] = ir.SortKey{Expr: r.expr(key.operand), Desc: key.desc, Nulls: key.nulls}
 	}
+	return order
 }

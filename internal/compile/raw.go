@@ -3,233 +3,173 @@ package compile
 import (
 	"reflect"
 	"slices"
-	"strings"
 
+	"github.com/sesame-orm/sesame/internal/compile/ir"
 	"github.com/sesame-orm/sesame/internal/compile/sqltext"
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/model"
-	"github.com/sesame-orm/sesame/internal/names"
 	"github.com/sesame-orm/sesame/internal/tree"
 	"github.com/sesame-orm/sesame/internal/value"
-	"github.com/sesame-orm/sesame/internal/value/record"
 )
 
 // Raw compiles a whole statement that the user wrote. It also reports whether the statement starts as a read does.
 func Raw(env *Env, n *tree.Node) (st Statement, isRead bool, err error) {
-	c := begin(env)
-	tokens := c.split(n.Text)
+	r := begin(env)
+	defer r.release()
+	tokens := r.split(n.Text)
 	for _, arg := range n.Args {
 		if arg.Op != tree.Value {
-			c.invalid("the arguments of a raw statement are values, not expressions")
+			r.invalid("the arguments of a raw statement are values, not expressions")
 		}
 	}
-	c.parameters(tokens, n.Args)
-	_, first := sqltext.Skip(tokens, 0, 1)
-	writes := func(t sqltext.Token) bool { return t.Is("INSERT") || t.Is("UPDATE") || t.Is("DELETE") }
-	isRead = first.Is("SELECT") || first.Is("VALUES") || first.Is("EXPLAIN") || first.Is("PRAGMA") ||
-		first.Is("WITH") && !slices.ContainsFunc(tokens, writes)
-	st, err = c.finish(env)
-	return st, isRead, err
+	st, err = r.finish(r.withArguments(tokens, n.Args))
+	return st, startsAsRead(tokens), err
 }
 
-func (c *compiler) split(sql string) []sqltext.Token {
-	tokens, err := sqltext.Split(sql, c.dialect.Name)
+func startsAsRead(tokens []sqltext.Token) bool {
+	first := sqltext.First(tokens)
+	if first.Is("WITH") {
+		return !hasWord(tokens, "INSERT", "UPDATE", "DELETE")
+	}
+	return first.Is("SELECT") || first.Is("VALUES") || first.Is("EXPLAIN") || first.Is("PRAGMA")
+}
+
+func hasWord(tokens []sqltext.Token, words ...string) bool {
+	return slices.ContainsFunc(tokens, func(t sqltext.Token) bool { return slices.ContainsFunc(words, t.Is) })
+}
+
+func (r *resolver) split(sql string) []sqltext.Token {
+	tokens, err := r.dialect.Lexing.Split(sql)
 	if err == nil {
 		err = value.CheckText(sql)
 	}
 	if err != nil {
-		c.invalid("raw SQL: %w", err)
+		r.invalid("raw SQL: %w", err)
 		return nil
 	}
-	if _, first := sqltext.Skip(tokens, 0, 1); first == (sqltext.Token{}) {
-		c.invalid("raw SQL is empty")
+	if sqltext.First(tokens) == (sqltext.Token{}) {
+		r.invalid("raw SQL is empty")
 	}
 	return tokens
 }
 
-func (c *compiler) splitFragment(sql string) []sqltext.Token {
-	tokens := c.split(sql)
+func (r *resolver) splitFragment(sql string) []sqltext.Token {
+	tokens := r.split(sql)
 	if err := sqltext.CheckFragment(tokens); err != nil {
-		c.invalid("raw SQL: %w", err)
+		r.invalid("raw SQL: %w", err)
 	}
-	if c.env.Cached && slices.ContainsFunc(tokens, func(t sqltext.Token) bool { return t.Is("FROM") || t.Is("TABLE") }) {
-		c.hidesTables = true
+	if r.env.Cached && hasWord(tokens, "FROM", "TABLE") {
+		r.hidesTables = true
 	}
 	return tokens
 }
 
-func (c *compiler) fragment(n *tree.Node) { c.parameters(c.splitFragment(n.Text), n.Args) }
+// fragment resolves raw SQL that stands inside a statement.
+func (r *resolver) fragment(n *tree.Node) *ir.Expr {
+	return r.withArguments(r.splitFragment(n.Text), n.Args)
+}
 
-// parameters writes tokens with their arguments bound.
-func (c *compiler) parameters(tokens []sqltext.Token, args []*tree.Node) {
-	starts := make([]int, len(tokens))
+// replacement is an expression that takes the place of the tokens from first to last.
+type replacement struct {
+	first, last int
+	expr        *ir.Expr
+}
+
+// spliced returns the SQL of tokens with replacements, which are in order.
+func (r *resolver) spliced(tokens []sqltext.Token, replacements []replacement) *ir.Expr {
+	e := r.node(ir.Fragment)
+	e.Args = r.listSlab.list(2*len(replacements) + 1)
+	next := 0
+	for _, replaced := range replacements {
+		e.Args = append(e.Args, r.verbatim(sqltext.Join(tokens[next:replaced.first])), replaced.expr)
+		next = replaced.last + 1
+	}
+	e.Args = append(e.Args, r.verbatim(sqltext.Join(tokens[next:])))
+	return e
+}
+
+// withArguments returns the SQL of tokens with an argument for each parameter.
+func (r *resolver) withArguments(tokens []sqltext.Token, args []*tree.Node) *ir.Expr {
+	replacements := make([]replacement, 0, 8)
 	used, usesNames := 0, false
-	for i := 0; i < len(tokens) && c.err == nil; i++ {
-		starts[i] = len(c.sql)
-		var arg *tree.Node
-		switch t := tokens[i]; {
+	for i, t := range tokens {
+		switch {
+		case r.err != nil:
+			return r.failed()
 		case t.Kind == sqltext.Positional && used == len(args):
-			c.invalid("raw SQL has no argument for its parameter number %d; on PostgreSQL the ? operator is written ??", used+1)
+			r.invalid("raw SQL has no argument for its parameter number %d; on PostgreSQL the ? operator is written ??", used+1)
 		case t.Kind == sqltext.Positional:
-			arg = args[used]
+			replacements = append(replacements, r.parameter(tokens, i, args[used]))
 			used++
 		case t.Kind == sqltext.Named:
-			arg, usesNames = c.namedArgument(t.Text, args), true
-		case t.Kind == sqltext.TableAlias && c.scope == nil:
-			c.invalid("?TableAlias means nothing in a raw statement")
+			replacements = append(replacements, r.valueParameter(tokens, i, r.namedArgument(t.Text, args)))
+			usesNames = true
+		case t.Kind == sqltext.TableAlias && r.scope == nil:
+			r.invalid("?TableAlias means nothing in a raw statement")
 		case t.Kind == sqltext.TableAlias:
-			c.name(c.scope.root().alias)
-		default:
-			c.text(t.Text)
-		}
-		if arg != nil {
-			i = c.argument(arg, tokens, starts, i)
+			replacements = append(replacements, replacement{i, i, r.aliasOf(r.scope.root())})
 		}
 	}
 	switch {
 	case usesNames && used > 0:
-		c.invalid("raw SQL mixes ? and @name parameters")
-	case !usesNames && used < len(args) && (len(args) > 1 || !holdsNames(args[0].Value)):
-		c.invalid("raw SQL has %d arguments for %d parameters", len(args), used)
+		r.invalid("raw SQL mixes ? and @name parameters")
+	case !usesNames && used < len(args) && !isNamedArguments(args):
+		r.invalid("raw SQL has %d arguments for %d parameters", len(args), used)
 	}
+	return r.spliced(tokens, replacements)
 }
 
-// argument writes the parameter at tokens[i], and returns the last token that it took the place of.
-func (c *compiler) argument(arg *tree.Node, tokens []sqltext.Token, starts []int, i int) int {
-	if arg.Op != tree.Value {
-		c.write(c.operand(arg))
-		return i
+func (r *resolver) aliasOf(t *table) *ir.Expr {
+	e := r.node(ir.Alias)
+	e.Source = &t.Source
+	return e
+}
+
+// parameter resolves the argument of the parameter at tokens[i].
+func (r *resolver) parameter(tokens []sqltext.Token, i int, arg *tree.Node) replacement {
+	if arg.Op == tree.Value {
+		return r.valueParameter(tokens, i, arg.Value)
 	}
-	list := reflect.ValueOf(arg.Value)
+	return replacement{i, i, r.exprOf(arg)}
+}
+
+// valueParameter is parameter for a value. A list also takes the place of the IN around it.
+func (r *resolver) valueParameter(tokens []sqltext.Token, i int, v any) replacement {
+	list := reflect.ValueOf(v)
 	if !value.IsList(list) {
-		c.dialect.literal(c, c.encode(operand{}, arg.Value))
-		return i
+		return replacement{i, i, r.literal(v)}
 	}
 	items, err := model.EncodeElements(list, value.Other)
 	if err != nil {
-		c.fail(fault.New(fault.ErrInvalidValue, "an item of a list cannot be bound: %w", err))
-		return i
+		r.fail(fault.New(fault.ErrInvalidValue, "an item of a list cannot be bound: %w", err))
 	}
-	first, last, negated, isIn := enclosingIn(tokens, i)
-	switch {
-	case isIn:
-		c.sql = c.sql[:starts[first]]
-		c.dialect.rawIn(c, items, negated)
-		return last
-	case c.dialect.isPostgres():
-		c.param(value.ArrayText(items))
-	default:
-		c.invalid("a slice in raw SQL must stand alone in IN (?)")
+	if in, ok := r.enclosingIn(tokens, i); ok {
+		in.expr.Values = items
+		return in
 	}
-	return i
+	if !r.dialect.Arrays {
+		r.invalid("a slice in raw SQL must stand alone in IN (?)")
+	}
+	return replacement{i, i, r.withValue(ir.Param, value.ArrayText(items))}
 }
 
 // enclosingIn finds the tokens of "[NOT] IN (?)" or "[NOT] IN ?" around the parameter at i.
-func enclosingIn(tokens []sqltext.Token, i int) (first, last int, negated, ok bool) {
-	first, before := sqltext.Skip(tokens, i-1, -1)
-	last = i
+func (r *resolver) enclosingIn(tokens []sqltext.Token, i int) (replacement, bool) {
+	first, before := sqltext.Previous(tokens, i)
+	last := i
 	if before.Is("(") {
-		var after sqltext.Token
-		if last, after = sqltext.Skip(tokens, i+1, 1); !after.Is(")") {
-			return 0, 0, false, false
+		closing, after := sqltext.Next(tokens, i)
+		if !after.Is(")") {
+			return replacement{}, false
 		}
-		first, before = sqltext.Skip(tokens, first-1, -1)
+		last = closing
+		first, before = sqltext.Previous(tokens, first)
 	}
-	if not, t := sqltext.Skip(tokens, first-1, -1); t.Is("NOT") {
-		first, negated = not, true
+	if !before.Is("IN") {
+		return replacement{}, false
 	}
-	return first, last, negated, before.Is("IN")
-}
-
-func holdsNames(arg any) bool {
-	v := reflect.Indirect(reflect.ValueOf(arg))
-	return v.Kind() == reflect.Map && v.Type().Key().Kind() == reflect.String || v.Kind() == reflect.Struct && !value.IsScalar(v.Type())
-}
-
-func (c *compiler) namedArgument(name string, args []*tree.Node) *tree.Node {
-	if len(args) != 1 || !holdsNames(args[0].Value) {
-		c.invalid(`the parameter @%s needs one struct or map as the argument; a variable of the database is written \@%[1]s`, name)
-		return nil
+	if not, t := sqltext.Previous(tokens, first); t.Is("NOT") {
+		return replacement{not, last, r.node(ir.RawNotIn)}, true
 	}
-	holder := reflect.Indirect(reflect.ValueOf(args[0].Value))
-	var row record.Row
-	switch {
-	case holder.Type() == record.Type:
-		row = holder.Interface().(record.Row)
-	case holder.Kind() == reflect.Map:
-		keys := holder.MapKeys()
-		slices.SortFunc(keys, func(a, b reflect.Value) int { return strings.Compare(a.String(), b.String()) })
-		columns, values := make([]string, len(keys)), make([]any, len(keys))
-		for i, key := range keys {
-			columns[i], values[i] = key.String(), holder.MapIndex(key).Interface()
-		}
-		row = record.New(columns, values)
-	default:
-		return c.fieldArgument(name, holder)
-	}
-	v, ok := row.Lookup(name)
-	if !ok {
-		c.fail(fault.New(fault.ErrUnknownName, "the parameter @%s has no value%s", name, names.Hint(name, row.Columns())))
-	}
-	return &tree.Node{Op: tree.Value, Value: v}
-}
-
-func (c *compiler) fieldArgument(name string, holder reflect.Value) *tree.Node {
-	m, err := c.env.Schema.Model(holder.Type())
-	if c.fail(err); err != nil {
-		return nil
-	}
-	column := m.Column(name)
-	if column == nil {
-		c.fail(fault.New(fault.ErrUnknownName, "the parameter @%s has no value: %w", name, m.NoColumn(name)))
-		return nil
-	}
-	arg := &tree.Node{Op: tree.Value}
-	if field, err := holder.FieldByIndexErr(column.Index); err == nil {
-		arg.Value = field.Interface()
-	}
-	// A slice stays a list unless a tag says how it is stored.
-	if tag := column.Field.Tag; column.Type.Kind() != reflect.Slice || tag.HasOption("type") && column.Kind == value.JSON || tag.HasOption("msgpack") {
-		arg.Value = c.encode(operand{like: column}, arg.Value)
-	}
-	return arg
-}
-
-// joinOn writes a join_on condition of bun's, with its names pointed at the aliases in use.
-func (c *compiler) joinOn(src *source, condition string) {
-	tokens := c.splitFragment(condition)
-	c.text("(")
-	for i, t := range tokens {
-		_, before := sqltext.Skip(tokens, i-1, -1)
-		_, after := sqltext.Skip(tokens, i+1, 1)
-		name := strings.Trim(t.Text, "\"`[]")
-		isName := (t.Kind == sqltext.Word || t.Kind == sqltext.QuotedName) && !before.Is(".") && !before.Is(":") && !after.Is("(")
-		isColumn := func(column *model.Column) bool { return strings.EqualFold(column.Name, name) }
-		switch table := src.calledInLink(name); {
-		case t.Kind == sqltext.TableAlias:
-			c.name(src.alias)
-		case t.Kind == sqltext.Positional, t.Kind == sqltext.Named:
-			c.invalid("the join_on condition of %s has a parameter", src.relation.Name)
-		case isName && after.Is(".") && table != nil:
-			c.name(table.alias)
-		case isName && !after.Is(".") && slices.ContainsFunc(src.model.Columns, isColumn):
-			c.name(src.alias)
-			c.text(".", t.Text)
-		default:
-			c.text(t.Text)
-		}
-	}
-	c.text(")")
-}
-
-func (src *source) calledInLink(name string) *source {
-	if strings.EqualFold(name, src.link.Alias) {
-		return src
-	}
-	for _, table := range []*source{src, src.junction, src.parent} {
-		if table != nil && (strings.EqualFold(name, table.model.Alias) || strings.EqualFold(name, table.model.Table)) {
-			return table
-		}
-	}
-	return nil
+	return replacement{first, last, r.node(ir.RawIn)}, true
 }

@@ -2,9 +2,9 @@ package compile
 
 import (
 	"reflect"
+	"slices"
 
-	"github.com/uptrace/bun/dialect"
-
+	"github.com/sesame-orm/sesame/internal/compile/ir"
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/scan"
 	"github.com/sesame-orm/sesame/internal/tree"
@@ -30,188 +30,132 @@ type Read struct {
 // largestExpected is how far Take is trusted as a guess: it is often a limit that few results reach.
 const largestExpected = 128
 
-// Select compiles a query and checks its includes, so that no mistake is found after a statement was sent.
-func Select(env *Env, q *tree.Select, o Options) (read Read, err error) {
-	c := begin(env)
-	if s := c.openQuery(q); s != nil {
-		read = c.read(s, o)
+// Select compiles a query and resolves its includes, so that a wrong name is found before any statement is sent.
+func Select(env *Env, q *tree.Select, o Options) (Read, error) {
+	r := begin(env)
+	defer r.release()
+	s := r.openQuery(q)
+	if s == nil {
+		return Read{}, r.err
 	}
-	read.Statement, err = c.finish(env)
+	read := r.read(s, o)
+	var err error
+	read.Statement, err = r.finish(r.close(s))
 	return read, err
 }
 
-func (c *compiler) read(s *scope, o Options) (read Read) {
+func (r *resolver) read(s *scope, o Options) Read {
 	q, root := s.query, s.root()
-	c.checkLock(s)
-	var p projection
-	if o.Into == root.model.Type && root.model.Plan != nil && len(root.model.Columns) > 0 && !o.Keyset && !q.Distinct &&
-		len(q.Columns)+len(q.Includes)+len(q.Group) == 0 && q.RawSelect == nil {
-		p.plan = root.model.Plan // the common case builds no list and no plan
-	} else {
-		p = c.project(s, o.Into, c.selected(s))
+	r.checkLock(s)
+
+	// The common case builds no list and no plan.
+	wholeRows := readsWholeRows(s, o)
+	p := projection{plan: root.Model.Plan}
+	if !wholeRows {
+		p = r.project(s, o.Into, r.selected(s))
 	}
-	w := windowOf(q, o.Most)
 	var few [4]sortKey
-	keys, unique := c.sortKeys(few[:0], s, p.items), false
-	if o.Keyset || !q.NoTieBreak && (q.IsPaged() || o.Most == 1) {
-		keys, unique = c.breakTies(keys, s, p.items)
+	keys := r.sortKeys(few[:0], s, p.items)
+	unique := false
+	if needsTotalOrder(q, o) {
+		keys, unique = r.breakTies(keys, s, p.items)
 	}
-	read.Includes = c.includes(s, &p, nil, true)
+	page := pageOf(q, o.Most)
+	read := Read{Plan: p.plan, Expected: min(page.Take, largestExpected)}
+	read.Includes = r.includes(s, &p, nil)
 	if o.Keyset {
 		if !unique {
-			c.fail(fault.New(fault.ErrNoKeyset, "keyset pages of %s need a primary key in each table, or Distinct or GroupBy", root.model.Name))
+			r.fail(fault.New(fault.ErrNoKeyset, "keyset pages of %s need a primary key in each table, or Distinct or GroupBy", root.Model.Name))
 		}
-		read.Keyset = c.keyset(keys, &p)
+		read.Keyset = r.keyset(keys, &p)
 	}
-	if c.err != nil {
+	if r.err != nil {
 		return read
 	}
-	if p.plan == root.model.Plan {
-		c.allColumns(root)
+
+	if wholeRows {
+		all := r.node(ir.AllColumns)
+		all.Source = &root.Source
+		r.selectOnly(s, all)
 	} else {
-		c.list(s, p.items, false)
+		r.list(s, p.items)
 	}
-	where := c.from(s)
-	if o.After != nil && len(q.Group) == 0 {
-		c.after(&where, keys, read.Keyset, o.After)
+	r.from(s)
+	r.group(s, p.items)
+	switch {
+	case o.After == nil:
+	case len(q.Group) > 0:
+		s.body.Having = append(s.body.Having, r.after(o.After, keys, read.Keyset)...)
+	default:
+		s.body.Where = append(s.body.Where, r.after(o.After, keys, read.Keyset)...)
 	}
-	having := c.group(s, p.items)
-	if o.After != nil && len(q.Group) > 0 {
-		c.after(&having, keys, read.Keyset, o.After)
-	}
-	c.end(s, keys, w)
-	read.Plan, read.Expected = p.plan, min(w.take, largestExpected)
+	s.body.Order = r.order(keys)
+	s.body.Page = page
 	return read
 }
 
-func (c *compiler) allColumns(src *source) {
-	c.text("SELECT ")
-	for i, column := range src.model.Columns {
-		c.separate(i, ", ")
-		c.column(src, column)
-	}
+// readsWholeRows reports whether the query reads each column of its model into its struct, and nothing else.
+func readsWholeRows(s *scope, o Options) bool {
+	q, m := s.query, s.root().Model
+	intoOwnStruct := o.Into == m.Type && m.Plan != nil && len(m.Columns) > 0
+	needsKeys := o.Keyset || len(q.Includes) > 0
+	picksColumns := len(q.Columns) > 0 || len(q.Group) > 0 || q.RawSelect != nil
+	return intoOwnStruct && !needsKeys && !picksColumns && !q.Distinct
 }
 
-func (c *compiler) checkLock(s *scope) {
+// needsTotalOrder reports whether ties in the order could change which rows the caller gets.
+func needsTotalOrder(q *tree.Select, o Options) bool {
+	takesSome := q.IsPaged() || o.Most == 1
+	return o.Keyset || takesSome && !q.NoTieBreak
+}
+
+func (r *resolver) checkLock(s *scope) {
 	q := s.query
 	if q.Lock == 0 {
 		return
 	}
-	// MariaDB cannot say which table to lock, but it locks nothing that a subquery reads.
-	s.noJoins = c.dialect.Name == dialect.MySQL
+	s.noJoins = r.dialect.LockSpreadsToJoins
 	switch {
 	case q.CacheFor > 0:
-		c.invalid("LockForUpdate cannot be combined with Cached")
-	case q.Distinct, len(q.Group) > 0, q.Having != nil, hasAggregate(&tree.Node{Args: q.Columns}):
-		c.invalid("LockForUpdate cannot be combined with Distinct, GroupBy or an aggregate")
+		r.invalid("LockForUpdate cannot be combined with Cached")
+	case q.Distinct, len(q.Group) > 0, q.Having != nil, slices.ContainsFunc(q.Columns, hasAggregate):
+		r.invalid("LockForUpdate cannot be combined with Distinct, GroupBy or an aggregate")
 	case q.RawFrom != nil:
-		c.invalid("LockForUpdate cannot be combined with FromRaw")
+		r.invalid("LockForUpdate cannot be combined with FromRaw")
 	case q.Lock&tree.NoWait != 0 && q.Lock&tree.SkipLocked != 0:
-		c.invalid("a lock takes NoWait or SkipLocked, not both")
+		r.invalid("a lock takes NoWait or SkipLocked, not both")
+	case !r.dialect.RowLocks && q.Lock&tree.IgnoreUnsupported == 0:
+		r.invalid("SQLite has no row locks; its transactions already write one at a time, so pass fluent.IgnoreOnSQLite")
 	}
-}
-
-// end writes what follows HAVING, and closes the scope.
-func (c *compiler) end(s *scope, keys []sortKey, w window) {
-	c.orderBy(keys)
-	c.dialect.page(c, w, len(keys) > 0)
-	if s.query.Lock != 0 {
-		c.dialect.lockClause(c, s.query.Lock, s.root())
-	}
-	c.close(s)
-}
-
-// rest writes everything after the list of a SELECT whose order matters only to its paging.
-func (c *compiler) rest(s *scope, items []item, w window) {
-	var keys []sortKey
-	if s.query.IsPaged() {
-		if keys = c.sortKeys(nil, s, items); !s.query.NoTieBreak {
-			keys, _ = c.breakTies(keys, s, items)
-		}
-	} else {
-		c.sortKeys(nil, s, items) // a bad key is still an error
-	}
-	c.from(s)
-	c.group(s, items)
-	c.end(s, keys, w)
 }
 
 // Exists compiles a statement that returns one row if the query has any.
 func Exists(env *Env, q *tree.Select) (Statement, error) {
-	c := begin(env)
-	if s := c.openQuery(q); s != nil {
-		c.checkLock(s)
-		c.checkIncludes(s)
-		items := c.witnesses(s)
-		c.list(s, items, false)
-		c.rest(s, items, windowOf(q, 1))
-	}
-	return c.finish(env)
-}
-
-var one = item{operand: operand{node: &tree.Node{Op: tree.Raw, Text: "1"}}}
-
-// witnesses returns the least that can be selected without changing the number of rows.
-func (c *compiler) witnesses(s *scope) []item {
-	items := c.selected(s)
-	switch q := s.query; {
-	case q.Distinct && items == nil:
-		return appendAll(nil, tableAt(s.root()))
-	case items == nil, !reshapes(q):
-		return []item{one}
-	}
-	return items
-}
-
-// reshapes reports whether the query's rows are not simply those of its FROM and WHERE.
-func reshapes(q *tree.Select) bool {
-	return q.Distinct || len(q.Group) > 0 || q.RawSelect != nil || mayFold(q)
-}
-
-type subqueryUse uint8
-
-const (
-	anyRows subqueryUse = iota
-	oneValue
-	valueList
-)
-
-func (c *compiler) subquery(q *tree.Select, use subqueryUse) {
-	s := c.openQuery(q)
+	r := begin(env)
+	defer r.release()
+	s := r.openQuery(q)
 	if s == nil {
-		return
+		return Statement{}, r.err
 	}
-	if q.Lock != 0 {
-		c.invalid("a subquery cannot lock")
-	}
-	var items []item
-	if use == anyRows {
-		items = c.witnesses(s)
-	} else if items = c.selected(s); items == nil && len(s.root().model.Keys) == 1 {
-		items = []item{{operand: columnOperand(columnAt(s.root(), s.root().model.Keys[0]))}}
-	} else if len(items) != 1 && q.RawSelect == nil {
-		c.invalid("a subquery on %s must select exactly one column", s.root().model.Name)
-	}
-	listed := items
-	if use == valueList && len(items) == 1 && c.dialect.byInstant(items[0].operand) {
-		listed = []item{{operand: items[0].operand, template: sqliteInstant}}
-	}
-	// MySQL takes no LIMIT directly inside IN.
-	derived := use == valueList && q.IsPaged() && c.dialect.Name == dialect.MySQL
-	if c.text("("); derived {
-		c.text("SELECT * FROM (")
-		defer c.text(") AS paged)")
-	} else {
-		defer c.text(")")
-	}
-	c.list(s, listed, derived)
-	c.rest(s, items, windowOf(q, 0))
+	r.checkLock(s)
+	r.checkIncludes(s)
+	items := r.fewestItems(s)
+	r.list(s, items)
+	return r.finish(r.closeAsSet(s, items, pageOf(q, 1)))
 }
 
-// independent runs write as if it began a statement, so that its tables get the aliases that raw SQL expects.
-func (c *compiler) independent(write func()) {
-	scope, aliases := c.scope, c.aliases
-	c.scope, c.aliases = nil, nil
-	write()
-	c.scope, c.aliases = scope, aliases
+// closeAsSet resolves all that follows the list of a query whose order matters only to its paging, and closes its scope.
+func (r *resolver) closeAsSet(s *scope, items []item, page ir.Page) *ir.Select {
+	keys := r.sortKeys(nil, s, items)
+	switch {
+	case !s.query.IsPaged():
+		keys = nil
+	case !s.query.NoTieBreak:
+		keys, _ = r.breakTies(keys, s, items)
+	}
+	r.from(s)
+	r.group(s, items)
+	s.body.Order = r.order(keys)
+	s.body.Page = page
+	return r.close(s)
 }

@@ -3,15 +3,12 @@ package engine
 import (
 	"context"
 	"database/sql"
-	"database/sql/driver"
 	"errors"
 	"math/rand/v2"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/uptrace/bun"
-	"github.com/uptrace/bun/dialect"
 
 	"github.com/sesame-orm/sesame/internal/fault"
 )
@@ -34,17 +31,13 @@ const (
 func (e *Engine) InTx(ctx context.Context, fn func(context.Context) error, o TxOptions) error {
 	for attempt, backOff := 1, firstBackOff; ; attempt++ {
 		err := e.attempt(ctx, fn, o)
-		if err == nil || attempt >= o.Attempts || !isSerialization(err) || e.Tx(ctx) != nil {
+		// A savepoint is not tried again: only a new transaction sees newer rows.
+		if attempt >= o.Attempts || !isKind(err, fault.ErrSerialization) || e.Tx(ctx) != nil {
 			return err
 		}
 		sleep(ctx, backOff/2+rand.N(backOff/2)) //nolint:gosec // jitter
 		backOff = min(2*backOff, longestBackOff)
 	}
-}
-
-// isSerialization also knows the driver's own error, which plain bun queries return.
-func isSerialization(err error) bool {
-	return errors.Is(err, fault.ErrSerialization) || errors.Is(kindOf(err), fault.ErrSerialization)
 }
 
 func (e *Engine) attempt(ctx context.Context, fn func(context.Context) error, o TxOptions) error {
@@ -66,15 +59,18 @@ func (e *Engine) Begin(ctx context.Context, o TxOptions) (context.Context, *Tx, 
 		return parent.nest(ctx, o)
 	}
 	t := e.newTransaction(ctx)
-	t.top.readOnly, t.isolation = o.ReadOnly, o.Isolation
+	t.isolation = o.Isolation
 	tx := t.top
+	tx.readOnly = o.ReadOnly
 	if err := t.begin(ctx, o); err != nil {
 		t.release()
 		return ctx, nil, err
 	}
-	if err := t.setUpSQLite(ctx, o); err != nil {
-		_ = t.end(false)
-		return ctx, nil, e.classify(ctx, err)
+	if e.dialect.OneWriter {
+		if err := t.setUpOneWriter(ctx, o.ReadOnly); err != nil {
+			_ = t.end(false)
+			return ctx, nil, e.classify(ctx, err)
+		}
 	}
 	if ctx.Done() != nil {
 		t.mu.Lock() // abort takes it first, so it sees the whole of cleanUp
@@ -86,107 +82,45 @@ func (e *Engine) Begin(ctx context.Context, o TxOptions) (context.Context, *Tx, 
 }
 
 func (e *Engine) newTransaction(ctx context.Context) *transaction {
-	t := &transaction{engine: e, outside: ctx, turn: make(chan struct{}, 1)}
+	t := &transaction{engine: e, outside: ctx, inUse: make(chan struct{}, 1)}
 	t.top = &Tx{root: t}
 	return t
 }
 
-func (t *transaction) begin(ctx context.Context, o TxOptions) (err error) {
+func (t *transaction) begin(ctx context.Context, o TxOptions) error {
 	e := t.engine
-	e.primary.prepareWanted(ctx)
 	if !o.ReadOnly {
 		if err := e.readyToInvalidate(ctx); err != nil {
 			return err
 		}
-		if err := e.takeWriter(ctx); err != nil {
+		if err := e.takeWriteLock(ctx); err != nil {
 			return err
 		}
-		t.cleanUp = append(t.cleanUp, e.releaseWriter)
+		t.cleanUp = append(t.cleanUp, e.releaseWriteLock)
 	}
 	// The caller can cancel the start. After that Sesame rolls back itself, so that it knows when that is finished.
 	own, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	t.cleanUp = append(t.cleanUp, cancel)
-	defer context.AfterFunc(ctx, cancel)()
+	stopCancelling := context.AfterFunc(ctx, cancel)
+	defer stopCancelling()
 	if err := ctx.Err(); err != nil {
 		return e.classify(ctx, err)
 	}
-	// SQL Server's driver refuses the read-only flag.
-	options := &sql.TxOptions{Isolation: o.Isolation, ReadOnly: o.ReadOnly && e.dialect.Name != dialect.MSSQL}
-	if e.primary.relay == nil {
-		t.bun, err = t.watchedDB().BeginTx(own, options)
-	} else {
-		err = t.beginGuarded(own, options)
+	options := &sql.TxOptions{Isolation: o.Isolation, ReadOnly: o.ReadOnly && e.dialect.ReadOnlyFlag}
+	conn, err := e.primary.Begin(own, t.watchedDB(), options)
+	if err != nil {
+		return e.classify(ctx, err)
 	}
-	return e.classify(ctx, err)
-}
-
-// beginGuarded begins on a connection of pgdriver that Sesame can close. It passes over those that died while idle.
-func (t *transaction) beginGuarded(ctx context.Context, options *sql.TxOptions) error {
-	for tries := t.engine.db.Stats().Idle + 1; ; tries-- {
-		conn, err := t.watchedDB().Conn(ctx)
-		if err != nil {
-			return err
-		}
-		if t.guarded, err = rawOf(conn.Conn); err == nil {
-			t.bun, err = conn.BeginTx(ctx, options)
-		}
-		if err == nil {
-			t.cleanUp = append(t.cleanUp, func() { _ = conn.Close() })
-			return nil
-		}
-		if _ = conn.Close(); tries == 1 || !errors.Is(err, driver.ErrBadConn) {
-			return err
-		}
-	}
-}
-
-// setUpSQLite does what SQLite's drivers leave undone: waiting for locks, and refusing writes when asked to.
-func (t *transaction) setUpSQLite(ctx context.Context, o TxOptions) error {
-	if t.engine.writer == nil {
-		return nil
-	}
-	conn := t.bun.Tx
-	raise := func(pragma string, to int64) (changed bool, err error) {
-		var current int64
-		if err := askRow(ctx, conn, "PRAGMA "+pragma, &current); err != nil || current != 0 {
-			return false, err
-		}
-		_, err = conn.ExecContext(context.WithoutCancel(ctx), "PRAGMA "+pragma+" = "+strconv.FormatInt(to, 10))
-		return err == nil, err
-	}
-	if !t.engine.tuned {
-		if _, err := raise("busy_timeout", LongestWait.Milliseconds()); err != nil {
-			return err
-		}
-	}
-	if !o.ReadOnly {
-		return t.takeSQLiteLock(ctx)
-	}
-	changed, err := raise("query_only", 1)
-	if changed {
-		t.beforeEnd = func() { _, _ = conn.ExecContext(context.WithoutCancel(ctx), "PRAGMA query_only = 0") }
-	}
-	return err
-}
-
-// takeSQLiteLock begins again with the write lock, which the caller's driver may not take. Without it, a transaction
-// that reads and then writes fails at once if another session or process has written meanwhile.
-func (t *transaction) takeSQLiteLock(ctx context.Context) error {
-	if t.engine.tuned {
-		return nil
-	}
-	ctx = context.WithoutCancel(ctx)
-	_, err := t.bun.Tx.ExecContext(ctx, "ROLLBACK; BEGIN IMMEDIATE")
-	if err != nil && strings.Contains(err.Error(), "readonly database") {
-		_, err = t.bun.Tx.ExecContext(ctx, "BEGIN")
-	}
-	return err
+	t.conn = conn
+	t.cleanUp = append(t.cleanUp, conn.Release)
+	return nil
 }
 
 // Join returns a context whose queries run in the caller's transaction, and the function to call after its commit.
 func (e *Engine) Join(ctx context.Context, tx bun.Tx) (context.Context, func()) {
 	t := e.newTransaction(ctx)
-	t.bun, t.joined = tx, true
+	t.conn = e.primary.Join(tx)
+	t.joined = true
 	level := t.top
 	if tx.Tx == nil {
 		t.aborted = errors.New("JoinTx was given a bun.Tx that was never begun")
@@ -212,7 +146,7 @@ func (tx *Tx) nest(ctx context.Context, o TxOptions) (context.Context, *Tx, erro
 		root: t, parent: tx, savepoint: "sesame_" + strconv.Itoa(t.savepoints),
 		readOnly: tx.readOnly || o.ReadOnly, exclusive: tx.exclusive || o.Exclusive,
 	}
-	err := inner.command(ctx, "SAVEPOINT ", "SAVE TRANSACTION ")
+	err := inner.command(ctx, t.engine.dialect.Savepoint)
 	if err == nil {
 		t.mu.Lock()
 		if t.top == tx {
@@ -232,16 +166,13 @@ func (tx *Tx) nest(ctx context.Context, o TxOptions) (context.Context, *Tx, erro
 	return inner.in(ctx), inner, nil
 }
 
-// command runs a savepoint statement. It cannot be cancelled, because the transaction would be left in doubt.
-func (tx *Tx) command(ctx context.Context, standard, sqlServer string) error {
-	verb := standard
-	if tx.root.engine.dialect.Name == dialect.MSSQL {
-		verb = sqlServer
-	}
+// command runs a statement on the level's savepoint, if the database has that verb.
+// It cannot be cancelled, because the transaction would be left in doubt.
+func (tx *Tx) command(ctx context.Context, verb string) error {
 	if verb == "" {
 		return nil
 	}
 	ctx = context.WithoutCancel(ctx)
-	_, err := tx.root.bun.ExecContext(ctx, verb+tx.savepoint)
+	_, err := tx.root.conn.Bun().ExecContext(ctx, verb+tx.savepoint)
 	return tx.root.engine.classify(ctx, err)
 }

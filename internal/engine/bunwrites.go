@@ -8,7 +8,6 @@ import (
 	"sync"
 
 	"github.com/uptrace/bun"
-	"github.com/uptrace/bun/dialect"
 
 	"github.com/sesame-orm/sesame/internal/engine/tablecache"
 	"github.com/sesame-orm/sesame/internal/fault"
@@ -38,14 +37,14 @@ func (w txWatcher) AfterQuery(_ context.Context, event *bun.QueryEvent) {
 	if table := writtenTable(event); table != "" {
 		w.transaction.wrote(table)
 	}
-	// After a deadlock MySQL has rolled it all back, and would commit each later statement by itself.
-	if t := w.transaction; event.Err != nil && t.engine.dialect.Name == dialect.MySQL && event.Query != "COMMIT" && isSerialization(event.Err) {
+	t := w.transaction
+	if t.engine.dialect.DeadlockEndsTx && event.Query != "COMMIT" && isKind(event.Err, fault.ErrSerialization) {
 		t.abort(t.engine.classify(t.outside, event.Err))
 	}
 }
 
 func (t *transaction) watchedDB() *bun.DB {
-	if t.engine.cache == nil && t.engine.dialect.Name != dialect.MySQL {
+	if t.engine.cache == nil && !t.engine.dialect.DeadlockEndsTx {
 		return t.engine.db
 	}
 	return t.engine.db.WithQueryHook(txWatcher{transaction: t})
@@ -64,7 +63,7 @@ func txField[T any](name string) (offset uintptr, known bool) {
 
 // lend returns a copy of the transaction whose savepoints keep Sesame's queries inside it, and have their writes watched.
 func (tx *Tx) lend() bun.Tx {
-	t, lent := tx.root, tx.root.bun
+	t, lent := tx.root, tx.root.conn.Bun()
 	if lent.Tx == nil {
 		return lent
 	}
@@ -120,9 +119,10 @@ func (w *databaseWatcher) note(event *bun.QueryEvent) (due []string) {
 	case event.Query == "COMMIT", event.Query == "ROLLBACK" && event.Err == nil:
 		due = slices.Clone(w.written)
 		if w.open > 0 && event.Err == nil {
-			if w.open--; w.open == 0 {
-				w.written = nil
-			}
+			w.open--
+		}
+		if w.open == 0 {
+			w.written = nil
 		}
 	}
 	return due
@@ -143,7 +143,7 @@ func (e *Engine) readyToInvalidate(ctx context.Context) error {
 // invalidateAfter follows a write or a commit, whatever its error: one whose connection broke may have happened,
 // and may even be still to happen.
 func (e *Engine) invalidateAfter(ctx context.Context, tables []string, err error) {
-	if err != nil && (contextError(ctx) != nil || errors.Is(err, fault.ErrUnavailable) || errors.Is(kindOf(err), fault.ErrUnavailable)) {
+	if err != nil && contextError(ctx) != nil || isKind(err, fault.ErrUnavailable) {
 		e.cache.InvalidateLater(tables)
 	}
 	e.cache.InvalidateOrReport(ctx, tables)

@@ -5,24 +5,13 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/uptrace/bun/dialect"
-
 	"github.com/sesame-orm/sesame/internal/fault"
 )
 
 // Commit ends the level and keeps its work. If it cannot, the level is rolled back. Ctx is the one that it began in.
 func (tx *Tx) Commit(ctx context.Context) error {
 	t := tx.root
-	err := t.engine.classify(ctx, ctx.Err())
-	if err == nil {
-		err = tx.enter(ctx)
-	}
-	if err == nil {
-		if err = t.checkLent(ctx); err != nil {
-			tx.leave()
-		}
-	}
-	if err != nil {
+	if err := tx.enterToCommit(ctx); err != nil {
 		_ = tx.Rollback() // err says more
 		return err
 	}
@@ -37,9 +26,9 @@ func (tx *Tx) Commit(ctx context.Context) error {
 		t.mu.Lock()
 		tx.parent.callbacks = append(tx.parent.callbacks, callbacks...)
 		t.mu.Unlock()
-		return tx.command(ctx, "RELEASE SAVEPOINT ", "")
+		return tx.command(ctx, t.engine.dialect.Release)
 	}
-	err = t.end(true)
+	err := t.end(true)
 	tx.leave()
 	t.invalidate(err)
 	if err != nil {
@@ -49,14 +38,28 @@ func (tx *Tx) Commit(ctx context.Context) error {
 	return nil
 }
 
-// checkLent finds out whether a plain bun query has failed a PostgreSQL transaction. COMMIT would then roll back, which
+// enterToCommit is enter for a level that can still commit.
+func (tx *Tx) enterToCommit(ctx context.Context) error {
+	if err := ctx.Err(); err != nil {
+		return tx.root.engine.classify(ctx, err)
+	}
+	if err := tx.enter(ctx); err != nil {
+		return err
+	}
+	if err := tx.root.checkLent(ctx); err != nil {
+		tx.leave()
+		return err
+	}
+	return nil
+}
+
+// checkLent finds out whether a plain bun query has failed the transaction. COMMIT would then roll back, which
 // pgdriver reports as success, and a failed savepoint could not be released.
 func (t *transaction) checkLent(ctx context.Context) error {
-	if t.engine.dialect.Name != dialect.PG || !t.lent.Load() {
+	if !t.engine.dialect.ErrorFailsTx || !t.lent.Load() {
 		return nil
 	}
-	_, err := t.bun.Tx.ExecContext(context.WithoutCancel(ctx), "SELECT 1")
-	return t.engine.classify(ctx, err)
+	return t.engine.classify(ctx, t.exec(ctx, "SELECT 1"))
 }
 
 // Rollback ends the level and undoes its work. It does nothing if the level has ended.
@@ -76,8 +79,8 @@ func (tx *Tx) Rollback() error {
 		tx.leaveLevel()
 		return nil
 	}
-	// The turn comes first, or a statement of the outer level could slip in and be undone too.
-	err := tx.takeTurn(ctx)
+	// The connection is taken first, or a statement of the outer level could slip in and be undone too.
+	err := tx.takeConnection(ctx)
 	if err == nil {
 		defer tx.leave()
 	}
@@ -86,9 +89,10 @@ func (tx *Tx) Rollback() error {
 		return nil
 	}
 	if err == nil {
-		if err = tx.command(ctx, "ROLLBACK TO SAVEPOINT ", "ROLLBACK TRANSACTION "); err == nil {
-			err = tx.command(ctx, "RELEASE SAVEPOINT ", "")
-		}
+		err = tx.command(ctx, t.engine.dialect.RollBackTo)
+	}
+	if err == nil {
+		err = tx.command(ctx, t.engine.dialect.Release)
 	}
 	if err != nil {
 		t.abort(err) // the outer level must not commit what this one meant to undo
@@ -96,7 +100,7 @@ func (tx *Tx) Rollback() error {
 	return err
 }
 
-// leaveLevel gives up the turn that an exclusive level took at its start, once.
+// leaveLevel gives up the connection that an exclusive level took at its start, once.
 func (tx *Tx) leaveLevel() {
 	if tx.exclusive && !tx.left {
 		tx.left = true

@@ -12,11 +12,11 @@ import (
 	"sync/atomic"
 
 	"github.com/uptrace/bun"
-	"github.com/uptrace/bun/dialect"
 
 	"github.com/sesame-orm/sesame/cache"
-	"github.com/sesame-orm/sesame/internal/compile"
+	"github.com/sesame-orm/sesame/internal/compile/dialect"
 	"github.com/sesame-orm/sesame/internal/compile/rules"
+	"github.com/sesame-orm/sesame/internal/engine/drivers"
 	"github.com/sesame-orm/sesame/internal/engine/tablecache"
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/model"
@@ -43,21 +43,21 @@ type Config struct {
 	Closers []func() error
 }
 
-// DefaultStatements keeps a full pool well inside MySQL's server-wide limit of 16,382 prepared statements.
-const DefaultStatements = 128
+// DefaultStatements is the default of Config.Statements.
+const DefaultStatements = drivers.DefaultStatements
 
 // Engine runs statements on one database. It is safe for concurrent use.
 type Engine struct {
 	db       *bun.DB
-	dialect  *compile.Dialect
+	dialect  *dialect.Dialect
 	rules    rules.Set
-	primary  *pool
+	primary  drivers.Pool
 	replicas []*replica
 	rotation atomic.Uint32
 	cache    *tablecache.Cache
 	catalog  atomic.Pointer[catalog.Catalog]
-	// writer is held by the one SQLite writer. Waiting here is fair, and SQLite's own busy handler is not.
-	writer chan struct{}
+	// writeLock is for a database with one writer. Waiting here is fair, and SQLite's own busy handler is not.
+	writeLock chan struct{}
 	// tuned is true if Open set up the connections.
 	tuned bool
 
@@ -71,7 +71,7 @@ type Engine struct {
 
 // New returns an engine on db.
 func New(db *bun.DB, config *Config) (*Engine, error) {
-	d, err := compile.NewDialect(db.Dialect(), config.UniformTimes)
+	d, err := dialect.New(db.Dialect(), config.UniformTimes)
 	if err != nil {
 		return nil, err
 	}
@@ -82,19 +82,26 @@ func New(db *bun.DB, config *Config) (*Engine, error) {
 		db = db.WithQueryHook(hook)
 	}
 	e := &Engine{db: db, dialect: d, primary: newPool(db.DB, config), tuned: config.Opened, closers: config.Closers}
-	e.rules.Registry, e.rules.Filters, e.rules.Flags = model.NewRegistry(db.Dialect()), config.Filters, config.Flags
-	e.rules.Database = e
+	e.rules.Registry = model.NewRegistry(db.Dialect())
+	e.rules.Filters = config.Filters
+	e.rules.Flags = config.Flags
+	e.writeLock = make(chan struct{}, 1)
 	e.lifetime, e.end = context.WithCancel(context.Background())
 	for _, db := range config.Replicas {
-		e.replicas = append(e.replicas, &replica{pool: newPool(db, config)})
-	}
-	if d.Name == dialect.SQLite {
-		e.writer = make(chan struct{}, 1)
+		e.replicas = append(e.replicas, &replica{db: db, pool: newPool(db, config)})
 	}
 	if config.Store != nil {
 		e.cache = tablecache.New(config.Store, e.identify, config.OnCacheError)
 	}
 	return e, nil
+}
+
+func newPool(db *sql.DB, config *Config) drivers.Pool {
+	if config.Connections > 0 {
+		db.SetMaxOpenConns(config.Connections)
+		db.SetMaxIdleConns(config.Connections)
+	}
+	return drivers.NewPool(db, config.Statements)
 }
 
 func register(db *bun.DB, models []any) (err error) {
@@ -125,9 +132,9 @@ func (e *Engine) Close() (err error) {
 			e.cache.Close()
 		}
 		e.end()
-		e.primary.close()
+		e.primary.Close()
 		for _, r := range e.replicas {
-			r.close()
+			r.pool.Close()
 		}
 		for _, closer := range e.closers {
 			err = errors.Join(err, closer())
@@ -142,13 +149,13 @@ func (e *Engine) Close() (err error) {
 // DB returns the primary database.
 func (e *Engine) DB() *bun.DB { return e.db }
 
-// Dialect returns the database's SQL.
-func (e *Engine) Dialect() *compile.Dialect { return e.dialect }
+// Dialect returns the kind of database.
+func (e *Engine) Dialect() *dialect.Dialect { return e.dialect }
 
 // Model describes a struct type.
 func (e *Engine) Model(t reflect.Type) (*model.Model, error) { return e.rules.Registry.Of(t) }
 
-// RuleSet returns the soft-delete policies and global filters.
+// RuleSet returns the soft delete and global filters of all tables.
 func (e *Engine) RuleSet() *rules.Set { return &e.rules }
 
 // Rules returns those of one model.
@@ -163,8 +170,7 @@ func (e *Engine) OpenResultBlocks(ctx context.Context) bool {
 	if e.db.Stats().MaxOpenConnections == 1 {
 		return true
 	}
-	var mode string
-	return e.writer != nil && (askRow(ctx, e.db.DB, "PRAGMA journal_mode", &mode) != nil || mode != "wal")
+	return e.dialect.OneWriter && e.readersBlockWriter(ctx)
 }
 
 type primaryKey struct{}

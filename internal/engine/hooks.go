@@ -20,45 +20,45 @@ var hooksField, hooksReadable = func() (reflect.StructField, bool) {
 }()
 
 // withHooks shows the statement to the user's query hooks once, with placeholders and no values.
-func (e *Engine) withHooks(ctx context.Context, c call) (sql.Result, error) {
+func (e *Engine) withHooks(ctx context.Context, r *Request) (sql.Result, error) {
 	if !hooksReadable {
-		return e.throughBun(ctx, c)
+		return e.throughBun(ctx, r)
 	}
 	hooks := *mem.As[[]bun.QueryHook](mem.Of(e.db).Add(hooksField.Offset))
 	if len(hooks) == 0 {
-		err := e.execute(ctx, &c)
-		return c.result, err
+		err := e.execute(ctx, r)
+		return r.call.Result, err
 	}
-	event := &bun.QueryEvent{DB: e.db, Query: c.SQL, QueryTemplate: c.SQL, StartTime: time.Now()}
+	event := &bun.QueryEvent{DB: e.db, Query: r.SQL, QueryTemplate: r.SQL, StartTime: time.Now()}
 	for _, hook := range hooks {
 		ctx = hook.BeforeQuery(ctx, event)
 	}
-	if event.Err = e.execute(ctx, &c); event.Err == nil {
-		event.Result = c.outcome()
+	event.Err = e.execute(ctx, r)
+	if event.Err == nil {
+		event.Result = r.outcome()
 	}
 	for _, hook := range slices.Backward(hooks) {
 		hook.AfterQuery(ctx, event)
 	}
-	return c.result, event.Err
+	return r.call.Result, event.Err
 }
 
 // throughBun uses only bun's public API. Hooks then see every operation as SELECT.
-func (e *Engine) throughBun(ctx context.Context, c call) (sql.Result, error) {
-	conn := &callConn{engine: e, call: c}
-	_, err := e.db.NewRaw(c.SQL).Conn(conn).Exec(ctx)
-	return conn.call.result, err
+func (e *Engine) throughBun(ctx context.Context, r *Request) (sql.Result, error) {
+	_, err := e.db.NewRaw(r.SQL).Conn(&requestConn{engine: e, request: r}).Exec(ctx)
+	return r.call.Result, err
 }
 
-// callConn is a connection whose only statement is the call. Bun uses no other method for Exec.
-type callConn struct {
+// requestConn is a connection whose only statement is the request. Bun uses no other method for Exec.
+type requestConn struct {
 	bun.IConn
-	engine *Engine
-	call   call
+	engine  *Engine
+	request *Request
 }
 
-func (c *callConn) ExecContext(ctx context.Context, _ string, _ ...any) (sql.Result, error) {
-	if err := c.engine.execute(ctx, &c.call); err != nil {
+func (c *requestConn) ExecContext(ctx context.Context, _ string, _ ...any) (sql.Result, error) {
+	if err := c.engine.execute(ctx, c.request); err != nil {
 		return nil, err
 	}
-	return c.call.outcome(), nil
+	return c.request.outcome(), nil
 }

@@ -21,7 +21,7 @@ func (l *eventLog) AfterQuery(_ context.Context, event *bun.QueryEvent)         
 
 func TestHooksSeeEachStatementOnceWithoutItsValues(t *testing.T) {
 	require.True(t, hooksReadable, "bun has moved its hooks, so they would see every operation as SELECT")
-	for operation, run := range map[string]func(*Engine, context.Context, call) (sql.Result, error){
+	for operation, run := range map[string]func(*Engine, context.Context, *Request) (sql.Result, error){
 		"INSERT": (*Engine).withHooks, "SELECT": (*Engine).throughBun,
 	} {
 		pool, err := sql.Open("sqlite", ":memory:")
@@ -34,12 +34,12 @@ func TestHooksSeeEachStatementOnceWithoutItsValues(t *testing.T) {
 		require.NoError(t, err)
 
 		insert := &Request{Statement: compile.Statement{SQL: "INSERT INTO words VALUES (?)", Args: []any{"secret"}}, Writes: true}
-		result, err := run(e, t.Context(), call{Request: insert})
+		result, err := run(e, t.Context(), insert.to(nil))
 		require.NoError(t, err)
 		n, err := result.RowsAffected()
 		require.NoError(t, err)
 		require.Equal(t, int64(1), n)
-		_, err = run(e, t.Context(), call{Request: insert})
+		_, err = run(e, t.Context(), insert.to(nil))
 		require.ErrorIs(t, err, fault.ErrDuplicateKey)
 
 		require.Len(t, events, 2)

@@ -6,11 +6,13 @@ import (
 	"database/sql"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
-	"github.com/uptrace/bun/dialect"
-
+	"github.com/sesame-orm/sesame/internal/compile/rules"
+	"github.com/sesame-orm/sesame/internal/engine/drivers"
 	"github.com/sesame-orm/sesame/internal/engine/tablecache"
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/model"
@@ -24,16 +26,12 @@ func (e *Engine) ask(ctx context.Context, question func(db catalog.Querier) erro
 			return err
 		}
 		defer tx.leave()
-		return tx.noteFailure(e.classify(ctx, question(tx.root.bun.Tx)), false)
+		return tx.noteFailure(e.classify(ctx, question(tx.root.sql())), false)
 	}
 	return e.classify(ctx, question(e.db.DB))
 }
 
-func askRow(ctx context.Context, db catalog.Querier, query string, dest ...any) error {
-	return askRowWith(ctx, db, query, nil, dest...)
-}
-
-func askRowWith(ctx context.Context, db catalog.Querier, query string, args []any, dest ...any) error {
+func askRow(ctx context.Context, db catalog.Querier, query string, args []any, dest ...any) error {
 	rows, err := db.QueryContext(ctx, query, args...)
 	if err != nil {
 		return err
@@ -50,8 +48,8 @@ func (e *Engine) Catalog(ctx context.Context) (c *catalog.Catalog, err error) {
 	if err := e.Check(); err != nil {
 		return nil, err
 	}
-	if c = e.catalog.Load(); c != nil {
-		return c, nil
+	if known := e.catalog.Load(); known != nil {
+		return known, nil
 	}
 	// There is no lock: its holder could be waiting for the very connection that the next caller's transaction has.
 	err = e.ask(ctx, func(db catalog.Querier) (err error) {
@@ -68,6 +66,16 @@ func (e *Engine) Catalog(ctx context.Context) (c *catalog.Catalog, err error) {
 // ForgetCatalog makes the next use read the catalog again.
 func (e *Engine) ForgetCatalog() { e.catalog.Store(nil) }
 
+// KnownTable is Table without a question to the database. It reports false if there must be one.
+func (e *Engine) KnownTable(name string) (*model.Model, bool) {
+	known := e.catalog.Load()
+	if known == nil {
+		return nil, false
+	}
+	m, err := known.Table(name)
+	return m, err == nil
+}
+
 // Table describes a table of the catalog. A name that it does not know may be new, so it looks once more.
 func (e *Engine) Table(ctx context.Context, name string) (*model.Model, error) {
 	if known := e.catalog.Load(); known != nil {
@@ -83,10 +91,32 @@ func (e *Engine) Table(ctx context.Context, name string) (*model.Model, error) {
 	return c.Table(name)
 }
 
-// ColumnNames returns the columns that a model's table really has, or none if there is no such table.
-func (e *Engine) ColumnNames(ctx context.Context, m *model.Model) (columns []string, err error) {
-	if e.dialect.Name == dialect.PG { // where asking a missing table would fail the transaction
-		return e.postgresColumns(ctx, m, "TRUE")
+// CompleteRules is Rules, with the filters on columns that the table has and the struct leaves out.
+// It asks the database once for each such struct.
+func (e *Engine) CompleteRules(ctx context.Context, m *model.Model) (*rules.Table, error) {
+	t, complete, err := e.rules.Known(m)
+	if err != nil || complete {
+		return t, err
+	}
+	columns, err := e.columnNames(ctx, m)
+	if err != nil || len(columns) == 0 { // a table that is missing now may be created later
+		return t, err
+	}
+	if !t.FindsColumn(columns) {
+		return t.Complete(columns, nil)
+	}
+	e.ForgetCatalog() // it may be older than the column
+	fromCatalog, err := e.Table(ctx, strings.TrimPrefix(m.Schema+"."+m.Table, "."))
+	if err != nil {
+		return nil, err
+	}
+	return t.Complete(columns, fromCatalog)
+}
+
+// columnNames returns the columns that a model's table really has, or none if there is no such table.
+func (e *Engine) columnNames(ctx context.Context, m *model.Model) (columns []string, err error) {
+	if query := e.dialect.ColumnsQuery; query != "" {
+		return e.askColumns(ctx, query, m)
 	}
 	err = e.ask(ctx, func(db catalog.Querier) error {
 		rows, err := db.QueryContext(ctx, "SELECT * FROM "+m.Quoted+" WHERE 1 = 0")
@@ -97,25 +127,21 @@ func (e *Engine) ColumnNames(ctx context.Context, m *model.Model) (columns []str
 		columns, err = rows.Columns()
 		return errors.Join(err, rows.Err())
 	})
-	if err != nil && errors.Is(kindOf(err), errSchemaChanged) {
+	if isKind(err, drivers.ErrSchemaChanged) {
 		return nil, nil
 	}
 	return columns, err
 }
 
-// NullByDefault returns the columns of a PostgreSQL table for which DEFAULT means NULL.
+// NullByDefault returns the columns of a table for which DEFAULT means NULL. The dialect must have that query.
 func (e *Engine) NullByDefault(ctx context.Context, m *model.Model) ([]string, error) {
-	return e.postgresColumns(ctx, m, "NOT atthasdef AND attidentity = '' "+
-		"AND (SELECT typdefault IS NULL FROM pg_type WHERE oid = atttypid) "+
-		"AND (SELECT relkind IN ('r', 'p') FROM pg_class WHERE oid = attrelid)") // a view has its table's defaults
+	return e.askColumns(ctx, e.dialect.NullByDefaultQuery, m)
 }
 
-func (e *Engine) postgresColumns(ctx context.Context, m *model.Model, condition string) (columns []string, err error) {
-	query := "SELECT COALESCE(json_agg(attname), '[]')::text FROM pg_attribute " +
-		"WHERE attrelid = to_regclass($1) AND attnum > 0 AND NOT attisdropped AND " + condition
+func (e *Engine) askColumns(ctx context.Context, query string, m *model.Model) (columns []string, err error) {
 	err = e.ask(ctx, func(db catalog.Querier) error {
 		var list []byte
-		if err := askRowWith(ctx, db, query, []any{m.Quoted}, &list); err != nil {
+		if err := askRow(ctx, db, query, []any{m.Quoted}, &list); err != nil {
 			return err
 		}
 		return json.Unmarshal(list, &columns)
@@ -123,29 +149,19 @@ func (e *Engine) postgresColumns(ctx context.Context, m *model.Model, condition 
 	return columns, err
 }
 
-// Collation returns the collation of a MySQL column.
+// Collation returns the collation of a text column.
 func (e *Engine) Collation(ctx context.Context, c *model.Column) (collation string, err error) {
-	query := "SELECT COLLATION(MAX(t." + c.Quoted + ")) FROM " + c.Model.QuotedSelect + " AS t WHERE FALSE"
-	err = e.ask(ctx, func(db catalog.Querier) error { return askRow(ctx, db, query, &collation) })
+	query := fmt.Sprintf(e.dialect.CollationQuery, c.Quoted, c.Model.QuotedSelect)
+	err = e.ask(ctx, func(db catalog.Querier) error { return askRow(ctx, db, query, nil, &collation) })
 	return collation, err
-}
-
-// identityQueries return the database's name, and what tells this view of it from any other.
-// The start time sets a restored copy apart from its original, which has the same system identifier and perhaps address.
-var identityQueries = map[dialect.Name]string{
-	dialect.SQLite: "SELECT file, file FROM pragma_database_list WHERE name = 'main'",
-	dialect.PG: "SELECT current_database()::text, concat_ws(' ', extract(epoch FROM pg_postmaster_start_time()), " +
-		"(SELECT oid FROM pg_database WHERE datname = current_database()), current_user, current_schemas(false))",
-	dialect.MySQL: "SELECT COALESCE(DATABASE(), ''), CONCAT_WS(' ', @@hostname, @@port, @@datadir, @@server_id, CURRENT_USER())",
-	dialect.MSSQL: "SELECT DB_NAME(), CONCAT(@@SERVERNAME, ' ', USER_NAME(), ' ', SCHEMA_NAME())",
 }
 
 // identify asks the database who it is, because two URLs can name one database and one URL two.
 func (e *Engine) identify(ctx context.Context) (id tablecache.Identity, err error) {
-	if err := askRow(ctx, e.db.DB, identityQueries[e.dialect.Name], &id.Database, &id.Instance); err != nil {
+	if err := askRow(ctx, e.db.DB, e.dialect.IdentityQuery, nil, &id.Database, &id.Instance); err != nil {
 		return id, e.classify(ctx, err)
 	}
-	if e.dialect.Name != dialect.SQLite {
+	if !e.dialect.IdentityIsFile {
 		return id, nil
 	}
 	if id.Database == "" { // in memory

@@ -2,10 +2,12 @@ package engine
 
 import (
 	"context"
+	"database/sql"
 	"errors"
 	"sync/atomic"
 	"time"
 
+	"github.com/sesame-orm/sesame/internal/engine/drivers"
 	"github.com/sesame-orm/sesame/internal/fault"
 )
 
@@ -18,26 +20,28 @@ const (
 // replica is a pool that reads pass over while it is down. Only a ping in the background brings it back,
 // so no caller waits for a dead server twice.
 type replica struct {
-	*pool
+	db        *sql.DB
+	pool      drivers.Pool
 	down      atomic.Bool
 	probing   atomic.Bool
 	nextProbe atomic.Int64 // in Unix nanoseconds
 }
 
-// NextTurn picks the replica for a query. All its statements go there, so that no include is older than its parents.
-func (e *Engine) NextTurn() int {
+// NextReplica picks the replica for a query. All its statements go there, so that no include is older than its parents.
+func (e *Engine) NextReplica() int {
 	if len(e.replicas) < 2 {
 		return 0
 	}
 	return int(e.rotation.Add(1) % uint32(len(e.replicas))) //nolint:gosec // a handful
 }
 
-func (e *Engine) read(ctx context.Context, c *call) error {
-	if len(e.replicas) == 0 || c.Primary || ctx.Value(primaryKey{}) != nil {
+func (e *Engine) read(ctx context.Context, request *Request) error {
+	c := &request.call
+	if len(e.replicas) == 0 || request.Primary || ctx.Value(primaryKey{}) != nil {
 		return e.onPool(ctx, e.primary, c)
 	}
 	for i := range e.replicas {
-		r := e.replicas[(c.Turn+i)%len(e.replicas)]
+		r := e.replicas[(request.Replica+i)%len(e.replicas)]
 		if r.down.Load() {
 			r.probe(e.lifetime)
 			continue
@@ -50,7 +54,8 @@ func (e *Engine) read(ctx context.Context, c *call) error {
 			r.probe(e.lifetime) // the caller gave up: the statement may be slow, or the server silent
 		}
 		// A replica also cancels reads that hold up its replay, as serialization failures.
-		if c.rows > 0 || !unavailable && !errors.Is(err, fault.ErrSerialization) {
+		triesNext := unavailable || errors.Is(err, fault.ErrSerialization)
+		if !triesNext || c.Rows > 0 {
 			return err
 		}
 	}

@@ -9,33 +9,28 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/uptrace/bun"
-	"github.com/uptrace/bun/dialect"
-
+	"github.com/sesame-orm/sesame/internal/engine/drivers"
 	"github.com/sesame-orm/sesame/internal/fault"
 )
 
 // transaction is what the levels of one database transaction share.
 type transaction struct {
 	engine *Engine
-	bun    bun.Tx
+	conn   drivers.Tx
 	joined bool // the caller began it and will end it
 	// outside is the context that it began in.
 	outside   context.Context
 	isolation sql.IsolationLevel
 	cleanUp   []func() // run in reverse when it ends
-	// guarded is the connection, on pgdriver; see relay.
-	guarded rawConn
 	// lent is set once plain bun queries may have run in it.
 	lent atomic.Bool
 	// beforeEnd restores the connection's settings.
 	beforeEnd func()
 
-	// turn is held while a statement uses the connection.
-	turn       chan struct{}
+	// inUse is full while a statement uses the connection.
+	inUse      chan struct{}
 	streaming  atomic.Bool
-	statements map[string]*sql.Stmt // under turn
-	savepoints int                  // under turn
+	savepoints int // under inUse
 
 	ending sync.Once
 	mu     sync.Mutex
@@ -51,12 +46,12 @@ type Tx struct {
 	parent    *Tx
 	savepoint string
 	readOnly  bool
-	// exclusive levels hold the turn from start to end, so that other goroutines wait and are not refused.
+	// exclusive levels hold the connection from start to end, so that other goroutines wait and are not refused.
 	exclusive, left bool
 
 	// Under root.mu.
 	done      bool
-	failed    error // PostgreSQL takes nothing more at this level
+	failed    error // the database takes nothing more at this level
 	callbacks []func(context.Context)
 }
 
@@ -74,7 +69,7 @@ func (tx *Tx) in(ctx context.Context) context.Context {
 
 // enter waits for the connection. If it succeeds, the caller ends with leave.
 func (tx *Tx) enter(ctx context.Context) error {
-	if err := tx.takeTurn(ctx); err != nil {
+	if err := tx.takeConnection(ctx); err != nil {
 		return err
 	}
 	if err := tx.usable(); err != nil {
@@ -84,7 +79,7 @@ func (tx *Tx) enter(ctx context.Context) error {
 	return nil
 }
 
-func (tx *Tx) takeTurn(ctx context.Context) error {
+func (tx *Tx) takeConnection(ctx context.Context) error {
 	if tx.exclusive {
 		return nil
 	}
@@ -92,7 +87,7 @@ func (tx *Tx) takeTurn(ctx context.Context) error {
 		return fault.New(fault.ErrTxBusy, "the transaction is still streaming rows; finish that loop first")
 	}
 	select {
-	case tx.root.turn <- struct{}{}:
+	case tx.root.inUse <- struct{}{}:
 		return nil
 	case <-ctx.Done():
 		return tx.root.engine.classify(ctx, ctx.Err())
@@ -101,7 +96,7 @@ func (tx *Tx) takeTurn(ctx context.Context) error {
 
 func (tx *Tx) leave() {
 	if !tx.exclusive {
-		<-tx.root.turn
+		<-tx.root.inUse
 	}
 }
 
@@ -121,8 +116,8 @@ func (tx *Tx) usable() error {
 	return nil
 }
 
-func (tx *Tx) execute(ctx context.Context, c *call) error {
-	if c.Writes && tx.readOnly {
+func (tx *Tx) execute(ctx context.Context, r *Request) error {
+	if r.Writes && tx.readOnly {
 		return fault.Invalid("the transaction is read-only")
 	}
 	if err := tx.enter(ctx); err != nil {
@@ -130,25 +125,15 @@ func (tx *Tx) execute(ctx context.Context, c *call) error {
 	}
 	defer tx.leave()
 	t := tx.root
-	if c.Streams {
+	if r.Streams {
 		t.streaming.Store(true)
 		defer t.streaming.Store(false)
 	}
-	if c.Table != "" {
-		t.wrote(c.Table)
+	if r.Table != "" {
+		t.wrote(r.Table)
 	}
-	c.guarded = t.guarded
-	proven, err := t.run(ctx, c)
-	if err == nil {
-		return nil
-	}
-	if isOutdated(err, proven) {
-		delete(t.statements, c.SQL)
-		t.engine.primary.revise(ctx, c.SQL)
-	} else if isOutOfStatements(err) {
-		t.engine.primary.forget()
-	}
-	return tx.noteFailure(t.engine.classify(ctx, err), c.Writes)
+	err := t.conn.Run(ctx, &r.call)
+	return tx.noteFailure(t.engine.classify(ctx, err), r.Writes)
 }
 
 // noteFailure keeps track of what an error did to the transaction, so that nothing later runs outside it unnoticed.
@@ -156,76 +141,30 @@ func (tx *Tx) noteFailure(err error, writes bool) error {
 	if err == nil {
 		return nil
 	}
-	t := tx.root
-	switch name := t.engine.dialect.Name; {
-	case name == dialect.PG:
-		if sqlState(err) != "" {
-			t.mu.Lock()
-			tx.failed = err
-			t.mu.Unlock()
-		} else if t.engine.primary.relay != nil && errors.Is(kindOf(err), fault.ErrUnavailable) {
-			if t.guarded != nil {
-				_ = t.guarded.Close()
-			}
-			t.abort(err)
-		}
-	case errors.Is(err, fault.ErrSerialization), name == dialect.SQLite && writes && !t.sqliteIsOpen():
+	t, d := tx.root, tx.root.engine.dialect
+	switch {
+	case d.ErrorFailsTx && drivers.IsFromServer(err):
+		t.mu.Lock()
+		tx.failed = err
+		t.mu.Unlock()
+	case t.conn.DropIfBroken(err):
+		t.abort(err)
+	case errors.Is(err, fault.ErrSerialization), writes && d.FailedWriteMayEndTx && !t.isOpen():
 		t.abort(err) // the database has rolled it all back, and would commit each later statement by itself
 	}
 	return err
 }
 
-// sqliteIsOpen finds out whether an interrupted or failed write took the transaction with it.
-func (t *transaction) sqliteIsOpen() bool {
-	_, err := t.bun.Tx.ExecContext(context.WithoutCancel(t.outside), "BEGIN")
-	return err != nil
-}
+// isOpen finds out whether the database still has the transaction. If so, it refuses to begin another.
+func (t *transaction) isOpen() bool { return t.exec(t.outside, "BEGIN") != nil }
 
-// mostTxStatements bounds the statements that one transaction holds until it ends.
-const mostTxStatements = 64
+// sql returns the transaction for Sesame's own statements, which query hooks do not see.
+func (t *transaction) sql() *sql.Tx { return t.conn.Bun().Tx }
 
-func (t *transaction) run(ctx context.Context, c *call) (proven bool, err error) {
-	p, conn := t.engine.primary, t.bun.Tx
-	if p.statements == nil || c.Script {
-		return false, c.direct(ctx, conn, c.SQL)
-	}
-	if stmt, ok := t.statements[c.SQL]; ok {
-		if err = c.prepared(ctx, stmt); err != nil && err.Error() == "sql: statement is closed" {
-			err = sql.ErrTxDone // only the end of the transaction closes it, and a joined one ends unseen
-		}
-		return true, err
-	}
-	if c.OneShot || len(t.statements) >= mostTxStatements {
-		return false, p.once(ctx, c, conn)
-	}
-	s := p.kept(c.SQL)
-	if s == nil && p.driverPrepares {
-		s, _ = p.prepare(ctx, c.SQL, c.SQL) // takes no connection and cannot fail
-	}
-	defer s.release()
-	var stmt *sql.Stmt
-	switch {
-	case p.driverPrepares:
-		return s.note(c.direct(ctx, conn, s.sql))
-	case s != nil && !t.joined: // a joined transaction may be on another pool
-		stmt = conn.StmtContext(ctx, s.prepared)
-	default:
-		if stmt, err = conn.PrepareContext(ctx, c.SQL); err != nil {
-			return false, err
-		}
-		if !t.joined {
-			p.want(c.SQL)
-		}
-	}
-	if err = c.prepared(ctx, stmt); err == nil {
-		if t.statements == nil {
-			t.statements = map[string]*sql.Stmt{}
-		}
-		t.statements[c.SQL] = stmt // database/sql closes it with the transaction
-	} else {
-		_ = stmt.Close()
-	}
-	return s != nil, err
+// exec runs one of those. It cannot be cancelled, because the transaction would be left in doubt.
+func (t *transaction) exec(ctx context.Context, statement string) error {
+	_, err := t.sql().ExecContext(context.WithoutCancel(ctx), statement)
+	return err
 }
 
 func (t *transaction) wrote(tables ...string) {
@@ -259,9 +198,9 @@ func (t *transaction) end(commit bool) error {
 			t.beforeEnd()
 		}
 		if commit {
-			err = t.bun.Commit()
+			err = t.conn.Bun().Commit()
 		} else {
-			err = t.bun.Rollback()
+			err = t.conn.Bun().Rollback()
 		}
 	})
 	return err

@@ -1,6 +1,9 @@
 package model
 
-import "sync/atomic"
+import (
+	"slices"
+	"sync/atomic"
+)
 
 // RelationKind is how two models are related.
 type RelationKind uint8
@@ -23,7 +26,7 @@ type Relation struct {
 }
 
 // ToMany reports whether the relation can lead to several rows.
-func (r *Relation) ToMany() bool { return r.Kind >= HasMany }
+func (r *Relation) ToMany() bool { return r.Kind == HasMany || r.Kind == ManyToMany }
 
 // Link is how the rows of a relation are matched.
 type Link struct {
@@ -45,6 +48,9 @@ type Link struct {
 
 	LastLoad LoadSize
 }
+
+// LeadsToKey reports whether the link matches the target's primary key, and so at most one of its rows.
+func (l *Link) LeadsToKey() bool { return l.Junction == nil && slices.Equal(l.To, l.Target.Keys) }
 
 // LoadSize remembers the size of a relation's last load, so that the next one seldom has to grow its array.
 type LoadSize struct{ keys, rows atomic.Int64 }

@@ -45,7 +45,8 @@ func attacher(inc *compile.Include, children *scan.Result) func(parent mem.Ptr, 
 		field := fieldAt(parent)
 		if sliceType != fieldType {
 			slice := mem.Target(reflect.New(sliceType))
-			*mem.As[mem.Ptr](field), field = slice, slice
+			*mem.As[mem.Ptr](field) = slice
+			field = slice
 		}
 		if g.length == 0 {
 			mem.SetSlice(field, nowhere, 0)
@@ -58,7 +59,8 @@ func attacher(inc *compile.Include, children *scan.Result) func(parent mem.Ptr, 
 func rowAttacher(inc *compile.Include, children []record.Row) func(parent mem.Ptr, g group) {
 	return func(parent mem.Ptr, g group) {
 		_, values := record.Cells(mem.As[record.Row](parent))
-		if end := g.start + g.length; inc.Relation.ToMany() {
+		end := g.start + g.length
+		if inc.Relation.ToMany() {
 			values[inc.Slot] = children[g.start:end:end]
 		} else if g.length > 0 {
 			values[inc.Slot] = children[g.start]

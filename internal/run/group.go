@@ -15,22 +15,24 @@ type group struct{ start, length int }
 // groupChildren makes each key's children neighbours, in their order. Mostly they arrive that way.
 func groupChildren(children *scan.Result, index *keyIndex, inc *compile.Include) []group {
 	byOrder := func(a, b int) int {
-		if inc.OrderSide < 0 {
+		if inc.OrderKey < 0 {
 			return 0
 		}
-		return cmp.Compare(value.OrderOf(children.Sides(a)[inc.OrderSide]), value.OrderOf(children.Sides(b)[inc.OrderSide]))
+		return cmp.Compare(value.OrderOf(children.Keys(a)[inc.OrderKey]), value.OrderOf(children.Keys(b)[inc.OrderKey]))
 	}
 	groups, groupOf := make([]group, index.len()), make([]int, children.Len())
 	inPlace, matched := true, 0
 	for i := range groupOf {
-		if groupOf[i] = index.find(children.Sides(i), inc.ChildSides); groupOf[i] < 0 {
+		groupOf[i] = index.find(children.Keys(i), inc.ChildKeys)
+		if groupOf[i] < 0 {
 			continue
 		}
 		g := &groups[groupOf[i]]
 		if g.length == 0 {
 			g.start = i
 		}
-		inPlace = inPlace && g.start+g.length == i && (g.length == 0 || byOrder(i-1, i) <= 0)
+		followsItsGroup := g.start+g.length == i && (g.length == 0 || byOrder(i-1, i) <= 0)
+		inPlace = inPlace && followsItsGroup
 		g.length++
 		matched++
 	}
@@ -39,7 +41,9 @@ func groupChildren(children *scan.Result, index *keyIndex, inc *compile.Include)
 	}
 	next := 0
 	for i := range groups {
-		groups[i], next = group{start: next}, next+groups[i].length
+		length := groups[i].length
+		groups[i] = group{start: next}
+		next += length
 	}
 	rows := make([]int, matched)
 	for i, at := range groupOf {
@@ -48,8 +52,10 @@ func groupChildren(children *scan.Result, index *keyIndex, inc *compile.Include)
 			groups[at].length++
 		}
 	}
-	for i := 0; inc.OrderSide >= 0 && i < len(groups); i++ {
-		slices.SortFunc(rows[groups[i].start:][:groups[i].length], byOrder)
+	if inc.OrderKey >= 0 {
+		for _, g := range groups {
+			slices.SortFunc(rows[g.start:][:g.length], byOrder)
+		}
 	}
 	children.Arrange(rows)
 	return groups

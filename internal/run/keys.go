@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sesame-orm/sesame/internal/compile"
+	"github.com/sesame-orm/sesame/internal/compile/dialect"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/value"
 	"github.com/sesame-orm/sesame/internal/value/wire"
@@ -14,7 +14,7 @@ import (
 
 // keyIndex numbers the distinct keys of a relation's parents. It works on drivers' values, so the two ends' Go types do not matter.
 type keyIndex struct {
-	dialect *compile.Dialect
+	dialect *dialect.Dialect
 	columns []*model.Column // of the children's end
 	keys    []any           // to bind, row by row
 
@@ -27,7 +27,7 @@ type keyIndex struct {
 	text  []byte
 }
 
-func newKeyIndex(d *compile.Dialect, link *model.Link, parents int) *keyIndex {
+func newKeyIndex(d *dialect.Dialect, link *model.Link, parents int) *keyIndex {
 	x := &keyIndex{dialect: d, columns: link.To}
 	if link.Junction != nil {
 		x.columns = link.JunctionFrom
@@ -39,8 +39,8 @@ func newKeyIndex(d *compile.Dialect, link *model.Link, parents int) *keyIndex {
 func (x *keyIndex) len() int { return len(x.keys) / len(x.columns) }
 
 // add returns the number of a parent's key, or -1 if it has a NULL in it.
-func (x *keyIndex) add(values []any, sides []int) int {
-	if !x.normalize(values, sides) {
+func (x *keyIndex) add(values []any, indexes []int) int {
+	if !x.normalize(values, indexes) {
 		return -1
 	}
 	if at, ok := x.lookUp(); ok {
@@ -63,8 +63,8 @@ func (x *keyIndex) add(values []any, sides []int) int {
 }
 
 // find returns the number of a child's key, or -1.
-func (x *keyIndex) find(values []any, sides []int) int {
-	if !x.normalize(values, sides) {
+func (x *keyIndex) find(values []any, indexes []int) int {
+	if !x.normalize(values, indexes) {
 		return -1
 	}
 	if at, ok := x.lookUp(); ok {
@@ -88,8 +88,9 @@ func (x *keyIndex) foldedKey(at int) string {
 
 // spelledOtherwise returns the keys that got no children, and differ only in case or trailing spaces from one that did.
 func (x *keyIndex) spelledOtherwise(groups []group) map[int]bool {
-	if !slices.ContainsFunc(x.columns, func(c *model.Column) bool { return c.Kind == value.Text }) ||
-		!slices.ContainsFunc(groups, func(g group) bool { return g.length == 0 }) {
+	isText := func(c *model.Column) bool { return c.Kind == value.Text }
+	isEmpty := func(g group) bool { return g.length == 0 }
+	if !slices.ContainsFunc(x.columns, isText) || !slices.ContainsFunc(groups, isEmpty) {
 		return nil
 	}
 	filled, doubtful := map[string]bool{}, map[int]bool{}
@@ -116,11 +117,12 @@ func (x *keyIndex) lookUp() (at int, ok bool) {
 	return at, ok
 }
 
-// normalize fills tuple with a row's key, as the children's columns would hold it.
-func (x *keyIndex) normalize(values []any, sides []int) bool {
+// normalize fills tuple with the values at the indexes, as the children's columns would hold them.
+// It reports false if one is NULL.
+func (x *keyIndex) normalize(values []any, indexes []int) bool {
 	x.tuple = x.tuple[:0]
-	for i, side := range sides {
-		v, kind := values[side], x.columns[i].Kind
+	for i, index := range indexes {
+		v, kind := values[index], x.columns[i].Kind
 		if v == nil {
 			return false
 		}

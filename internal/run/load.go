@@ -1,7 +1,9 @@
 package run
 
 import (
+	"cmp"
 	"reflect"
+	"slices"
 
 	"github.com/sesame-orm/sesame/internal/compile"
 	"github.com/sesame-orm/sesame/internal/fault"
@@ -14,12 +16,15 @@ import (
 type parents interface {
 	Len() int
 	Row(i int) mem.Ptr
-	Sides(i int) []any
+	Keys(i int) []any
 }
 
 func (r *Run) load(rows parents, includes []*compile.Include) error {
-	for i := 0; i < len(includes) && rows.Len() > 0; i++ {
-		if err := r.loadOne(rows, includes[i]); err != nil {
+	if rows.Len() == 0 {
+		return nil
+	}
+	for _, inc := range includes {
+		if err := r.loadOne(rows, inc); err != nil {
 			return err
 		}
 	}
@@ -30,23 +35,11 @@ func (r *Run) loadOne(rows parents, inc *compile.Include) error {
 	index := newKeyIndex(r.engine.Dialect(), inc.Link, rows.Len())
 	groupOf := make([]int, rows.Len())
 	for i := range groupOf {
-		groupOf[i] = index.add(rows.Sides(i), inc.ParentSides)
+		groupOf[i] = index.add(rows.Keys(i), inc.ParentKeys)
 	}
 	children := &scan.Result{Plan: inc.Plan, Expected: inc.Link.LastLoad.Guess(index.len())}
-	width := len(inc.ParentSides)
-	for keys := index.keys; len(keys) > 0; {
-		batch := keys
-		if size := inc.BatchSize(r.engine.Dialect()) * width; size > 0 && size < len(keys) {
-			batch = keys[:size]
-		}
-		keys = keys[len(batch):]
-		st, err := inc.Statement(&r.env, batch)
-		if err != nil {
-			return err
-		}
-		if err := r.fetch(&st, children); err != nil {
-			return err
-		}
+	if err := r.fetchChildren(inc, index.keys, children); err != nil {
+		return err
 	}
 	inc.Link.LastLoad.Note(index.len(), children.Len())
 	// Deeper relations load first, so that a child which is copied into its parent is whole.
@@ -75,6 +68,25 @@ func (r *Run) loadOne(rows parents, inc *compile.Include) error {
 	return nil
 }
 
+// fetchChildren reads the rows for the parents' keys, which stand one after the other, in as few statements as it can.
+func (r *Run) fetchChildren(inc *compile.Include, keys []any, children *scan.Result) error {
+	if len(keys) == 0 {
+		return nil
+	}
+	width := len(inc.ParentKeys)
+	size := cmp.Or(r.engine.Dialect().KeysPerStatement(width)*width, len(keys))
+	for batch := range slices.Chunk(keys, size) {
+		st, err := compiling(r, func() (compile.Statement, error) { return inc.Statement(&r.env, batch) })
+		if err != nil {
+			return err
+		}
+		if err := r.fetch(&st, children); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 type subset struct {
 	parents parents
 	indexes []int
@@ -82,57 +94,59 @@ type subset struct {
 
 func (s subset) Len() int          { return len(s.indexes) }
 func (s subset) Row(i int) mem.Ptr { return s.parents.Row(s.indexes[i]) }
-func (s subset) Sides(i int) []any { return s.parents.Sides(s.indexes[i]) }
+func (s subset) Keys(i int) []any  { return s.parents.Keys(s.indexes[i]) }
 
 // Load loads the query's includes onto rows of its model that the caller has.
 func (r *Run) Load(rows []mem.Ptr) error {
-	m, err := compile.ModelOf(&r.env, r.query)
+	m, err := r.model()
 	if err != nil {
 		return err
 	}
-	includes, err := compile.Includes(&r.env, r.query)
+	includes, err := compiling(r, func() ([]*compile.Include, error) { return compile.Includes(&r.env, r.query) })
 	if err != nil {
 		return err
 	}
 	held := heldRows{rows: rows}
 	for _, inc := range includes {
-		for _, side := range inc.ParentSides {
-			held.width = max(held.width, side+1)
-		}
+		held.width = max(held.width, slices.Max(inc.ParentKeys)+1)
 	}
-	held.sides = make([]any, len(rows)*held.width)
+	held.keys = make([]any, len(rows)*held.width)
 	for _, inc := range includes {
-		for i, row := range rows {
-			for k, column := range inc.Link.From {
-				if held.Sides(i)[inc.ParentSides[k]], err = keyOf(row.Value(m.Type), column); err != nil {
-					return fault.Invalid("load %s: %w", inc.Relation.Name, err)
-				}
-			}
+		if err := held.readKeys(m, inc); err != nil {
+			return fault.Invalid("load %s: %w", inc.Relation.Name, err)
 		}
 	}
 	return r.load(held, includes)
 }
 
+// readKeys takes from each row the key that a relation goes by.
+func (h heldRows) readKeys(m *model.Model, inc *compile.Include) error {
+	for i, row := range h.rows {
+		for k, column := range inc.Link.From {
+			key, err := keyOf(row.Value(m.Type), column)
+			if err != nil {
+				return err
+			}
+			h.Keys(i)[inc.ParentKeys[k]] = key
+		}
+	}
+	return nil
+}
+
 func keyOf(row reflect.Value, column *model.Column) (any, error) {
-	field, ok := fieldOf(row, column)
+	field, ok := column.FieldIn(row)
 	if !ok || column.Field.NullZero && column.Field.IsZero(field) {
 		return nil, nil
 	}
 	return column.Encode(field.Interface())
 }
 
-// fieldOf reports false for a field behind a nil embedded pointer.
-func fieldOf(row reflect.Value, column *model.Column) (reflect.Value, bool) {
-	field, err := row.FieldByIndexErr(column.Index)
-	return field, err == nil
-}
-
 type heldRows struct {
 	rows  []mem.Ptr
-	sides []any
+	keys  []any
 	width int
 }
 
 func (h heldRows) Len() int          { return len(h.rows) }
 func (h heldRows) Row(i int) mem.Ptr { return h.rows[i] }
-func (h heldRows) Sides(i int) []any { return h.sides[i*h.width:][:h.width] }
+func (h heldRows) Keys(i int) []any  { return h.keys[i*h.width:][:h.width] }

@@ -16,7 +16,8 @@ const DefaultPageSize = 100
 func (r *Run) Page(into reflect.Type, after string) (result *scan.Result, next string, err error) {
 	var position *compile.Position
 	if after != "" {
-		if position, err = cursor.Decode(after); err != nil {
+		position, err = cursor.Decode(after)
+		if err != nil {
 			return nil, "", err
 		}
 	}
@@ -24,7 +25,8 @@ func (r *Run) Page(into reflect.Type, after string) (result *scan.Result, next s
 	if r.query.HasTake {
 		size = r.query.Take
 	}
-	if result, position, err = r.page(into, position, size); err != nil || position == nil {
+	result, position, err = r.page(into, position, size)
+	if err != nil || position == nil {
 		return result, "", err
 	}
 	next, err = cursor.Encode(position)
@@ -34,7 +36,8 @@ func (r *Run) Page(into reflect.Type, after string) (result *scan.Result, next s
 // page reads size rows after a position, or after the query's Skip. The position that it returns is nil if no more follow.
 func (r *Run) page(into reflect.Type, after *compile.Position, size int) (*scan.Result, *compile.Position, error) {
 	q := *r.query
-	if q.Take, q.HasTake = size, true; size > 0 && size < math.MaxInt {
+	q.SetTake(size)
+	if size > 0 && size < math.MaxInt {
 		q.Take++ // shows whether more follow
 	}
 	if after != nil {
@@ -64,8 +67,8 @@ func (r *Run) page(into reflect.Type, after *compile.Position, size int) (*scan.
 	if result.Len() > size {
 		result.Truncate(size)
 		next = &compile.Position{Order: read.Keyset.Order}
-		for _, side := range read.Keyset.Sides {
-			next.Values = append(next.Values, result.Sides(size - 1)[side])
+		for _, key := range read.Keyset.Keys {
+			next.Values = append(next.Values, result.Keys(size - 1)[key])
 		}
 	} else {
 		r.loaded++

@@ -21,7 +21,7 @@ type Raw struct {
 
 func (r *Run) rawRequest(raw Raw) (*engine.Request, error) {
 	st, isRead, err := compile.Raw(&r.env, raw.SQL)
-	return &engine.Request{Statement: st, Primary: !raw.OnReplica, Turn: r.turn, Writes: !isRead}, err
+	return &engine.Request{Statement: st, Primary: !raw.OnReplica, Replica: r.replica, Writes: !isRead}, err
 }
 
 var changesSchema = regexp.MustCompile(`(?i)(^|;)\s*(create|alter|drop|rename)\s`)
@@ -32,7 +32,8 @@ func (r *Run) RawExec(raw Raw) (sql.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if request.Script = len(request.Args) == 0; request.Script && changesSchema.MatchString(request.SQL) {
+	request.Script = len(request.Args) == 0
+	if request.Script && changesSchema.MatchString(request.SQL) {
 		defer r.engine.ForgetCatalog()
 	}
 	return r.engine.Exec(r.env.Context, request)
@@ -41,7 +42,7 @@ func (r *Run) RawExec(raw Raw) (sql.Result, error) {
 // firstRows keeps the first rows of a result, and leaves the rest to be discarded.
 type firstRows struct{ *scan.Result }
 
-func (f firstRows) Consume(ctx context.Context, rows *sql.Rows) (int, error) {
+func (f firstRows) Consume(ctx context.Context, rows scan.Rows) (int, error) {
 	n, err := f.Result.Consume(ctx, rows)
 	if err == scan.ErrFull { //nolint:errorlint // a hook's error that wraps it is not ours
 		err = nil
@@ -55,7 +56,7 @@ func (r *Run) RawRows(raw Raw, into reflect.Type, most int) (*scan.Result, error
 	if err != nil {
 		return nil, err
 	}
-	result := &scan.Result{Plan: compile.LatePlan(r.engine, into), Expected: most, Most: most}
+	result := &scan.Result{Plan: compile.RawPlan(r.engine, into), Expected: most, Most: most}
 	if err := r.engine.Query(r.env.Context, request, firstRows{result}); err != nil {
 		return nil, err
 	}
@@ -77,7 +78,7 @@ func (r *Run) RawStream(raw Raw, into reflect.Type, yield func(mem.Ptr) bool) er
 	if err != nil {
 		return err
 	}
-	return r.streamRows(request, rowStream{plan: compile.LatePlan(r.engine, into), yield: yield}.next)
+	return r.streamRows(request, rowStream{plan: compile.RawPlan(r.engine, into), yield: yield}.next)
 }
 
 // RawCells passes each row's cells to yield until that returns false. They are valid only during the call.
@@ -86,16 +87,20 @@ func (r *Run) RawCells(raw Raw, yield func(*scan.Cells) (more bool, err error), 
 	if err != nil {
 		return err
 	}
-	return r.streamRows(request, func(_ context.Context, rows *sql.Rows) (count int, stopped bool, err error) {
+	return r.streamRows(request, func(_ context.Context, rows scan.Rows) (count int, stopped bool, err error) {
 		cells, err := scan.NewCells(rows)
-		for err == nil && !stopped && rows.Next() {
+		if err != nil {
+			return 0, false, err
+		}
+		for rows.Next() {
 			count++
-			if err = cells.Read(rows); err == nil {
-				var more bool
-				more, err = yield(cells)
-				stopped = !more && err == nil
+			if err := cells.Read(rows); err != nil {
+				return count, false, err
+			}
+			if more, err := yield(cells); err != nil || !more {
+				return count, err == nil, err
 			}
 		}
-		return count, stopped, err
+		return count, false, nil
 	})
 }

@@ -34,7 +34,10 @@ func (s snapshot) at(i int) reflect.Value {
 
 // restoreAfter, when deferred, gives the rows their old values if there was an error.
 func (s snapshot) restoreAfter(err *error) {
-	for i := 0; *err != nil && i < len(s.rows); i++ {
-		s.rows[i].Value(s.at(i).Type()).Set(s.at(i))
+	if *err == nil {
+		return
+	}
+	for i, row := range s.rows {
+		row.Value(s.at(i).Type()).Set(s.at(i))
 	}
 }

@@ -28,7 +28,8 @@ func (r *Run) RawSplit(raw Raw, tuple reflect.Type, splitAt []string, next func(
 	var types []reflect.Type
 	var offsets []uintptr
 	for field := range tuple.Fields() {
-		types, offsets = append(types, field.Type), append(offsets, field.Offset)
+		types = append(types, field.Type)
+		offsets = append(offsets, field.Offset)
 	}
 	if len(splitAt) == 1 {
 		splitAt = slices.Repeat(splitAt, len(types)-1)
@@ -43,7 +44,8 @@ func (r *Run) RawSplit(raw Raw, tuple reflect.Type, splitAt []string, next func(
 	var parts []part
 	return r.RawCells(raw, func(cells *scan.Cells) (more bool, err error) {
 		if parts == nil {
-			if parts, err = r.split(cells.Columns, types, splitAt); err != nil {
+			parts, err = r.split(cells.Columns, types, splitAt)
+			if err != nil {
 				return false, err
 			}
 		}
@@ -75,7 +77,8 @@ func (r *Run) split(columns []scan.Column, types []reflect.Type, splitAt []strin
 		if err != nil {
 			return nil, err
 		}
-		parts[i], end = part{plan, start, end, t.Kind() == reflect.Pointer}, start
+		parts[i] = part{plan: plan, start: start, end: end, optional: t.Kind() == reflect.Pointer}
+		end = start
 	}
 	return parts, nil
 }
@@ -87,7 +90,8 @@ func (r *Run) fill(p part, cells *scan.Cells, dest mem.Ptr) error {
 			return nil
 		}
 		held := mem.Target(reflect.New(p.plan.Type))
-		*mem.As[mem.Ptr](dest), dest = held, held
+		*mem.As[mem.Ptr](dest) = held
+		dest = held
 	}
 	return p.plan.Fill(r.env.Context, dest, values)
 }

@@ -2,7 +2,6 @@ package run
 
 import (
 	"context"
-	"database/sql"
 	"errors"
 	"reflect"
 
@@ -30,7 +29,7 @@ func (r *Run) Stream(into reflect.Type, yield func(mem.Ptr) bool) error {
 	if err := r.checkRead(); err != nil {
 		return err
 	}
-	if len(r.query.Includes) > 0 || r.engine.Tx(r.env.Context) != nil || r.engine.OpenResultBlocks(r.env.Context) {
+	if r.needsConnectionMeanwhile() {
 		if started, err := r.streamBatches(into, yield); started || !errors.Is(err, fault.ErrNoKeyset) {
 			return err
 		}
@@ -45,19 +44,26 @@ func (r *Run) Stream(into reflect.Type, yield func(mem.Ptr) bool) error {
 	return r.streamBuffered(read, yield)
 }
 
+func (r *Run) needsConnectionMeanwhile() bool {
+	ctx := r.env.Context
+	return len(r.query.Includes) > 0 || r.engine.Tx(ctx) != nil || r.engine.OpenResultBlocks(ctx)
+}
+
+// streamBatches also reports whether a row has been passed on.
 func (r *Run) streamBatches(into reflect.Type, yield func(mem.Ptr) bool) (started bool, err error) {
 	var position *compile.Position
-	for left := r.query.Take; ; started = true {
+	left := r.query.Take
+	for {
 		size := streamBatch
 		if r.query.HasTake {
 			size = min(size, left)
 		}
-		var batch *scan.Result
 		if r.query.RowLimit > 0 {
 			size = min(size, r.query.RowLimit)
 		}
 		r.loaded = 0
-		if batch, position, err = r.page(into, position, size); err != nil {
+		batch, next, err := r.page(into, position, size)
+		if err != nil {
 			return started, err
 		}
 		for i := range batch.Len() {
@@ -65,9 +71,12 @@ func (r *Run) streamBatches(into reflect.Type, yield func(mem.Ptr) bool) (starte
 				return true, nil
 			}
 		}
-		if left -= size; position == nil || r.query.HasTake && left == 0 {
+		left -= size
+		if next == nil || r.query.HasTake && left == 0 {
 			return true, nil
 		}
+		position = next
+		started = true
 	}
 }
 
@@ -100,10 +109,10 @@ type span struct {
 
 func (s span) Len() int          { return s.length }
 func (s span) Row(i int) mem.Ptr { return s.result.Row(s.start + i) }
-func (s span) Sides(i int) []any { return s.result.Sides(s.start + i) }
+func (s span) Keys(i int) []any  { return s.result.Keys(s.start + i) }
 
 // rowLoop reads rows until they end or it has had enough, which it reports as stopped.
-type rowLoop func(ctx context.Context, rows *sql.Rows) (count int, stopped bool, err error)
+type rowLoop func(ctx context.Context, rows scan.Rows) (count int, stopped bool, err error)
 
 type stoppable struct {
 	loop    rowLoop
@@ -111,17 +120,18 @@ type stoppable struct {
 	stopped bool
 }
 
-func (s *stoppable) Consume(ctx context.Context, rows *sql.Rows) (count int, err error) {
-	if count, s.stopped, err = s.loop(ctx, rows); !s.stopped || s.cancel == nil {
+func (s *stoppable) Consume(ctx context.Context, rows scan.Rows) (count int, err error) {
+	count, s.stopped, err = s.loop(ctx, rows)
+	if !s.stopped || s.cancel == nil {
 		return count, err
 	}
 	for range drainedRows {
 		if !rows.Next() {
-			return count, engine.ErrStopped
+			return count, scan.ErrStopped
 		}
 	}
 	s.cancel()
-	return count, engine.ErrStopped
+	return count, scan.ErrStopped
 }
 
 // streamRows runs a statement whose rows go to the caller's code as they arrive.
@@ -132,11 +142,13 @@ func (r *Run) streamRows(request *engine.Request, loop rowLoop) error {
 		ctx, consumer.cancel = context.WithCancel(ctx)
 		defer consumer.cancel()
 	}
-	request.Streams, request.Turn = true, r.turn
-	if err := r.engine.Query(ctx, request, consumer); !consumer.stopped {
-		return err
+	request.Streams = true
+	request.Replica = r.replica
+	err := r.engine.Query(ctx, request, consumer)
+	if consumer.stopped {
+		return nil // nobody is listening any more
 	}
-	return nil // nobody is listening any more
+	return err
 }
 
 type rowStream struct {
@@ -144,7 +156,7 @@ type rowStream struct {
 	yield func(mem.Ptr) bool
 }
 
-func (s rowStream) next(ctx context.Context, rows *sql.Rows) (count int, stopped bool, err error) {
+func (s rowStream) next(ctx context.Context, rows scan.Rows) (count int, stopped bool, err error) {
 	reader, err := scan.NewReader(s.plan, rows)
 	if err != nil {
 		return 0, false, err
@@ -154,10 +166,12 @@ func (s rowStream) next(ctx context.Context, rows *sql.Rows) (count int, stopped
 	row := mem.Target(held)
 	for rows.Next() {
 		held.Elem().SetZero()
-		if err = reader.Scan(ctx, rows, row); err == nil {
+		count++
+		err = reader.Scan(ctx, rows, row)
+		if err == nil {
 			err = s.plan.AfterRow(ctx, row)
 		}
-		if count++; err != nil {
+		if err != nil {
 			return count, false, err
 		}
 		if !s.yield(row) {

@@ -5,15 +5,11 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/uptrace/bun/dialect"
-
 	"github.com/sesame-orm/sesame/internal/compile"
-	"github.com/sesame-orm/sesame/internal/engine"
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/mem"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/tree"
-	"github.com/sesame-orm/sesame/internal/value/record"
 )
 
 // upsertAttempts covers the deadlock of several writers that race to insert one key.
@@ -25,38 +21,36 @@ func (r *Run) Upsert(rowType reflect.Type, rows []mem.Ptr) (err error) {
 	if err != nil {
 		return err
 	}
-	conflict, err := compile.Columns(&w.env, w.model, r.query.Conflict)
+	conflict, err := w.conflictColumns()
 	if err != nil {
 		return err
-	}
-	if conflict == nil {
-		if conflict = w.model.Keys; len(conflict) == 0 {
-			return fault.Invalid("an upsert needs a primary key or OnConflict, and %s has no key", w.model.Name)
-		}
 	}
 	if err := w.keepMeantZeros(); err != nil {
 		return err
 	}
-	defer w.snapshot(rows).restoreAfter(&err)
+	before := w.snapshot(rows)
+	defer before.restoreAfter(&err)
 	all, err := w.newRows(rows)
-	if err != nil || len(all) == 0 {
+	switch {
+	case err != nil, len(all) == 0:
 		return err
-	}
-	// MySQL's own upsert fires on any unique key and takes no condition, so it could change another tenant's row.
-	if name := w.engine.Dialect().Name; name == dialect.MySQL || name == dialect.MSSQL {
-		prepared := w.snapshot(rows)
-		return w.atomically(upsertAttempts, func() (err error) {
-			defer prepared.restoreAfter(&err)
-			for i := 0; i < len(all) && err == nil; i++ {
-				err = w.upsertByHand(all[i], conflict)
-			}
-			return err
-		})
-	}
-	if len(all) == 1 {
+	case !w.dialect.ConditionalUpsert: // the database's own could change another tenant's row
+		return w.upsertAllByHand(rows, all, conflict)
+	case len(all) == 1:
 		return w.insertBatch(all, conflict)
 	}
 	return w.atomically(1, func() error { return w.insertAll(all, conflict) })
+}
+
+// conflictColumns returns the columns by which an upsert finds a row.
+func (w *writer) conflictColumns() ([]*model.Column, error) {
+	if len(w.query.Conflict) > 0 {
+		return compile.Columns(&w.env, w.model, w.query.Conflict)
+	}
+	if len(w.model.Keys) == 0 {
+		return nil, fault.Invalid("an upsert needs a primary key or OnConflict, and %s has no key", w.model.Name)
+	}
+	return w.model.Keys, nil
 }
 
 // keepMeantZeros stops a column's default from hiding a zero that the caller named in Select, or a false soft-delete flag.
@@ -67,7 +61,10 @@ func (w *writer) keepMeantZeros() error {
 	}
 	for _, c := range w.model.Columns {
 		isFlag := rules.IsFlag && rules.SoftDelete.Name == c.Name
-		if (isFlag || slices.Contains(w.selected, c)) && w.updates(c) && (!c.NotNull || !c.Field.NullZero && !c.Field.IsPtr) {
+		isMeant := isFlag || slices.Contains(w.selected, c)
+		zeroIsNull := c.Field.NullZero || c.Field.IsPtr
+		canStoreZero := !zeroIsNull || !c.NotNull
+		if isMeant && canStoreZero && w.updates(c) {
 			w.keepZero = append(w.keepZero, c)
 		}
 	}
@@ -82,31 +79,15 @@ func (w *writer) valueOf(row newRow, c *model.Column) any {
 	return row.values[slices.Index(w.model.Columns, c)]
 }
 
-// overwrites reports whether an upsert that finds the row sets column i. One left to its default keeps what it has.
-func (w *writer) overwrites(row newRow, i int, conflict []*model.Column) bool {
-	c := w.model.Columns[i]
-	return row.presence[i] != defaulted && !slices.Contains(conflict, c) && w.updates(c)
-}
-
-// conflictSet returns a function that reports a row whose key it was shown before: one statement cannot touch a row twice.
-func (w *writer) conflictSet(conflict []*model.Column) func(newRow) bool {
-	if conflict == nil {
-		return func(newRow) bool { return false }
-	}
-	seen := map[string]bool{}
-	return func(row newRow) bool {
-		if !w.hasAll(row, conflict) {
-			return false
+// overwritten returns the columns that an upsert sets if it finds the row. One left to its default keeps what it has.
+func (w *writer) overwritten(row newRow, conflict []*model.Column) []*model.Column {
+	var columns []*model.Column
+	for i, c := range w.model.Columns {
+		if row.presence[i] != defaulted && !slices.Contains(conflict, c) && w.updates(c) {
+			columns = append(columns, c)
 		}
-		tuple := make([]any, len(conflict))
-		for i, c := range conflict {
-			tuple[i] = w.valueOf(row, c)
-		}
-		key := string(keyText(nil, tuple, true))
-		repeated := seen[key]
-		seen[key] = true
-		return repeated
 	}
+	return columns
 }
 
 func (w *writer) hiddenConflict() error {
@@ -115,6 +96,19 @@ func (w *writer) hiddenConflict() error {
 		kind = fault.ErrCrossTenant
 	}
 	return fault.New(kind, "the key of a row for %s belongs to a row that a global filter hides", w.model.Name)
+}
+
+func (w *writer) upsertAllByHand(rows []mem.Ptr, all []newRow, conflict []*model.Column) error {
+	prepared := w.snapshot(rows)
+	return w.atomically(upsertAttempts, func() (err error) {
+		defer prepared.restoreAfter(&err)
+		for _, row := range all {
+			if err := w.upsertByHand(row, conflict); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 }
 
 // upsertByHand looks before it writes, without a lock: locking a missing key would lock the gap, and writers would deadlock.
@@ -132,21 +126,17 @@ func (w *writer) upsertByHand(row newRow, conflict []*model.Column) error {
 	}
 	var duplicate error
 	if !found {
-		if duplicate = w.insertBatch([]newRow{row}, nil); !errors.Is(duplicate, fault.ErrDuplicateKey) {
+		duplicate = w.insertBatch([]newRow{row}, nil)
+		if !errors.Is(duplicate, fault.ErrDuplicateKey) {
 			return duplicate
 		}
 	}
-	var change compile.Change
-	for i, c := range w.model.Columns {
-		if w.overwrites(row, i, conflict) {
-			v, _ := w.field(row.at, c)
-			change.Assignments = append(change.Assignments, tree.Assignment{Column: named(c), Value: &tree.Node{Op: tree.Value, Value: v}})
-		}
+	var values []ColumnValue
+	for _, c := range w.overwritten(row, conflict) {
+		v, _ := w.field(row.at, c)
+		values = append(values, ColumnValue{c, v})
 	}
-	if change.Assignments == nil {
-		change.Assignments = []tree.Assignment{{Column: named(conflict[0]), Value: named(conflict[0])}}
-	}
-	changed, err := w.write(w.rowQuery(where), w.model, change)
+	changed, err := w.write(w.rowQuery(where), compile.Change{Assignments: assignments(values, conflict[0])})
 	if err != nil {
 		return err
 	}
@@ -155,7 +145,7 @@ func (w *writer) upsertByHand(row newRow, conflict []*model.Column) error {
 	if changed == 0 {
 		query = w.rowQuery
 	}
-	if err = w.reload(row, conflict, w.model.Columns, query); !errors.Is(err, fault.ErrNotFound) {
+	if err := w.reload(row, conflict, w.model.Columns, query); !errors.Is(err, fault.ErrNotFound) {
 		return err
 	}
 	return w.explainConflict(where, duplicate)
@@ -172,41 +162,4 @@ func (w *writer) explainConflict(where *tree.Node, duplicate error) error {
 		return w.hiddenConflict()
 	}
 	return duplicate // of another unique key
-}
-
-// unfiltered is rowQuery with no global filter.
-func (w *writer) unfiltered(where *tree.Node) *tree.Select {
-	q := w.rowQuery(where)
-	extras := q.EditExtras()
-	for _, f := range w.engine.RuleSet().Filters {
-		extras.Lifted = append(extras.Lifted, f.Name)
-	}
-	return q
-}
-
-// reload reads columns of a row that was just written, found by the values that it has in by.
-func (w *writer) reload(row newRow, by, columns []*model.Column, query func(*tree.Node) *tree.Select) error {
-	for _, c := range by {
-		if v, state := w.field(row.at, c); state != given && isZero(v) {
-			return fault.Invalid("this database cannot return the key that it generates for %s; set it in the row", c)
-		}
-	}
-	where, err := w.matching(row.at, by)
-	if err != nil {
-		return err
-	}
-	q := query(where)
-	q.Lock = tree.Locked // reads the row as it is now, and not as the transaction first saw it
-	for _, c := range columns {
-		q.Columns = append(q.Columns, named(c))
-	}
-	read, err := compile.Select(&w.env, q, compile.Options{Into: record.Type})
-	if err != nil {
-		return err
-	}
-	back := &writeBack{plan: w.planFor(columns), rows: []newRow{row}}
-	if err = w.engine.Query(w.env.Context, &engine.Request{Statement: read.Statement}, back); err == nil && back.count == 0 {
-		return w.notFound()
-	}
-	return err
 }

@@ -2,7 +2,6 @@ package scan
 
 import (
 	"context"
-	"database/sql"
 
 	"github.com/sesame-orm/sesame/internal/mem"
 	"github.com/sesame-orm/sesame/internal/value"
@@ -43,8 +42,8 @@ func Plain(v any) any {
 }
 
 // NewCells returns the cells for the rows.
-func NewCells(rows *sql.Rows) (*Cells, error) {
-	columns, err := Columns(rows)
+func NewCells(rows Rows) (*Cells, error) {
+	columns, err := rows.Columns()
 	c := &Cells{Columns: columns, Values: make([]any, len(columns)), dest: make([]any, len(columns))}
 	for i := range c.dest {
 		c.dest[i] = &slot{value: &c.Values[i], buffer: Borrowed{[]byte{}}}
@@ -53,7 +52,7 @@ func NewCells(rows *sql.Rows) (*Cells, error) {
 }
 
 // Read takes the current row.
-func (c *Cells) Read(rows *sql.Rows) error { return rows.Scan(c.dest...) }
+func (c *Cells) Read(rows Rows) error { return rows.Scan(c.dest...) }
 
 // Bytes returns a value that is not NULL as bytes, in the column's own buffer.
 func (c *Cells) Bytes(i int) []byte {

@@ -30,7 +30,7 @@ func FuzzRecording(f *testing.F) {
 		f.Add(recording[:len(recording)-1])
 	}
 	f.Add([]byte("\x01\xff\xff\xff\xff\xff\xff\xff\xff\x00"))
-	plans := []*Plan{{Type: record.Type, Names: []string{"c"}, Sides: 1, Cells: []Cell{{Name: "c", Decode: value.Other.Decoder(), Side: 1}}}}
+	plans := []*Plan{{Type: record.Type, Names: []string{"c"}, keys: 1, Cells: []Cell{{Name: "c", Decode: value.Other.Decoder(), key: 1}}}}
 	for _, example := range []any{int8(0), uint64(0), "", new(""), 0.5, true, []byte{}, time.Time{}} {
 		into := reflect.TypeOf(example)
 		plans = append(plans, &Plan{Type: into, Cells: []Cell{{Name: "c", Setter: value.ScalarSetter(into)}}})

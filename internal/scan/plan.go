@@ -17,9 +17,8 @@ type Cell struct {
 	Setter *value.Setter // into a struct or a scalar
 	Decode value.Decoder // into Slot of a record.Row
 	Slot   int
-	// Side, counted from 1, also keeps the driver's value beside the row, for keys and cursors.
-	// The result type need not have a field for it, and NULL stays distinct from zero.
-	Side int
+	// key is the cell's place among the row's keys, counted from 1, or 0 if it is not one. See Plan.KeepKey.
+	key int
 }
 
 // Plan maps the columns of a result to a Go type. It does not change once built.
@@ -27,17 +26,12 @@ type Plan struct {
 	Type  reflect.Type
 	Cells []Cell
 	Names []string // of a record.Row, with its relations
-	Sides int
-	// Late builds the plan of a statement whose columns only the database knows.
-	Late func(columns []Column) (*Plan, error)
+	// ForColumns builds the real plan of a statement whose columns only the database knows.
+	ForColumns func(columns []Column) (*Plan, error)
 
+	keys          int // in each row
 	before, after bool
 	copyable      bool
-}
-
-// Column is a column of a result as the driver describes it.
-type Column struct {
-	Name, SQLType string
 }
 
 // NewPlan starts a plan for rows of type t.
@@ -48,6 +42,16 @@ func NewPlan(t reflect.Type) *Plan {
 		before: pointer.Implements(reflect.TypeFor[schema.BeforeScanRowHook]()),
 		after:  pointer.Implements(reflect.TypeFor[schema.AfterScanRowHook]()),
 	}
+}
+
+// KeepKey makes a cell one of the keys that includes and cursors go by, and returns its index in Result.Keys.
+// A key is kept beside its row as the driver returned it. So the row needs no field for it, and NULL is not zero.
+func (p *Plan) KeepKey(cell int) int {
+	if p.Cells[cell].key == 0 {
+		p.keys++
+		p.Cells[cell].key = p.keys
+	}
+	return p.Cells[cell].key - 1
 }
 
 // BeforeRow runs the type's BeforeScanRow hook.

@@ -2,7 +2,6 @@ package scan
 
 import (
 	"context"
-	"database/sql"
 	"fmt"
 	"slices"
 	"sync"
@@ -20,7 +19,7 @@ type Reader struct {
 
 	row    mem.Ptr
 	values []any // of the current record.Row
-	sides  []any // of the current row
+	keys   []any // of the current row
 	err    error
 }
 
@@ -33,33 +32,27 @@ type target struct {
 var readers = sync.Pool{New: func() any { return new(Reader) }}
 
 // NewReader returns a reader for the rows. Release it when they are read.
-func NewReader(plan *Plan, rows *sql.Rows) (*Reader, error) {
-	if plan.Late != nil {
-		columns, err := Columns(rows)
-		if err != nil {
-			return nil, err
-		}
-		if plan, err = plan.Late(columns); err != nil {
-			return nil, err
-		}
+func NewReader(plan *Plan, rows Rows) (*Reader, error) {
+	if plan.ForColumns == nil {
+		return readerOf(plan), nil
+	}
+	columns, err := rows.Columns()
+	if err != nil {
+		return nil, err
+	}
+	plan, err = plan.ForColumns(columns)
+	if err != nil {
+		return nil, err
 	}
 	return readerOf(plan), nil
-}
-
-// Columns describes a result.
-func Columns(rows *sql.Rows) ([]Column, error) {
-	types, err := rows.ColumnTypes()
-	columns := make([]Column, len(types))
-	for i, t := range types {
-		columns[i] = Column{t.Name(), t.DatabaseTypeName()}
-	}
-	return columns, err
 }
 
 func readerOf(plan *Plan) *Reader {
 	r := readers.Get().(*Reader)
 	n := len(plan.Cells)
-	r.plan, r.targets, r.dest = plan, slices.Grow(r.targets, n)[:n], slices.Grow(r.dest, n)[:n]
+	r.plan = plan
+	r.targets = slices.Grow(r.targets, n)[:n]
+	r.dest = slices.Grow(r.dest, n)[:n]
 	for i := range n {
 		r.targets[i] = target{r, &plan.Cells[i]}
 		r.dest[i] = &r.targets[i]
@@ -73,11 +66,8 @@ func (r *Reader) Release() {
 	readers.Put(r)
 }
 
-// Plan returns the plan in use, which for a late plan is the one that it built.
-func (r *Reader) Plan() *Plan { return r.plan }
-
 // Scan reads the current row into row. It runs BeforeScanRow, and leaves AfterScanRow to the caller.
-func (r *Reader) Scan(ctx context.Context, rows *sql.Rows, row mem.Ptr) error {
+func (r *Reader) Scan(ctx context.Context, rows Rows, row mem.Ptr) error {
 	if err := r.begin(ctx, row); err != nil {
 		return err
 	}
@@ -99,8 +89,8 @@ func (r *Reader) begin(ctx context.Context, row mem.Ptr) error {
 
 func (t *target) Scan(src any) (err error) {
 	r, cell := t.reader, t.cell
-	if cell.Side > 0 {
-		r.sides[cell.Side-1] = value.Own(src)
+	if cell.key > 0 {
+		r.keys[cell.key-1] = value.Own(src)
 	}
 	if cell.Setter != nil {
 		err = cell.Setter.Set(r.row, src)

@@ -2,7 +2,6 @@ package scan
 
 import (
 	"context"
-	"database/sql"
 	"encoding/binary"
 
 	"github.com/sesame-orm/sesame/internal/mem"
@@ -29,8 +28,8 @@ func (r *Recorder) Scan(src any) (err error) {
 }
 
 // Consume records all the rows.
-func (r *Recorder) Consume(_ context.Context, rows *sql.Rows) (int, error) {
-	columns, err := Columns(rows)
+func (r *Recorder) Consume(_ context.Context, rows Rows) (int, error) {
+	columns, err := rows.Columns()
 	if err != nil {
 		return 0, err
 	}
@@ -42,7 +41,8 @@ func (r *Recorder) Consume(_ context.Context, rows *sql.Rows) (int, error) {
 	}
 	count := 0
 	for rows.Next() {
-		if count++; r.Most > 0 && count > r.Most {
+		count++
+		if r.Most > 0 && count > r.Most {
 			return count, ErrFull
 		}
 		if err := rows.Scan(dest...); err != nil {
@@ -91,18 +91,19 @@ func (r *Result) replayColumns(data string, width int) (plan *Plan, rest string,
 	var columns []Column
 	var name, sqlType wire.Item
 	for range width {
-		if data, err = name.Read(data); err == nil {
+		data, err = name.Read(data)
+		if err == nil {
 			data, err = sqlType.Read(data)
 		}
 		if err != nil {
 			return nil, "", err
 		}
-		if r.Plan.Late != nil {
+		if r.Plan.ForColumns != nil {
 			columns = append(columns, Column{name.Text, sqlType.Text})
 		}
 	}
-	if r.Plan.Late != nil {
-		plan, err = r.Plan.Late(columns)
+	if r.Plan.ForColumns != nil {
+		plan, err = r.Plan.ForColumns(columns)
 		return plan, data, err
 	}
 	if width != len(r.Plan.Cells) {
@@ -121,17 +122,13 @@ func (r *Result) replayRow(ctx context.Context, reader *Reader, data string) (st
 	}
 	var item wire.Item
 	for i := range reader.targets {
-		if data, err = item.Read(data); err != nil {
+		data, err = item.Read(data)
+		if err != nil {
 			return "", err
 		}
 		t := &reader.targets[i]
-		// The common types go in without being boxed.
-		if setter := t.cell.Setter; setter != nil && t.cell.Side == 0 {
-			if item.Tag == wire.Int && setter.SetInt(row, item.Int()) ||
-				item.Tag == wire.Text && setter.SetText(row, item.Text) ||
-				item.Tag == wire.Float && setter.SetFloat(row, item.Float()) {
-				continue
-			}
+		if setUnboxed(row, t.cell, &item) {
+			continue
 		}
 		src, err := item.Value()
 		if err != nil {
@@ -142,4 +139,21 @@ func (r *Result) replayRow(ctx context.Context, reader *Reader, data string) (st
 		}
 	}
 	return data, nil
+}
+
+// setUnboxed stores a value of a common type without putting it in an interface, and reports whether it could.
+func setUnboxed(row mem.Ptr, cell *Cell, item *wire.Item) bool {
+	if cell.Setter == nil || cell.key != 0 {
+		return false
+	}
+	switch item.Tag {
+	case wire.Int:
+		return cell.Setter.SetInt(row, item.Int())
+	case wire.Text:
+		return cell.Setter.SetText(row, item.Text)
+	case wire.Float:
+		return cell.Setter.SetFloat(row, item.Float())
+	default:
+		return false
+	}
 }

@@ -2,7 +2,6 @@ package scan
 
 import (
 	"context"
-	"database/sql"
 	"errors"
 	"reflect"
 	"slices"
@@ -29,7 +28,7 @@ type Result struct {
 	size     uintptr
 	length   int
 	capacity int
-	sides    []any
+	keys     []any
 }
 
 // Len returns the number of rows.
@@ -38,11 +37,14 @@ func (r *Result) Len() int { return r.length }
 // Row returns the address of row i.
 func (r *Result) Row(i int) mem.Ptr { return r.first.Add(uintptr(i) * r.size) }
 
-// Sides returns the values kept beside row i.
-func (r *Result) Sides(i int) []any { return r.sides[i*r.Plan.Sides:][:r.Plan.Sides] }
+// Keys returns the keys that are kept beside row i.
+func (r *Result) Keys(i int) []any { return r.keys[i*r.Plan.keys:][:r.Plan.keys] }
 
 // Truncate keeps the first n rows.
-func (r *Result) Truncate(n int) { r.length, r.sides = n, r.sides[:n*r.Plan.Sides] }
+func (r *Result) Truncate(n int) {
+	r.length = n
+	r.keys = r.keys[:n*r.Plan.keys]
+}
 
 // Items returns the rows as a slice that is never nil. T must be the plan's type.
 func Items[T any](r *Result) []T {
@@ -53,20 +55,23 @@ func Items[T any](r *Result) []T {
 }
 
 // Consume adds all the rows.
-func (r *Result) Consume(ctx context.Context, rows *sql.Rows) (int, error) {
+func (r *Result) Consume(ctx context.Context, rows Rows) (int, error) {
 	reader, err := NewReader(r.Plan, rows)
 	if err != nil {
 		return 0, err
 	}
 	defer reader.Release()
 	start := r.length
-	for err == nil && rows.Next() {
-		var row mem.Ptr
-		if row, err = r.add(reader); err == nil {
+	for rows.Next() {
+		row, err := r.add(reader)
+		if err == nil {
 			err = reader.Scan(ctx, rows, row)
 		}
+		if err != nil {
+			return r.length - start, err
+		}
 	}
-	return r.length - start, err
+	return r.length - start, nil
 }
 
 func (r *Result) add(reader *Reader) (mem.Ptr, error) {
@@ -76,9 +81,9 @@ func (r *Result) add(reader *Reader) (mem.Ptr, error) {
 	if r.length == r.capacity {
 		r.reserve(r.nextCapacity())
 	}
-	if n := r.Plan.Sides; n > 0 {
-		r.sides = r.sides[:len(r.sides)+n]
-		reader.sides = r.sides[len(r.sides)-n:]
+	if n := r.Plan.keys; n > 0 {
+		r.keys = r.keys[:len(r.keys)+n]
+		reader.keys = r.keys[len(r.keys)-n:]
 	}
 	r.length++
 	return r.Row(r.length - 1), nil
@@ -101,23 +106,36 @@ func (r *Result) reserve(capacity int) {
 	if r.length > 0 {
 		reflect.Copy(array, r.array)
 	}
-	r.array, r.first, r.size, r.capacity = array, mem.Target(array), r.Plan.Type.Size(), capacity
-	r.sides = slices.Grow(r.sides, capacity*r.Plan.Sides-len(r.sides))
+	r.use(array)
+	r.keys = slices.Grow(r.keys, capacity*r.Plan.keys-len(r.keys))
 }
 
-// Arrange keeps the given rows, in that order. Sides are dropped.
+// use makes a slice the backing array.
+func (r *Result) use(array reflect.Value) {
+	r.array = array
+	r.first = mem.Target(array)
+	r.size = r.Plan.Type.Size()
+	r.capacity = array.Len()
+}
+
+// Arrange keeps the given rows, in that order. Their keys are dropped.
 func (r *Result) Arrange(rows []int) {
 	n := len(rows)
 	array := reflect.MakeSlice(r.array.Type(), n, n)
 	for position, i := range rows {
 		array.Index(position).Set(r.array.Index(i))
 	}
-	r.array, r.first, r.length, r.capacity, r.sides = array, mem.Target(array), n, n, nil
+	r.use(array)
+	r.length = n
+	r.keys = nil
 }
 
 // AfterRows runs AfterScanRow on each row. The statement is closed by then, so the hook may run queries of its own.
 func (r *Result) AfterRows(ctx context.Context) error {
-	for i := 0; r.Plan.after && i < r.length; i++ {
+	if !r.Plan.after {
+		return nil
+	}
+	for i := range r.length {
 		if err := r.Plan.AfterRow(ctx, r.Row(i)); err != nil {
 			return err
 		}

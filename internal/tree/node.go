@@ -76,6 +76,9 @@ const (
 	RelatedAll
 )
 
+// FirstResolvedOp is where the operations start that the compiler adds. No tree holds them.
+const FirstResolvedOp Op = 128
+
 // IsAggregate reports whether op folds many rows into one.
 func (op Op) IsAggregate() bool { return op >= Count && op <= Last }
 

@@ -22,7 +22,7 @@ import (
 )
 
 func init() {
-	engine.RegisterDriver("mysql", engine.Driver{
+	engine.RegisterOpener("mysql", engine.Opener{
 		Connect: connect,
 		Dialect: func() schema.Dialect { return mysqldialect.New(mysqldialect.WithTimeLocation("UTC")) },
 	})

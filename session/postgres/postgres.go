@@ -17,7 +17,7 @@ import (
 )
 
 func init() {
-	engine.RegisterDriver("postgres", engine.Driver{Connect: connect, Dialect: func() schema.Dialect { return pgdialect.New() }})
+	engine.RegisterOpener("postgres", engine.Opener{Connect: connect, Dialect: func() schema.Dialect { return pgdialect.New() }})
 }
 
 func connect(url string, config *engine.Config) (*sql.DB, error) {

@@ -30,7 +30,7 @@ import (
 )
 
 func init() {
-	engine.RegisterDriver("sqlite", engine.Driver{Connect: connect, Dialect: func() schema.Dialect { return sqlitedialect.New() }})
+	engine.RegisterOpener("sqlite", engine.Opener{Connect: connect, Dialect: func() schema.Dialect { return sqlitedialect.New() }})
 }
 
 var pathEscapes = strings.NewReplacer("%", "%25", "?", "%3F", "#", "%23")

@@ -58,7 +58,7 @@ func (p *readPlanner) screen(fragment string) error {
 	if strings.Contains(fragment, `\`) || strings.Contains(strings.ToLower(fragment), `u&"`) {
 		return errors.New("raw SQL may hold no backslash or Unicode escape")
 	}
-	tokens, err := sqltext.Split(fragment, p.root.Spec.Engine.Dialect().Name)
+	tokens, err := p.root.Spec.Engine.Dialect().Lexing.Split(fragment)
 	if err == nil {
 		err = sqltext.CheckFragment(tokens)
 	}

@@ -1,51 +1,46 @@
 package rules
 
 import (
-	"context"
 	"slices"
-	"strings"
 
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/names"
 )
 
-// Database tells what a table holds besides the fields of a struct.
-type Database interface {
-	ColumnNames(ctx context.Context, m *model.Model) ([]string, error)
-	Table(ctx context.Context, name string) (*model.Model, error)
-	ForgetCatalog()
+// Known is For, with the filters by column whose column the table has and the struct leaves out. Without them a short
+// struct would read every tenant's rows. It reports false if that takes a look at the table, and [Table.Complete].
+func (s *Set) Known(m *model.Model) (t *Table, complete bool, err error) {
+	t, err = s.For(m)
+	if err != nil || len(t.unmapped) == 0 {
+		return t, true, err
+	}
+	if completed := t.complete.Load(); completed != nil {
+		return completed, true, nil
+	}
+	return t, false, nil
 }
 
-// Complete is For, with the filters by column whose column the table has and the struct leaves out.
-// Without them a short struct would read every tenant's rows. It asks the database once for each such struct.
-func (s *Set) Complete(ctx context.Context, m *model.Model) (*Table, error) {
-	t, err := s.For(m)
-	if err != nil || len(t.unmapped) == 0 || s.Database == nil {
-		return t, err
-	}
-	if complete := t.complete.Load(); complete != nil {
-		return complete, nil
-	}
-	columns, err := s.Database.ColumnNames(ctx, m)
-	if err != nil || len(columns) == 0 { // a table that is missing now may be created later
-		return t, err
-	}
+// FindsColumn reports whether one of a table's columns is that of a filter which the struct has no field for.
+func (t *Table) FindsColumn(columns []string) bool {
+	return slices.ContainsFunc(t.unmapped, func(f *Filter) bool { return slices.ContainsFunc(columns, f.isOn) })
+}
+
+func (f *Filter) isOn(column string) bool { return names.Fold(column) == names.Fold(f.Column) }
+
+// Complete settles the rules of a struct whose table has the named columns. The catalog's model of that table
+// is needed only if FindsColumn holds.
+func (t *Table) Complete(columns []string, fromCatalog *model.Model) (*Table, error) {
 	complete := &Table{SoftDelete: t.SoftDelete, IsFlag: t.IsFlag, Filters: slices.Clone(t.Filters)}
 	for _, f := range t.unmapped {
-		i := slices.IndexFunc(columns, func(name string) bool { return names.Fold(name) == names.Fold(f.Column) })
+		i := slices.IndexFunc(columns, f.isOn)
 		if i < 0 {
 			continue
 		}
-		s.Database.ForgetCatalog() // it may be older than the column
-		table, err := s.Database.Table(ctx, strings.TrimPrefix(m.Schema+"."+m.Table, "."))
-		if err != nil {
-			return nil, err
-		}
-		column := table.Column(columns[i])
+		column := fromCatalog.Column(columns[i])
 		if column == nil {
-			return nil, table.NoColumn(columns[i])
+			return nil, fromCatalog.NoColumn(columns[i])
 		}
-		complete.Filters = append(complete.Filters, Applied{f, table, column})
+		complete.Filters = append(complete.Filters, Applied{f, fromCatalog, column})
 	}
 	t.complete.Store(complete)
 	return complete, nil

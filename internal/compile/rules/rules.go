@@ -1,4 +1,4 @@
-// Package rules knows which soft-delete policy and global filters apply to each table of a session.
+// Package rules knows which soft delete and global filters apply to each table of a session.
 package rules
 
 import (
@@ -7,12 +7,14 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/names"
 	"github.com/sesame-orm/sesame/internal/tree"
 	"github.com/sesame-orm/sesame/internal/tree/standin"
+	"github.com/sesame-orm/sesame/internal/value"
 )
 
 // Filter is a global filter. It has either Model or Column, and either Cond or Tenant.
@@ -42,12 +44,22 @@ type Table struct {
 	complete atomic.Pointer[Table]
 }
 
+// DeletedMark returns what the soft-delete column holds in a row that is deleted at that time.
+func (t *Table) DeletedMark(now time.Time) any {
+	switch {
+	case t.IsFlag:
+		return true
+	case t.SoftDelete.Kind == value.Int:
+		return now.UnixNano()
+	}
+	return now
+}
+
 // Set is all the rules of a session. It is safe for concurrent use once its fields are filled in.
 type Set struct {
 	Registry *model.Registry
 	Filters  []*Filter
 	Flags    []*standin.Ref // the soft-delete columns that options name
-	Database Database
 
 	tables sync.Map // *model.Model of a struct → *Table
 }
@@ -85,7 +97,8 @@ func (s *Set) addFlag(t *Table, m *model.Model) error {
 		if !owner.SameTable(m) {
 			continue
 		}
-		if t.SoftDelete = owner.ColumnAt(ref.Index); t.SoftDelete == nil || t.SoftDelete.ScanOnly {
+		t.SoftDelete = owner.ColumnAt(ref.Index)
+		if t.SoftDelete == nil || t.SoftDelete.ScanOnly {
 			return fault.Invalid("the soft-delete field %s is not a column", ref)
 		}
 		t.IsFlag = t.SoftDelete.Field.IndirectType.Kind() == reflect.Bool

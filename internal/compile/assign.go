@@ -1,0 +1,90 @@
+package compile
+
+import (
+	"slices"
+
+	"github.com/sesame-orm/sesame/internal/compile/ir"
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/tree"
+)
+
+// assignments returns the SET clause of a change, which is empty only for one that removes rows, or after an error.
+func (r *resolver) assignments(t *table, change Change) []ir.Assignment {
+	m := t.Model
+	tableRules := r.rulesOf(m)
+	softDelete := tableRules.SoftDelete
+	if change.Delete && (change.Force || softDelete == nil) {
+		return nil
+	}
+	set := make([]ir.Assignment, 0, len(change.Assignments)+2)
+	switch {
+	case change.Delete:
+		mark, err := softDelete.Encode(tableRules.DeletedMark(change.Now))
+		r.fail(err)
+		set = append(set, r.store(softDelete, mark))
+	case change.Restore && softDelete == nil:
+		r.invalid("%s has no soft delete, so there is nothing to restore", m.Name)
+	case change.Restore:
+		set = append(set, r.store(softDelete, r.liveMark(tableRules)))
+	case len(change.Assignments) == 0:
+		r.invalid("Update needs at least one assignment")
+	}
+	for _, a := range change.Assignments {
+		next := r.assignment(t, a)
+		if r.err != nil {
+			return nil
+		}
+		set = slices.DeleteFunc(set, assigns(next.Column)) // the last one for a column wins
+		set = append(set, next)
+	}
+	for _, tenant := range r.tenants(m) {
+		if i := slices.IndexFunc(set, assigns(tenant.Column)); i >= 0 {
+			r.fail(tenant.Check(storedValue(set[i])))
+		}
+	}
+	if version := m.Version; version != nil && !slices.ContainsFunc(set, assigns(version)) {
+		current := tree.WithValue(tree.Coalesce, &tree.Node{Op: tree.Name, Text: version.Name}, 0)
+		set = append(set, ir.Assignment{Column: version, Value: r.exprOf(tree.WithValue(tree.Add, current, 1))})
+	}
+	return set
+}
+
+func assigns(column *model.Column) func(ir.Assignment) bool {
+	return func(a ir.Assignment) bool { return a.Column == column }
+}
+
+// storedValue returns nil for an assignment whose value the database computes.
+func storedValue(a ir.Assignment) any {
+	if a.Value.Op != ir.Stored {
+		return nil
+	}
+	return a.Value.Value
+}
+
+func (r *resolver) assignment(t *table, a tree.Assignment) ir.Assignment {
+	if a.Column == nil {
+		r.invalid("an Assignment is its type's zero value; build it with Set")
+		return ir.Assignment{}
+	}
+	target := r.operand(a.Column)
+	if !target.isIn(t) || target.column.Generated {
+		r.invalid("%s is not a column of %s that can be written", describe(target), t.Model.Name)
+		return ir.Assignment{}
+	}
+	column := target.column
+	if a.Value.Op != tree.Value {
+		return ir.Assignment{Column: column, Value: r.exprOf(a.Value)}
+	}
+	if column.UpdatesToNull(a.Value.Value) {
+		return r.store(column, nil)
+	}
+	encoded, err := r.dialect.Storable(column, a.Value.Value)
+	r.fail(err)
+	return r.store(column, encoded)
+}
+
+func (r *resolver) store(column *model.Column, encoded any) ir.Assignment {
+	e := r.withValue(ir.Stored, encoded)
+	e.Like = column
+	return ir.Assignment{Column: column, Value: e}
+}

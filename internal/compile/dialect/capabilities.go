@@ -1,0 +1,134 @@
+package dialect
+
+import (
+	"math"
+
+	"github.com/sesame-orm/sesame/internal/compile/sqltext"
+	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+// Capabilities is what a database can do, and how it behaves.
+type Capabilities struct {
+	Queries
+	Inserts
+	Transactions
+	Introspection
+}
+
+// Queries is what the compiler may put in a statement.
+type Queries struct {
+	// Lexing is how raw SQL quotes text and names, and writes comments.
+	Lexing sqltext.Lexing
+	// MostArgs is how many values one statement can bind.
+	MostArgs int
+	// MostKeyArgs is how many values of parents' keys an include sends in one statement. 0 is any number.
+	MostKeyArgs int
+
+	// NullsSortLast is true if NULL sorts as the greatest value.
+	NullsSortLast bool
+	// TimesHaveSpellings is true if one instant may be stored as different texts.
+	TimesHaveSpellings bool
+	Arrays             bool
+
+	RowLocks bool
+	// LockSpreadsToJoins is true if a lock may also take the rows of joined tables. It never takes a subquery's.
+	LockSpreadsToJoins bool
+
+	// PageInsideIn is true if the subquery of IN may have a LIMIT.
+	PageInsideIn bool
+	// TupleInQuery is true if several columns can stand before IN (SELECT …).
+	TupleInQuery bool
+	// WriteReadsOwnTable is true if a subquery of an UPDATE or DELETE may read the table that is written.
+	// Otherwise only a derived table may, and only one that the database cannot merge back into the statement.
+	WriteReadsOwnTable bool
+}
+
+// Inserts is how the row writer may insert rows, and learn what the database made of them.
+type Inserts struct {
+	// RowsPerInsert is the most rows that are worth putting in one statement.
+	RowsPerInsert int
+	// Returning is true if an insert can return what it stored, and ReturnsInOrder if it keeps the order of its rows.
+	Returning, ReturnsInOrder bool
+	// LastInsertID is true if the driver reports the key that was generated for a lone row.
+	LastInsertID bool
+	// DefaultKeyword is true if DEFAULT can stand among the values, so that the rows need not give the same columns.
+	DefaultKeyword bool
+	// ConditionalUpsert is true if an upsert can name the key that clashes, and take a condition on the row that it finds.
+	ConditionalUpsert bool
+}
+
+// Transactions is what the engine must know to keep track of one.
+type Transactions struct {
+	// OneWriter is true if the whole database has one write lock, which is set up and inspected with SQLite's pragmas.
+	OneWriter bool
+	// ReadOnlyFlag is true if the drivers take sql.TxOptions.ReadOnly.
+	ReadOnlyFlag bool
+	// ErrorFailsTx is true if, after an error from the server, a transaction takes nothing but a rollback.
+	ErrorFailsTx bool
+	// FailedWriteMayEndTx is true if a write that fails or is interrupted may roll back the whole transaction.
+	FailedWriteMayEndTx bool
+	// DeadlockEndsTx is true if a deadlock rolls it back, and each later statement then commits by itself.
+	DeadlockEndsTx bool
+
+	// Savepoint, RollBackTo and Release stand before a savepoint's name. Release is "" where there is no such statement.
+	Savepoint, RollBackTo, Release string
+}
+
+// Introspection is the SQL of Sesame's own questions to the database. A question that it need not be asked is "".
+type Introspection struct {
+	// IdentityQuery returns the database's name, and what tells this view of it from any other.
+	IdentityQuery string
+	// IdentityIsFile is true if both of those are the path of a file, which is empty for a database in memory.
+	IdentityIsFile bool
+	// ColumnsQuery takes a table's quoted name, and returns the names of its columns as one JSON array.
+	// It is needed where selecting from a missing table would fail the transaction.
+	ColumnsQuery string
+	// NullByDefaultQuery is ColumnsQuery for the columns in which DEFAULT means NULL.
+	// It is worth asking where a large statement takes as long to prepare as to run.
+	NullByDefaultQuery string
+	// CollationQuery is a format of a quoted column and its table. It is needed where the printer asks [Collations].
+	CollationQuery string
+}
+
+// ComparesByInstant reports whether values of a kind are compared by the instant that they spell, and not as stored.
+func (d *Dialect) ComparesByInstant(kind value.Kind) bool {
+	return kind == value.Time && d.TimesHaveSpellings
+}
+
+// HasCursorForm reports whether a sort key of this kind must be read as ir.CursorForm for a cursor to find its row again.
+func (d *Dialect) HasCursorForm(kind value.Kind) bool { return d.syntax.cursorForm(kind) != "" }
+
+// KeysPerStatement returns how many keys of width columns an include sends in one statement, or 0 for any number.
+func (d *Dialect) KeysPerStatement(width int) int { return d.MostKeyArgs / paddedLength(width) }
+
+// Storable encodes a value for writing, and refuses one that the database would change without a word.
+func (d *Dialect) Storable(column *model.Column, v any) (any, error) {
+	encoded, err := column.Encode(v)
+	if err != nil {
+		return nil, err
+	}
+	if f, ok := encoded.(float64); ok && column.Kind.IsInteger() && f != math.Trunc(f) {
+		return nil, cannotHold(column, f)
+	}
+	return d.syntax.storable(column, encoded)
+}
+
+func cannotHold(column *model.Column, f float64) error {
+	return fault.New(fault.ErrInvalidValue, "%s cannot hold %v", column, f)
+}
+
+// Comparand encodes a value for comparing with a column.
+func (d *Dialect) Comparand(column *model.Column, v any) (any, error) {
+	encoded, err := column.Encode(v)
+	if err != nil {
+		return nil, err
+	}
+	return d.syntax.comparand(column, encoded), nil
+}
+
+// Rebindable returns a value that the driver returned in the form that finds its row again.
+func (d *Dialect) Rebindable(stored any, kind value.Kind) any {
+	return d.syntax.rebindable(stored, kind)
+}

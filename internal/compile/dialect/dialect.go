@@ -1,0 +1,114 @@
+// Package dialect holds all that differs between databases, and prints a resolved statement as SQL.
+//
+// Each database has one file, with its [Capabilities] and its spelling of what standard.go does not get right for it.
+// Code outside this package asks what a database can do, and never which one it is.
+package dialect
+
+import (
+	"fmt"
+
+	bundialect "github.com/uptrace/bun/dialect"
+	"github.com/uptrace/bun/dialect/feature"
+	"github.com/uptrace/bun/schema"
+
+	"github.com/sesame-orm/sesame/internal/compile/ir"
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+// Dialect is one kind of database.
+type Dialect struct {
+	Capabilities
+	// Name picks the reader of the database's catalog.
+	Name bundialect.Name
+
+	grammar
+	syntax syntax
+}
+
+// New returns the dialect for one of bun's. With uniformTimes, times that are stored as text all have one spelling.
+func New(of schema.Dialect, uniformTimes bool) (*Dialect, error) {
+	var d *Dialect
+	switch of.Name() {
+	case bundialect.SQLite:
+		d = newSQLite(uniformTimes)
+	case bundialect.PG:
+		d = newPostgres()
+	case bundialect.MySQL:
+		// Bun asks the server what it is, and gives only MariaDB this feature.
+		d = newMySQL(of.Features().Has(feature.CreateIndexIfNotExists))
+	case bundialect.MSSQL:
+		d = newSQLServer()
+	default:
+		return nil, fmt.Errorf("sesame: the dialect %s is not supported", of.Name())
+	}
+	d.Name = of.Name()
+	d.Returning = of.Features().Has(feature.InsertReturning | feature.Output)
+	return d, nil
+}
+
+// grammar is the differences that the printer deals with by itself.
+type grammar struct {
+	quote byte
+	// marker stands before a parameter's number. Without one, each parameter is a question mark.
+	marker string
+	// timeLayout is how a time is written in a list that is bound as JSON.
+	timeLayout string
+
+	// groupExprsNeedAggregate: HAVING and ORDER BY cannot see the columns inside an expression of GROUP BY.
+	groupExprsNeedAggregate bool
+	// assignsInOrder: in an UPDATE, an expression sees the results of the assignments before it.
+	assignsInOrder bool
+	// simultaneousPrefix turns that off for the statement that it stands before, where that can be done.
+	simultaneousPrefix string
+	// updatesAlias and deletesAlias: the statement names the alias first, and the table in a FROM clause.
+	updatesAlias, deletesAlias bool
+	// emptyValues: a row of defaults is "() VALUES ()" and not "DEFAULT VALUES".
+	emptyValues bool
+	// outputClause: an insert returns columns by OUTPUT before its values, and not by RETURNING after them.
+	outputClause bool
+	// identityInsert: storing a key that the database would generate needs SET IDENTITY_INSERT.
+	identityInsert bool
+}
+
+// syntax is what each database spells in its own way. Embedding [standard] gives the usual spelling of most of it.
+// The values that it is given are encoded, and those in lists are not NULL.
+type syntax interface {
+	// storable, comparand and rebindable are behind the methods of [Dialect] with those names.
+	storable(column *model.Column, encoded any) (any, error)
+	comparand(column *model.Column, encoded any) any
+	rebindable(stored any, kind value.Kind) any
+	// argument returns what the driver is given for a value.
+	argument(v any) any
+
+	// literal, typed, stored and cursorValue bind a value, for the operations tree.Value, ir.Typed, ir.Stored and ir.CursorValue.
+	literal(p *printer, v any)
+	typed(p *printer, v any, kind value.Kind)
+	stored(p *printer, column *model.Column, v any)
+	cursorValue(p *printer, v any, kind value.Kind)
+
+	// comparable prints an expression for comparing and sorting.
+	comparable(p *printer, e *ir.Expr)
+	// cursorForm is a template that reads a sort key exactly, or "" if the key does that as it is.
+	cursorForm(kind value.Kind) string
+	// function is the template of a function. The argument is nil for one that takes none.
+	function(op tree.Op, argument *ir.Expr) string
+	// division is the operator whose result has the given kind.
+	division(kind value.Kind) string
+	// rightOperand prints the right side of arithmetic, or the fallback of COALESCE.
+	rightOperand(p *printer, e *ir.Expr)
+
+	compareValue(p *printer, left *ir.Expr, op tree.Op, v any)
+	match(p *printer, left *ir.Expr, pattern ir.Pattern)
+	in(p *printer, left *ir.Expr, values []any)
+	// inTuples tests several columns at once. The values hold the tuples one after the other.
+	inTuples(p *printer, left []*ir.Expr, values []any)
+	rawIn(p *printer, values []any, negated bool)
+
+	sortKey(p *printer, key ir.SortKey)
+	page(p *printer, page ir.Page, ordered bool)
+	// lockHint follows the locked table, and lockClause ends the query.
+	lockHint(p *printer, lock tree.Lock)
+	lockClause(p *printer, lock tree.Lock, table *ir.Source)
+}

@@ -1,0 +1,79 @@
+package dialect
+
+import (
+	"strings"
+	"unicode"
+
+	"github.com/sesame-orm/sesame/internal/compile/ir"
+)
+
+// wildcardStyle is how GLOB or LIKE writes a pattern.
+type wildcardStyle struct {
+	anyRun, anyRune byte
+	// special is the characters that must be escaped: after escape, or if there is none, by putting them in brackets.
+	special string
+	escape  byte
+}
+
+var (
+	// escapedLike goes with ESCAPE '!'. It has no character classes, so it is only for patterns that respect case.
+	escapedLike = wildcardStyle{anyRun: '%', anyRune: '_', special: "%_!", escape: '!'}
+	bracketLike = wildcardStyle{anyRun: '%', anyRune: '_', special: "%_["}
+	glob        = wildcardStyle{anyRun: '*', anyRune: '?', special: "*?["}
+)
+
+func (s wildcardStyle) spell(pattern ir.Pattern) string {
+	var b strings.Builder
+	for _, r := range pattern.Runes {
+		isSpecial := strings.ContainsRune(s.special, r)
+		switch {
+		case r == ir.AnyRun:
+			b.WriteByte(s.anyRun)
+		case r == ir.AnyRune:
+			b.WriteByte(s.anyRune)
+		case pattern.Fold && hasOtherCases(r), isSpecial && s.escape == 0:
+			writeClass(&b, r)
+		case isSpecial:
+			b.WriteByte(s.escape)
+			b.WriteRune(r)
+		default:
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
+}
+
+// regexpSegments returns the parts between the AnyRun wildcards, as regular expressions.
+func regexpSegments(pattern ir.Pattern) []string {
+	var segments []string
+	var b strings.Builder
+	for _, r := range pattern.Runes {
+		switch {
+		case r == ir.AnyRun:
+			segments = append(segments, b.String())
+			b.Reset()
+		case r == ir.AnyRune:
+			b.WriteByte('.')
+		case pattern.Fold && hasOtherCases(r):
+			writeClass(&b, r)
+		case strings.ContainsRune(`\.+*?()|[]{}^$`, r):
+			b.WriteByte('\\')
+			b.WriteRune(r)
+		default:
+			b.WriteRune(r)
+		}
+	}
+	return append(segments, b.String())
+}
+
+func hasOtherCases(r rune) bool { return unicode.SimpleFold(r) != r }
+
+// writeClass writes r in all of its cases, as [éÉ]. That needs no help from the database's locale.
+func writeClass(b *strings.Builder, r rune) {
+	b.WriteByte('[')
+	b.WriteRune(r)
+	for other := unicode.SimpleFold(r); other != r; other = unicode.SimpleFold(other) {
+		b.WriteRune(other)
+	}
+	b.WriteByte(']')
+}

@@ -1,0 +1,197 @@
+package dialect
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/sesame-orm/sesame/internal/compile/ir"
+	"github.com/sesame-orm/sesame/internal/compile/sqltext"
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+const postgresColumns = "SELECT COALESCE(json_agg(attname), '[]')::text FROM pg_attribute " +
+	"WHERE attrelid = to_regclass($1) AND attnum > 0 AND NOT attisdropped"
+
+func newPostgres() *Dialect {
+	return &Dialect{
+		Capabilities: Capabilities{
+			Queries{
+				Lexing: sqltext.Lexing{
+					EscapeStrings: true, DollarQuotes: true, NestedComments: true, ReturnEndsComment: true, SymbolOperators: true,
+				},
+				MostArgs:           65535,
+				NullsSortLast:      true,
+				Arrays:             true,
+				RowLocks:           true,
+				PageInsideIn:       true,
+				TupleInQuery:       true,
+				WriteReadsOwnTable: true,
+			},
+			Inserts{RowsPerInsert: usualRowsPerInsert, ReturnsInOrder: true, DefaultKeyword: true, ConditionalUpsert: true},
+			Transactions{
+				ReadOnlyFlag: true, ErrorFailsTx: true,
+				Savepoint: standardSavepoint, RollBackTo: standardRollBackTo, Release: standardRelease,
+			},
+			Introspection{
+				// The start time sets a restored copy apart from its original, which has the same system identifier.
+				IdentityQuery: "SELECT current_database()::text, concat_ws(' ', extract(epoch FROM pg_postmaster_start_time()), " +
+					"(SELECT oid FROM pg_database WHERE datname = current_database()), current_user, current_schemas(false))",
+				ColumnsQuery: postgresColumns,
+				NullByDefaultQuery: postgresColumns + " AND NOT atthasdef AND attidentity = '' " +
+					"AND (SELECT typdefault IS NULL FROM pg_type WHERE oid = atttypid) " +
+					"AND (SELECT relkind IN ('r', 'p') FROM pg_class WHERE oid = attrelid)", // a view has its table's defaults
+			},
+		},
+		grammar: grammar{quote: '"', marker: "$"},
+		syntax:  postgres{},
+	}
+}
+
+type postgres struct{ standard }
+
+// storable turns a number or a boolean for a text column into text, as PostgreSQL does with bun's literals.
+// Pgx would refuse them.
+func (postgres) storable(column *model.Column, encoded any) (any, error) {
+	switch encoded.(type) {
+	case int64, float64, bool:
+		if isTextType(column.SQLType) {
+			return value.ToText(encoded), nil
+		}
+	}
+	return encoded, nil
+}
+
+func isTextType(sqlType string) bool {
+	return sqlType == "text" || strings.HasPrefix(sqlType, "varchar") || strings.HasPrefix(sqlType, "char")
+}
+
+// argument writes a year before 1 as PostgreSQL reads it. There is no year 0.
+func (s postgres) argument(v any) any {
+	if t, ok := v.(time.Time); ok && t.UTC().Year() < 1 {
+		return fmt.Sprintf("%04d%s BC", 1-t.UTC().Year(), t.UTC().Format(strings.TrimPrefix(bunTimeLayout, "2006")))
+	}
+	return s.standard.argument(v)
+}
+
+func (postgres) literal(p *printer, v any) {
+	p.param(v)
+	switch x := v.(type) {
+	case int64:
+		if x >= math.MinInt32 && x <= math.MaxInt32 { // many functions take no bigint
+			p.text("::integer")
+		} else {
+			p.text("::bigint")
+		}
+	case uint64, float64:
+		p.text("::numeric")
+	case bool:
+		p.text("::boolean")
+	}
+}
+
+// typed casts numbers: a bare parameter takes the column's type, and a value that does not fit it would be an error or be cut.
+func (postgres) typed(p *printer, v any, kind value.Kind) {
+	p.param(v)
+	switch v.(type) {
+	case int64:
+		p.text("::bigint")
+	case uint64:
+		p.text("::numeric")
+	case float64:
+		if kind != value.Float {
+			p.text("::numeric")
+		}
+	}
+}
+
+// cursorValue binds text, which takes the key's exact type whatever the model says.
+func (postgres) cursorValue(p *printer, v any, _ value.Kind) {
+	switch v.(type) {
+	case int64, float64, bool:
+		v = value.ToText(v)
+	}
+	p.param(v)
+}
+
+// comparable casts JSON, because the json type has no equality or order.
+func (postgres) comparable(p *printer, e *ir.Expr) {
+	p.expr(e)
+	if e.Kind == value.JSON {
+		p.text("::jsonb")
+	}
+}
+
+func (s postgres) function(op tree.Op, argument *ir.Expr) string {
+	switch op {
+	case tree.Lower, tree.Upper, tree.Trim, tree.Length:
+		return standardFunctionOf(op, "§::text") // enums and UUIDs have no text functions
+	case tree.Min, tree.Max:
+		return s.extreme(op, argument)
+	default:
+		return standardFunctions[op]
+	}
+}
+
+// extreme is MIN or MAX for any type that has an order. Those functions exist for only some.
+func (postgres) extreme(op tree.Op, argument *ir.Expr) string {
+	switch {
+	case argument.HasUnknownType() && op == tree.Min:
+		return "percentile_disc(0) WITHIN GROUP (ORDER BY §)"
+	case argument.HasUnknownType():
+		return "percentile_disc(1) WITHIN GROUP (ORDER BY §)"
+	case argument.Kind == value.Bool:
+		return standardFunctionOf(op, "§::integer")
+	case argument.Kind == value.UUID:
+		return standardFunctionOf(op, "§::text")
+	}
+	return standardFunctions[op]
+}
+
+// rightOperand casts a parameter that stands beside an integer. It would otherwise be one too, and lose its fraction.
+func (postgres) rightOperand(p *printer, e *ir.Expr) {
+	p.expr(e.Right)
+	if e.Right.Op != ir.Typed || e.Kind.IsInteger() {
+		return
+	}
+	// A divisor stands beside the 0 of NULLIF.
+	besideInteger := e.Left.Kind.IsInteger() || e.Op == tree.Div
+	switch {
+	case !besideInteger:
+	case e.Kind == value.Float:
+		p.text("::float8")
+	default:
+		p.text("::numeric")
+	}
+}
+
+func (s postgres) compareValue(p *printer, left *ir.Expr, op tree.Op, v any) {
+	s.standard.compareValue(p, left, op, v)
+	if _, isTime := v.(time.Time); isTime && left.Like != nil && left.Like.SQLType == "date" {
+		p.text("::timestamp") // as a date it would lose its time of day
+	}
+}
+
+// match does not use ILIKE, which in the C locale knows only ASCII.
+func (postgres) match(p *printer, left *ir.Expr, pattern ir.Pattern) {
+	if !pattern.Fold {
+		p.template("§::text LIKE ", left)
+		p.param(escapedLike.spell(pattern))
+		p.text(" ESCAPE '!'")
+		return
+	}
+	expression := "^" + strings.Join(regexpSegments(pattern), ".*") + "$"
+	expression = strings.TrimPrefix(expression, "^.*")
+	if n := len(pattern.Runes); n > 1 && pattern.Runes[n-1] == ir.AnyRun {
+		expression = strings.TrimSuffix(expression, ".*$")
+	}
+	p.template("§::text ~ ", left)
+	p.param(expression)
+}
+
+func (postgres) page(p *printer, page ir.Page, _ bool) { p.limitOffset(page, "", "") }
+
+func (postgres) lockClause(p *printer, lock tree.Lock, table *ir.Source) { p.lockOf(lock, table) }

@@ -1,0 +1,112 @@
+package dialect
+
+import (
+	"slices"
+
+	"github.com/sesame-orm/sesame/internal/compile/ir"
+	"github.com/sesame-orm/sesame/internal/tree"
+)
+
+const (
+	sqlTrue  = "1 = 1"
+	sqlFalse = "1 = 0"
+)
+
+var symbols = [...]string{
+	tree.Eq: " = ", tree.Ne: " <> ", tree.Gt: " > ", tree.Gte: " >= ", tree.Lt: " < ", tree.Lte: " <= ",
+	tree.Contains: " @> ", tree.ContainedBy: " <@ ", tree.Overlaps: " && ",
+}
+
+func (p *printer) condition(e *ir.Expr) {
+	switch e.Op {
+	case tree.And:
+		p.connective(e, " AND ", sqlTrue)
+	case tree.Or:
+		p.connective(e, " OR ", sqlFalse)
+	case tree.Not:
+		p.template("NOT (§)", e.Left)
+	case ir.IsNotTrue:
+		p.template("CASE WHEN § THEN 1 ELSE 0 END = 0", e.Left)
+	case tree.IsNull:
+		p.template("§ IS NULL", e.Left)
+	case ir.IsNotNull:
+		p.template("§ IS NOT NULL", e.Left)
+	case tree.Eq, tree.Ne, tree.Gt, tree.Gte, tree.Lt, tree.Lte:
+		p.comparison(e)
+	case tree.Contains, tree.ContainedBy, tree.Overlaps:
+		p.expr(e.Left)
+		p.text(symbols[e.Op])
+		p.expr(e.Right)
+	case tree.HasAny:
+		p.template("(§ & ", e.Left)
+		p.template("§) <> 0", e.Right)
+	case tree.HasAll:
+		p.template("(§ & ", e.Left)
+		p.template("§) = (-1 & §)", e.Right) // masking both sides gives them one type, as & may be unsigned
+	case tree.Match:
+		p.syntax.match(p, e.Left, e.Value.(ir.Pattern))
+	case tree.In:
+		p.syntax.in(p, e.Left, e.Values)
+	case ir.InTuples:
+		p.syntax.inTuples(p, e.Args, e.Values)
+	case ir.RawIn, ir.RawNotIn:
+		p.syntax.rawIn(p, e.Values, e.Op == ir.RawNotIn)
+	case tree.InQuery:
+		p.syntax.comparable(p, e.Left)
+		p.text(" IN ")
+		p.subquery(e.Query)
+	case tree.Exists:
+		p.text("EXISTS ")
+		p.subquery(e.Query)
+	case ir.NotExists:
+		p.text("NOT EXISTS ")
+		p.subquery(e.Query)
+	default:
+		p.invalid("operation %d has no SQL, which is a fault in Sesame", e.Op)
+	}
+}
+
+func (p *printer) connective(e *ir.Expr, separator, empty string) {
+	switch {
+	case len(e.Args) == 0:
+		p.text(empty)
+	case e.Bare:
+		p.list(e.Args, separator)
+	default:
+		p.bracketed(e.Args, separator)
+	}
+}
+
+// widestConnective keeps a long AND or OR from becoming a tree deeper than SQLite allows.
+const widestConnective = 64
+
+// bracketed prints conditions in brackets. Very many of them are split into groups with brackets of their own.
+func (p *printer) bracketed(conditions []*ir.Expr, separator string) {
+	groupSize := (len(conditions) + widestConnective - 1) / widestConnective
+	p.text("(")
+	i := 0
+	for group := range slices.Chunk(conditions, groupSize) {
+		p.separate(i, separator)
+		if len(group) == 1 {
+			p.expr(group[0])
+		} else {
+			p.bracketed(group, separator)
+		}
+		i++
+	}
+	p.text(")")
+}
+
+func (p *printer) comparison(e *ir.Expr) {
+	if e.Right.Op == ir.Typed {
+		p.syntax.compareValue(p, e.Left, e.Op, e.Right.Value)
+		return
+	}
+	p.syntax.comparable(p, e.Left)
+	p.text(symbols[e.Op])
+	if e.Right.Op == ir.CursorValue { // it was read in the comparable form
+		p.expr(e.Right)
+	} else {
+		p.syntax.comparable(p, e.Right)
+	}
+}

@@ -1,0 +1,189 @@
+package dialect
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/sesame-orm/sesame/internal/compile/ir"
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/tree"
+)
+
+// expr prints an expression, or a condition that can stand between two ANDs.
+func (p *printer) expr(e *ir.Expr) {
+	switch {
+	case len(p.groupExprs) > 0:
+		p.afterGroupBy(e)
+	case e.Shared && p.marker != "":
+		p.sharedExpr(e)
+	default:
+		p.operation(e)
+	}
+}
+
+// afterGroupBy prints an expression of GROUP BY as MIN of it, which has the same value. Inside an aggregate there is
+// no need, and raw SQL or a call may be one.
+func (p *printer) afterGroupBy(e *ir.Expr) {
+	groupExprs := p.groupExprs
+	switch {
+	case e.Column == nil && slices.Contains(groupExprs, e):
+		p.groupExprs = nil
+		p.template("MIN(§)", e)
+	case e.Op.IsAggregate(), e.Op == ir.Fragment, e.Op == tree.Call:
+		p.groupExprs = nil
+		p.expr(e)
+	default:
+		p.operation(e)
+	}
+	p.groupExprs = groupExprs
+}
+
+// sharedExpr repeats the SQL of the expression's first mention, so that its parameters keep their numbers.
+func (p *printer) sharedExpr(e *ir.Expr) {
+	if sql, ok := p.shared[e]; ok {
+		p.text(sql)
+		return
+	}
+	start, args := len(p.sql), len(p.args)
+	p.operation(e)
+	if len(p.args) == args {
+		return
+	}
+	if p.shared == nil {
+		p.shared = map[*ir.Expr]string{}
+	}
+	p.shared[e] = string(p.sql[start:])
+}
+
+func (p *printer) operation(e *ir.Expr) {
+	switch e.Op {
+	case ir.Column:
+		p.column(e.Source, e.Column)
+	case ir.AllColumns:
+		for i, column := range e.Source.Model.Columns {
+			p.separate(i, ", ")
+			p.column(e.Source, column)
+		}
+	case ir.Alias:
+		p.alias(e.Source)
+	case ir.Verbatim:
+		p.text(e.Text)
+	case ir.Fragment:
+		p.list(e.Args, "")
+	case ir.Bracket:
+		p.template("(§)", e.Left)
+	case ir.Tuple:
+		p.call("", e.Args)
+	case ir.Comparable:
+		p.syntax.comparable(p, e.Left)
+	case ir.CursorForm:
+		p.template(p.syntax.cursorForm(e.Left.Kind), e.Left)
+
+	case ir.Param:
+		p.param(e.Value)
+	case tree.Value:
+		p.syntax.literal(p, e.Value)
+	case ir.Typed:
+		p.syntax.typed(p, e.Value, e.Kind)
+	case ir.Stored:
+		p.syntax.stored(p, e.Like, e.Value)
+	case ir.CursorValue:
+		p.syntax.cursorValue(p, p.Rebindable(e.Value, e.Kind), e.Kind)
+
+	case tree.Subquery:
+		p.subquery(e.Query)
+	case tree.Call:
+		p.call(e.Text, e.Args)
+	case tree.Distinct:
+		p.template("DISTINCT §", e.Left)
+	case tree.Random:
+		p.text(p.syntax.function(e.Op, nil))
+	case tree.Lower, tree.Upper, tree.Trim, tree.Length, tree.Count, tree.Sum, tree.Avg, tree.Min, tree.Max:
+		p.function(e)
+	case tree.Coalesce:
+		p.template("COALESCE(§, ", e.Left)
+		p.syntax.rightOperand(p, e)
+		p.text(")")
+	case tree.Add, tree.Sub, tree.Mul, tree.Div, tree.Mod:
+		p.arithmetic(e)
+	case ir.RowNumber:
+		p.text("ROW_NUMBER()")
+		p.over(e.Over)
+	default:
+		p.condition(e)
+	}
+}
+
+func (p *printer) column(source *ir.Source, column *model.Column) {
+	if column.Conversion == "" {
+		p.qualified(source, column)
+		return
+	}
+	p.text("(")
+	p.qualified(source, column)
+	p.text(column.Conversion, ")")
+}
+
+func (p *printer) qualified(source *ir.Source, column *model.Column) {
+	if source.Alias != "" {
+		p.alias(source)
+		p.sql = append(p.sql, '.')
+	}
+	p.sql = append(p.sql, column.Quoted...)
+}
+
+func (p *printer) call(function string, args []*ir.Expr) {
+	p.text(function, "(")
+	p.list(args, ", ")
+	p.text(")")
+}
+
+func (p *printer) function(e *ir.Expr) {
+	switch {
+	case e.Left == nil:
+		p.text("COUNT(*)")
+	case e.Left.Op != tree.Distinct:
+		p.template(p.syntax.function(e.Op, e.Left), e.Left)
+	case e.Op == tree.Count:
+		p.text("COUNT(DISTINCT ")
+		p.syntax.comparable(p, e.Left.Left)
+		p.text(")")
+	default:
+		template := p.syntax.function(e.Op, e.Left.Left)
+		p.template(strings.Replace(template, "(", "(DISTINCT ", 1), e.Left.Left)
+	}
+}
+
+var arithmeticSymbols = map[tree.Op]string{tree.Add: " + ", tree.Sub: " - ", tree.Mul: " * ", tree.Mod: " % "}
+
+// arithmetic divides integers as Go does, and makes division by zero NULL, on every database.
+func (p *printer) arithmetic(e *ir.Expr) {
+	p.template("(§", e.Left)
+	if e.Op == tree.Div {
+		p.text(p.syntax.division(e.Kind))
+	} else {
+		p.text(arithmeticSymbols[e.Op])
+	}
+	if e.Op == tree.Div || e.Op == tree.Mod {
+		p.text("NULLIF(")
+		p.syntax.rightOperand(p, e)
+		p.text(", 0)")
+	} else {
+		p.syntax.rightOperand(p, e)
+	}
+	p.text(")")
+}
+
+func (p *printer) over(window *ir.Window) {
+	p.text(" OVER (PARTITION BY ")
+	p.comparables(window.Partition)
+	p.orderBy(window.Order)
+	p.text(")")
+}
+
+func (p *printer) comparables(exprs []*ir.Expr) {
+	for i, e := range exprs {
+		p.separate(i, ", ")
+		p.syntax.comparable(p, e)
+	}
+}

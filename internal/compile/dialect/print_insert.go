@@ -1,0 +1,101 @@
+package dialect
+
+import (
+	"slices"
+
+	"github.com/sesame-orm/sesame/internal/compile/ir"
+	"github.com/sesame-orm/sesame/internal/model"
+)
+
+func (p *printer) insert(in *ir.Insert) {
+	table := in.Model.Quoted
+	setsIdentity := p.identityInsert && slices.ContainsFunc(in.Columns, func(c *model.Column) bool { return c.AutoIncrement })
+	if setsIdentity {
+		p.text("SET IDENTITY_INSERT ", table, " ON; ")
+	}
+	p.text("INSERT INTO ")
+	if in.OnConflict == nil {
+		p.text(table)
+	} else {
+		p.table(in.OnConflict.Table, table)
+	}
+	listsColumns := len(in.Columns) > 0 || p.emptyValues
+	if listsColumns {
+		p.text(" (")
+		p.columnNames("", in.Columns)
+		p.text(")")
+	}
+	if p.outputClause && len(in.Returning) > 0 {
+		p.text(" OUTPUT ")
+		p.columnNames("INSERTED.", in.Returning)
+	}
+	if listsColumns {
+		p.values(in.Columns, in.Values)
+	} else {
+		p.text(" DEFAULT VALUES")
+	}
+	if in.OnConflict != nil {
+		p.onConflict(in.OnConflict)
+	}
+	if !p.outputClause && len(in.Returning) > 0 {
+		p.returning(in.Returning)
+	}
+	if setsIdentity {
+		p.text("; SET IDENTITY_INSERT ", table, " OFF")
+	}
+}
+
+func (p *printer) columnNames(prefix string, columns []*model.Column) {
+	for i, column := range columns {
+		p.separate(i, ", ")
+		p.text(prefix, column.Quoted)
+	}
+}
+
+func (p *printer) values(columns []*model.Column, values []any) {
+	p.text(" VALUES (")
+	for i, v := range values {
+		position := i % len(columns)
+		if position == 0 {
+			p.separate(i, "), (")
+		} else {
+			p.text(", ")
+		}
+		if _, isDefault := v.(ir.Default); isDefault {
+			p.text("DEFAULT")
+			p.oneShot = true
+		} else {
+			p.syntax.stored(p, columns[position], v)
+		}
+	}
+	p.text(")")
+}
+
+func (p *printer) onConflict(on *ir.OnConflict) {
+	p.text(" ON CONFLICT (")
+	p.columnNames("", on.Columns)
+	p.text(") DO UPDATE SET ")
+	overwrite := on.Overwrite
+	if len(overwrite) == 0 && on.Increment == nil {
+		overwrite = on.Columns[:1] // SET needs a column, and this one has that value already
+	}
+	for i, column := range overwrite {
+		p.separate(i, ", ")
+		p.text(column.Quoted, " = excluded.", column.Quoted)
+	}
+	if on.Increment != nil {
+		p.separate(len(overwrite), ", ")
+		p.text(on.Increment.Quoted, " = COALESCE(")
+		p.column(on.Table, on.Increment)
+		p.text(", 0) + 1")
+	}
+	p.where(on.Where)
+}
+
+func (p *printer) returning(columns []*model.Column) {
+	p.text(" RETURNING ")
+	for i, column := range columns {
+		p.separate(i, ", ")
+		p.text(column.Quoted, column.Conversion)
+	}
+}

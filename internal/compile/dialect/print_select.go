@@ -1,0 +1,168 @@
+package dialect
+
+import (
+	"github.com/sesame-orm/sesame/internal/compile/ir"
+	"github.com/sesame-orm/sesame/internal/tree"
+)
+
+func (p *printer) query(s *ir.Select) {
+	outerGroupExprs := p.groupExprs
+	p.groupExprs = nil
+
+	p.text("SELECT ")
+	if s.Distinct {
+		p.text("DISTINCT ")
+	}
+	p.items(s.Items)
+	p.text(" FROM ")
+	p.source(s.From)
+	if s.Lock != 0 {
+		p.syntax.lockHint(p, s.Lock)
+	}
+	for _, join := range s.Joins {
+		p.join(join)
+	}
+	p.where(s.Where)
+	p.clause(" GROUP BY ", s.Group, ", ")
+	if p.groupExprsNeedAggregate {
+		p.groupExprs = s.Group
+	}
+	p.clause(" HAVING ", s.Having, " AND ")
+	p.orderBy(s.Order)
+	if s.Page.IsSet() {
+		p.syntax.page(p, s.Page, len(s.Order) > 0)
+	}
+	if s.Lock != 0 {
+		p.syntax.lockClause(p, s.Lock, s.From)
+	}
+
+	p.groupExprs = outerGroupExprs
+}
+
+func (p *printer) subquery(s *ir.Select) {
+	p.text("(")
+	p.query(s)
+	p.text(")")
+}
+
+func (p *printer) items(items []ir.Item) {
+	for i, item := range items {
+		p.separate(i, ", ")
+		p.expr(item.Expr)
+		if item.As != "" {
+			p.text(" AS ", item.As)
+		}
+	}
+}
+
+func (p *printer) source(s *ir.Source) {
+	switch {
+	case s.Raw != nil:
+		p.expr(s.Raw)
+	case s.Query == nil:
+		p.table(s, s.Model.QuotedSelect)
+	case s.Model == nil:
+		p.subquery(s.Query)
+		p.text(" AS ", s.Alias)
+	default:
+		p.subquery(s.Query)
+		p.text(" AS ")
+		p.alias(s)
+	}
+}
+
+// table prints a table with its alias. Every table whose rows a statement reads or changes comes through here.
+func (p *printer) table(s *ir.Source, quotedName string) {
+	if !s.Restricted {
+		p.invalid("the filters of %s were not applied, which is a fault in Sesame", s.Model.Name)
+	}
+	p.text(quotedName, " AS ")
+	p.alias(s)
+}
+
+var joinKeywords = [...]string{
+	tree.InnerJoin: " JOIN ",
+	tree.LeftJoin:  " LEFT JOIN ",
+	tree.RightJoin: " RIGHT JOIN ",
+	tree.CrossJoin: " CROSS JOIN ",
+}
+
+func (p *printer) join(join *ir.Join) {
+	p.text(joinKeywords[join.Kind])
+	if join.Through == nil {
+		p.source(join.Source)
+	} else {
+		p.text("(")
+		p.source(join.Source)
+		p.join(join.Through)
+		p.text(")")
+	}
+	p.clause(" ON ", join.On, " AND ")
+}
+
+func (p *printer) orderBy(keys []ir.SortKey) {
+	if len(keys) > 0 {
+		p.text(" ORDER BY ")
+	}
+	for i, key := range keys {
+		p.separate(i, ", ")
+		p.syntax.sortKey(p, key)
+	}
+}
+
+// nullsFirstOrLast prints an extra sort key where one is needed, for a database that sorts NULL first and has no NULLS clause.
+func (p *printer) nullsFirstOrLast(key ir.SortKey) {
+	switch {
+	case key.Nulls == tree.NullsLast && !key.Desc:
+		p.template("CASE WHEN § IS NULL THEN 1 ELSE 0 END, ", key.Expr)
+	case key.Nulls == tree.NullsFirst && key.Desc:
+		p.template("CASE WHEN § IS NULL THEN 0 ELSE 1 END, ", key.Expr)
+	}
+}
+
+func (p *printer) direction(key ir.SortKey) {
+	if key.Desc {
+		p.text(" DESC")
+	}
+}
+
+// limitOffset prints LIMIT and OFFSET. Unlimited is what stands for LIMIT when there is only an offset,
+// and suffix follows each parameter.
+func (p *printer) limitOffset(page ir.Page, unlimited, suffix string) {
+	switch {
+	case page.Constant:
+		p.text(" LIMIT ")
+		p.number(page.Take)
+	case page.HasTake:
+		p.text(" LIMIT ")
+		p.param(int64(page.Take))
+		p.text(suffix)
+	default:
+		p.text(unlimited)
+	}
+	if page.Skip > 0 {
+		p.text(" OFFSET ")
+		p.param(int64(page.Skip))
+		p.text(suffix)
+	}
+}
+
+// lockOf prints a lock on the rows of one table.
+func (p *printer) lockOf(lock tree.Lock, table *ir.Source) {
+	if lock&tree.Shared != 0 {
+		p.text(" FOR SHARE OF ")
+	} else {
+		p.text(" FOR UPDATE OF ")
+	}
+	p.alias(table)
+	p.lockWait(lock)
+}
+
+func (p *printer) lockWait(lock tree.Lock) {
+	switch {
+	case lock&tree.NoWait != 0:
+		p.text(" NOWAIT")
+	case lock&tree.SkipLocked != 0:
+		p.text(" SKIP LOCKED")
+	}
+}

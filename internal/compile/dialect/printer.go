@@ -1,0 +1,164 @@
+package dialect
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/sesame-orm/sesame/internal/compile/ir"
+	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/model"
+)
+
+// Printed is SQL with placeholders, and its arguments.
+type Printed struct {
+	SQL  string
+	Args []any
+	// OneShot marks SQL that is too large or too particular to keep prepared.
+	OneShot bool
+}
+
+// Collations tells the collation of a text column, which a very long list needs on some databases.
+type Collations interface {
+	Collation(c *model.Column) (string, error)
+}
+
+// Print returns the SQL of a statement. It leaves the statement as it is.
+func (d *Dialect) Print(statement ir.Statement, collations Collations) (Printed, error) {
+	p := printers.Get().(*printer)
+	defer p.release()
+	p.Dialect = d
+	p.collations = collations
+	switch s := statement.(type) {
+	case *ir.Select:
+		p.query(s)
+	case *ir.Insert:
+		p.insert(s)
+	case *ir.Update:
+		p.update(s)
+	case *ir.Delete:
+		p.delete(s)
+	case *ir.Expr:
+		p.expr(s)
+	}
+	if len(p.args) > d.MostArgs {
+		p.invalid("the statement has %d values, and this database takes %d", len(p.args), d.MostArgs)
+	}
+	if p.err != nil {
+		return Printed{}, p.err
+	}
+	printed := Printed{SQL: string(p.sql), OneShot: p.oneShot}
+	if len(p.args) > 0 {
+		printed.Args = slices.Clone(p.args)
+	}
+	return printed, nil
+}
+
+// printer writes one statement from left to right. It keeps its first error and carries on, so its methods return none.
+type printer struct {
+	*Dialect
+	collations Collations
+
+	sql     []byte
+	args    []any
+	oneShot bool
+	err     error
+
+	// shared is the SQL that was printed for each shared expression, where parameters have numbers.
+	shared map[*ir.Expr]string
+	// groupExprs is the expressions to print inside an aggregate; see groupExprsNeedAggregate.
+	groupExprs []*ir.Expr
+}
+
+var printers = sync.Pool{New: func() any { return new(printer) }}
+
+// largestKept stops one huge statement from pinning its buffers in the pool.
+const largestKept = 1 << 16
+
+func (p *printer) release() {
+	if cap(p.sql) > largestKept {
+		return
+	}
+	clear(p.args)
+	*p = printer{sql: p.sql[:0], args: p.args[:0]}
+	printers.Put(p)
+}
+
+func (p *printer) fail(err error) {
+	if p.err == nil {
+		p.err = err
+	}
+}
+
+func (p *printer) invalid(format string, args ...any) { p.fail(fault.Invalid(format, args...)) }
+
+func (p *printer) text(parts ...string) {
+	for _, part := range parts {
+		p.sql = append(p.sql, part...)
+	}
+}
+
+// separate prints the separator before every item but the first.
+func (p *printer) separate(i int, separator string) {
+	if i > 0 {
+		p.text(separator)
+	}
+}
+
+func (p *printer) number(n int) { p.sql = strconv.AppendInt(p.sql, int64(n), 10) }
+
+// alias prints the alias of a source, which the compiler has made of letters, digits and underscores.
+func (p *printer) alias(source *ir.Source) {
+	p.sql = append(p.sql, p.quote)
+	p.sql = append(p.sql, source.Alias...)
+	p.sql = append(p.sql, p.quote)
+}
+
+// param binds an encoded value.
+func (p *printer) param(v any) {
+	p.args = append(p.args, p.syntax.argument(v))
+	if p.marker == "" {
+		p.text("?")
+		return
+	}
+	p.text(p.marker)
+	p.number(len(p.args))
+}
+
+// cast binds an encoded value as an SQL type.
+func (p *printer) cast(v any, sqlType string) {
+	p.text("CAST(")
+	p.param(v)
+	p.text(" AS ", sqlType, ")")
+}
+
+// template prints SQL in which each § stands for the expression.
+func (p *printer) template(sql string, e *ir.Expr) {
+	for {
+		before, after, found := strings.Cut(sql, "§")
+		p.text(before)
+		if !found {
+			return
+		}
+		p.expr(e)
+		sql = after
+	}
+}
+
+func (p *printer) list(exprs []*ir.Expr, separator string) {
+	for i, e := range exprs {
+		p.separate(i, separator)
+		p.expr(e)
+	}
+}
+
+// clause prints a keyword and its expressions, or nothing if there are none.
+func (p *printer) clause(keyword string, exprs []*ir.Expr, separator string) {
+	if len(exprs) > 0 {
+		p.text(keyword)
+		p.list(exprs, separator)
+	}
+}
+
+func (p *printer) where(conditions []*ir.Expr) { p.clause(" WHERE ", conditions, " AND ") }

@@ -1,0 +1,161 @@
+package dialect
+
+import (
+	"encoding/json"
+	"math"
+	"strconv"
+	"time"
+
+	"github.com/sesame-orm/sesame/internal/compile/ir"
+	"github.com/sesame-orm/sesame/internal/compile/sqltext"
+	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+func newSQLite(uniformTimes bool) *Dialect {
+	return &Dialect{
+		Capabilities: Capabilities{
+			Queries{
+				Lexing:             sqltext.Lexing{BacktickNames: true, BracketNames: true},
+				MostArgs:           32766,
+				TimesHaveSpellings: !uniformTimes,
+				PageInsideIn:       true,
+				TupleInQuery:       true,
+				WriteReadsOwnTable: true,
+			},
+			Inserts{
+				RowsPerInsert:  100, // there is no round trip to save, and a long statement is slow to prepare
+				ReturnsInOrder: true, LastInsertID: true, ConditionalUpsert: true,
+			},
+			Transactions{
+				OneWriter: true, ReadOnlyFlag: true, FailedWriteMayEndTx: true,
+				Savepoint: standardSavepoint, RollBackTo: standardRollBackTo, Release: standardRelease,
+			},
+			Introspection{IdentityQuery: "SELECT file, file FROM pragma_database_list WHERE name = 'main'", IdentityIsFile: true},
+		},
+		grammar: grammar{quote: '"', timeLayout: bunTimeLayout},
+		syntax:  sqlite{uniformTimes: uniformTimes},
+	}
+}
+
+type sqlite struct {
+	standard
+	uniformTimes bool
+}
+
+func (s sqlite) byInstant(kind value.Kind) bool { return kind == value.Time && !s.uniformTimes }
+
+func (sqlite) storable(column *model.Column, encoded any) (any, error) {
+	switch x := encoded.(type) {
+	case float64:
+		if math.IsNaN(x) {
+			return nil, cannotHold(column, x)
+		}
+	case uint64:
+		return nil, fault.New(fault.ErrInvalidValue, "%s cannot hold %d: SQLite's integers are signed", column, x)
+	}
+	return encoded, nil
+}
+
+// rebindable changes nothing, because a value's own type, and not its column's, decides how it compares.
+func (sqlite) rebindable(stored any, _ value.Kind) any { return stored }
+
+func (sqlite) typed(p *printer, v any, kind value.Kind) {
+	if isBoundAsNumberText(v, kind) {
+		p.cast(v, "NUMERIC")
+	} else {
+		p.param(v)
+	}
+}
+
+// stored leaves the time of day out of a date. It is text, and the programs that own a table without a struct expect none.
+func (sqlite) stored(p *printer, column *model.Column, v any) {
+	isCatalogDate := column.Field == nil && column.SQLType == "date"
+	if t, ok := v.(time.Time); ok && isCatalogDate && t.Equal(t.Truncate(24*time.Hour)) {
+		v = t.UTC().Format(time.DateOnly)
+	}
+	p.param(v)
+}
+
+func (sqlite) cursorValue(p *printer, v any, _ value.Kind) { p.param(v) }
+
+func (s sqlite) comparable(p *printer, e *ir.Expr) {
+	if s.byInstant(e.Kind) {
+		p.template(sqliteInstant, e)
+	} else {
+		p.expr(e)
+	}
+}
+
+func (s sqlite) cursorForm(kind value.Kind) string {
+	switch {
+	case s.byInstant(kind):
+		return sqliteInstant
+	case kind.IsInteger():
+		return ""
+	}
+	return "+§" // an expression has no declared type, so the driver returns the value as it is stored
+}
+
+func (s sqlite) function(op tree.Op, argument *ir.Expr) string {
+	switch {
+	case op == tree.Length:
+		return "LENGTH(§)"
+	case op == tree.Min && s.byInstant(argument.Kind):
+		return "substr(MIN(" + sqliteInstantAndText + "), 21)"
+	case op == tree.Max && s.byInstant(argument.Kind):
+		return "substr(MAX(" + sqliteInstantAndText + "), 21)"
+	}
+	return standardFunctions[op]
+}
+
+// division allows for a NUMERIC column, which stores 3.0 as the integer 3.
+func (sqlite) division(kind value.Kind) string {
+	if kind == value.Float || kind == value.Decimal {
+		return " * 1.0 / "
+	}
+	return " / "
+}
+
+func (s sqlite) compareValue(p *printer, left *ir.Expr, op tree.Op, v any) {
+	switch number := untypedNumber(left, v); {
+	case s.byInstant(left.Kind):
+		s.compareInstant(p, left, op, v)
+	case number == nil:
+		s.standard.compareValue(p, left, op, v)
+	case op == tree.Eq: // as a list of the text and the number, which an index can serve
+		s.in(p, left, []any{v})
+	default: // stored text is compared with the text, and stored numbers with the number
+		p.template("§"+symbols[op]+"CASE typeof(§) WHEN 'text' THEN ", left)
+		p.param(v)
+		p.text(" ELSE ")
+		p.param(number)
+		p.text(" END")
+	}
+}
+
+// untypedNumber returns the number that text spells, if it is compared with a column of no known type, such as
+// a view's count. SQLite would never find the two equal. Otherwise it returns nil.
+func untypedNumber(left *ir.Expr, v any) any {
+	text, isText := v.(string)
+	if !isText || !left.HasUnknownType() {
+		return nil
+	}
+	if n, err := strconv.ParseInt(text, 10, 64); err == nil {
+		return n
+	}
+	if f, err := strconv.ParseFloat(text, 64); err == nil && json.Valid([]byte(text)) {
+		return f
+	}
+	return nil
+}
+
+func (sqlite) match(p *printer, left *ir.Expr, pattern ir.Pattern) {
+	p.template("§ GLOB ", left)
+	p.param(glob.spell(pattern))
+}
+
+// page adds 0 because SQLite plans a statement anew each time that a bare LIMIT parameter is bound.
+func (sqlite) page(p *printer, page ir.Page, _ bool) { p.limitOffset(page, " LIMIT -1", " + 0") }

@@ -1,0 +1,97 @@
+package ir
+
+import (
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+// Expr is an expression or a condition. Its Op is one of those below, or one of these from package tree:
+//
+//	Value                            Value, bound so that it acts as it would if it were written into raw SQL
+//	Call                             Text is the function, Args
+//	Subquery, Exists                 Query
+//	Random
+//	Lower, Upper, Trim, Length       Left
+//	Count, Sum, Avg, Min, Max        Left, which may be a Distinct; a Count without it counts rows
+//	Distinct, IsNull, Not            Left
+//	Coalesce, arithmetic, bit tests  Left, Right
+//	comparisons, array conditions    Left, Right
+//	In                               Left, and Values of which none is NULL
+//	InQuery                          Left, Query
+//	Match                            Left; Value is a Pattern
+//	And, Or                          Args; without any, And is true and Or is false
+//
+// Every value in an Expr is encoded already.
+type Expr struct {
+	Op   tree.Op
+	Kind value.Kind
+	// Shared marks an expression that its SELECT may hold several times. GROUP BY and DISTINCT recognize it only if
+	// it is spelled alike each time, down to the numbers of its parameters.
+	Shared bool
+	// Bare marks an And or an Or that needs no brackets of its own where it stands.
+	Bare bool
+
+	// Column is the stored column that the expression reads, directly or by a subquery along a to-one path.
+	Column *model.Column
+	// Like is a column whose values have the expression's type, if there is one.
+	Like   *model.Column
+	Source *Source
+
+	Left, Right *Expr
+	Args        []*Expr
+	Text        string
+	Value       any
+	Values      []any
+	Query       *Select
+	Over        *Window
+}
+
+// The operations that only a resolved statement has. The comments name the fields that each uses.
+const (
+	Column     tree.Op = iota + tree.FirstResolvedOp // Column of Source
+	AllColumns                                       // each column of Source's model, in order
+	Alias                                            // the alias of Source
+	Verbatim                                         // Text, which is SQL
+	Fragment                                         // Args, one after the other: raw SQL and its parameters
+	Bracket                                          // Left in brackets
+	Tuple                                            // Args
+	Comparable                                       // Left in the form in which it is compared and sorted
+	CursorForm                                       // Left in the form in which a cursor keeps it
+	RowNumber                                        // Over
+
+	Param       // Value, bound as it is
+	Typed       // Value, compared or computed with an expression of type Kind
+	Stored      // Value, to be stored in the column Like
+	CursorValue // Value, as the driver returned it for the CursorForm of an expression of type Kind
+
+	IsNotNull // Left
+	IsNotTrue // Left, a condition
+	NotExists // Query
+	InTuples  // Args; Values holds the tuples one after the other
+	RawIn     // the "IN (…)" of raw SQL, whose left side is text: Values
+	RawNotIn  // as RawIn
+)
+
+// HasUnknownType reports whether e has the type of a catalog's column that Sesame knows nothing about.
+func (e *Expr) HasUnknownType() bool {
+	return e.Kind == value.Other && e.Like != nil && e.Like.Field == nil
+}
+
+// Window is the OVER clause of a window function.
+type Window struct {
+	Partition []*Expr
+	Order     []SortKey
+}
+
+// Pattern is text to match: characters, and the wildcards AnyRun and AnyRune.
+type Pattern struct {
+	Runes []rune
+	Fold  bool // case does not matter
+}
+
+// The wildcards of a Pattern.
+const (
+	AnyRun  rune = -1 // LIKE's %
+	AnyRune rune = -2 // LIKE's _
+)

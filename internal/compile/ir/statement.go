@@ -1,0 +1,117 @@
+// Package ir is a resolved statement as plain data, the compiler's intermediate representation.
+// It holds tables and columns where a tree holds names and pointers, and nothing in it is spelled for one database.
+// Package compile builds and restricts it, and package dialect prints it.
+package ir
+
+import (
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/tree"
+)
+
+// Statement is a *Select, an *Insert, an *Update, a *Delete, or for raw SQL an *Expr.
+type Statement interface{ statement() }
+
+func (*Select) statement() {}
+func (*Insert) statement() {}
+func (*Update) statement() {}
+func (*Delete) statement() {}
+func (*Expr) statement()   {}
+
+// Source is what FROM or JOIN reads: the rows of Query, or of Raw, or else those of Model's table.
+type Source struct {
+	// Model describes the columns. It is nil for a derived table that the compiler made up.
+	Model *model.Model
+	Alias string // "" leaves the columns unqualified
+	Query *Select
+	Raw   *Expr
+	// Restricted says that the restrict pass has dealt with the table. The printer refuses any other.
+	Restricted bool
+}
+
+// Join adds a source to FROM.
+type Join struct {
+	Kind   tree.JoinKind
+	Source *Source
+	// Through joins a junction table to Source first, so that the two are joined as one.
+	Through *Join
+	On      []*Expr
+}
+
+// Select is a query. Each list of conditions, here and in the other statements, is joined by AND.
+type Select struct {
+	Distinct bool
+	Items    []Item
+	From     *Source
+	Joins    []*Join
+	Where    []*Expr
+	Group    []*Expr
+	Having   []*Expr
+	Order    []SortKey
+	Page     Page
+	Lock     tree.Lock // on the rows of From
+}
+
+// Item is one entry of a SELECT list.
+type Item struct {
+	Expr *Expr
+	As   string // a name that the compiler made up, or ""
+}
+
+// SortKey is one entry of ORDER BY.
+type SortKey struct {
+	Expr  *Expr
+	Desc  bool
+	Nulls tree.Nulls
+}
+
+// Page is which of its rows a query returns. The zero Page is all of them.
+type Page struct {
+	Skip, Take int
+	HasTake    bool
+	// Constant is true if Sesame chose Take. It is then the same on each call, and a planner does better with a constant.
+	Constant bool
+}
+
+// IsSet reports whether the page leaves rows out.
+func (p Page) IsSet() bool { return p.HasTake || p.Skip > 0 }
+
+// Insert adds rows to a table.
+type Insert struct {
+	Model   *model.Model
+	Columns []*model.Column
+	// Values holds the rows one after the other. Each value is encoded, or is Default. With no Columns there is one row.
+	Values     []any
+	OnConflict *OnConflict
+	Returning  []*model.Column
+}
+
+// Default stands among an insert's values for the column's default.
+type Default struct{}
+
+// OnConflict makes an insert update the row that has the same values in Columns, if that row meets Where.
+type OnConflict struct {
+	Table     *Source
+	Columns   []*model.Column
+	Overwrite []*model.Column
+	Increment *model.Column // the version, or nil
+	Where     []*Expr
+}
+
+// Update changes rows. Every expression in Set reads the row as it was before the statement.
+type Update struct {
+	Table *Source
+	Set   []Assignment
+	Where []*Expr
+}
+
+// Assignment is one entry of SET.
+type Assignment struct {
+	Column *model.Column
+	Value  *Expr
+}
+
+// Delete removes rows.
+type Delete struct {
+	Table *Source
+	Where []*Expr
+}

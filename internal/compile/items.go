@@ -1,0 +1,125 @@
+package compile
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/sesame-orm/sesame/internal/compile/ir"
+	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+// item is one column of a SELECT list.
+type item struct {
+	operand
+	alias     string
+	implied   bool // by * or by default, so it need not have a destination
+	forCursor bool // it reads the operand as an ir.CursorForm
+}
+
+func indexOf(items []item, op operand) int {
+	return slices.IndexFunc(items, func(it item) bool { return !it.forCursor && it.same(op) })
+}
+
+func aliasOf(n *tree.Node) string {
+	if n.Op == tree.Alias {
+		return n.Text
+	}
+	return ""
+}
+
+// selected returns what Select, or else GroupBy, asks for. It is nil if neither does.
+func (r *resolver) selected(s *scope) []item {
+	var items []item
+	for _, n := range s.query.Columns {
+		if whole, ok := r.wholeTable(s, n); ok {
+			items = appendAll(items, whole)
+		} else {
+			items = append(items, item{operand: r.operand(n), alias: aliasOf(n)})
+		}
+	}
+	if items == nil {
+		for i, op := range r.groupKeys(s) {
+			items = append(items, item{operand: op, alias: aliasOf(s.query.Group[i])})
+		}
+	}
+	return items
+}
+
+// wholeTable returns the table that a selected node stands for, if it means all of one's columns.
+func (r *resolver) wholeTable(s *scope, n *tree.Node) (place, bool) {
+	if n.Op == tree.Name && n.Text == "*" {
+		return tableAt(s.root()), true
+	}
+	if n.Op != tree.Name && n.Op != tree.Field {
+		return place{}, false
+	}
+	p := r.placeOf(n)
+	return p, r.err == nil && p.column == nil
+}
+
+func appendAll(items []item, whole place) []item {
+	items = slices.Grow(items, len(whole.model.Columns))
+	for _, column := range whole.model.Columns {
+		whole.column = column
+		items = append(items, item{operand: columnOperand(whole), implied: true})
+	}
+	return items
+}
+
+var one = item{operand: operand{node: &tree.Node{Op: tree.Raw, Text: "1"}}}
+
+// fewestItems returns the least that can be selected without changing the number of rows.
+func (r *resolver) fewestItems(s *scope) []item {
+	items := r.selected(s)
+	switch {
+	case s.query.Distinct && items == nil:
+		return appendAll(nil, tableAt(s.root()))
+	case items == nil, !reshapes(s.query):
+		return []item{one}
+	}
+	return items
+}
+
+// list fills in the scope's SELECT list.
+func (r *resolver) list(s *scope, items []item) {
+	q := s.query
+	s.body.Distinct = q.Distinct
+	if q.RawSelect != nil {
+		r.selectOnly(s, r.fragment(q.RawSelect))
+		return
+	}
+	s.body.Items = r.itemSlab.take(len(items))
+	for i := range items {
+		e := r.expr(items[i].operand)
+		switch {
+		case items[i].forCursor:
+			e = r.unary(ir.CursorForm, e)
+		case q.Distinct && e.Kind == value.JSON:
+			e = r.unary(ir.Comparable, e)
+		}
+		s.body.Items[i].Expr = e
+	}
+}
+
+// namedList is list for a derived table, whose columns need the names that itemName gives.
+func (r *resolver) namedList(s *scope, items []item) {
+	r.list(s, items)
+	if s.query.RawSelect != nil {
+		return
+	}
+	for i := range s.body.Items {
+		s.body.Items[i].As = itemName(i)
+	}
+}
+
+func itemName(i int) string { return "c" + strconv.Itoa(i) }
+
+func (r *resolver) selectOnly(s *scope, e *ir.Expr) {
+	s.body.Items = append(r.itemSlab.list(1), ir.Item{Expr: e})
+}
+
+// everythingFrom returns SELECT * FROM source.
+func (r *resolver) everythingFrom(source *ir.Source) *ir.Select {
+	return &ir.Select{Items: []ir.Item{{Expr: r.verbatim("*")}}, From: source}
+}

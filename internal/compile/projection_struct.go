@@ -1,0 +1,120 @@
+package compile
+
+import (
+	"slices"
+
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/scan"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+// intoStruct matches the fields of the plan's struct with the selected items, or without any, with the scope's columns.
+func (r *resolver) intoStruct(p *projection, s *scope, items []item) {
+	target, err := r.env.Schema.Model(p.plan.Type)
+	if err != nil {
+		r.fail(err)
+		return
+	}
+	if items == nil {
+		p.columnsForFields(s, target)
+	} else {
+		r.fieldsForItems(p, s, target, items)
+	}
+	if len(p.items) == 0 && len(s.query.Includes) == 0 {
+		r.invalid("no field of %s matches a column of %s", target.Name, s.root().Model.Name)
+	}
+}
+
+func (p *projection) columnsForFields(s *scope, target *model.Model) {
+	fields := target.Columns
+	if target != s.root().Model {
+		fields = slices.Concat(fields, target.ScanOnly)
+	}
+	const forKeys = 2
+	p.items = make([]item, 0, len(fields)+forKeys)
+	p.plan.Cells = make([]scan.Cell, 0, len(fields)+forKeys)
+	for _, field := range fields {
+		if from, ok := columnFor(s, field); ok {
+			p.add(item{operand: columnOperand(from), implied: true}, scan.Cell{Setter: fieldSetter(field, from.column)})
+		}
+	}
+}
+
+func columnFor(s *scope, field *model.Column) (place, bool) {
+	if root := s.root(); field.Model == root.Model {
+		return columnAt(root, field), true
+	}
+	if from, ok := columnNamed(s, field.Name); ok {
+		return from, true
+	}
+	return columnNamed(s, field.GoName)
+}
+
+func (r *resolver) fieldsForItems(p *projection, s *scope, target *model.Model, items []item) {
+	var filled []*model.Column
+	for _, it := range items {
+		field := fieldFor(it, target, s.root())
+		switch {
+		case field != nil && !slices.Contains(filled, field):
+			filled = append(filled, field)
+			p.add(it, scan.Cell{Setter: fieldSetter(field, it.like)})
+		case it.implied && s.query.Distinct: // it still tells rows apart
+			p.add(it, scan.Cell{})
+		case it.implied:
+		case field == nil:
+			r.invalid("%s has no field for the selected %q; add one, or name the column with As", target.Name, it.outputName())
+		case indexOf(p.items, it.operand) < 0:
+			r.replaceImplied(p, field, it)
+		}
+	}
+}
+
+// replaceImplied lets an item that was named outright fill a field in place of what * implied.
+func (r *resolver) replaceImplied(p *projection, field *model.Column, it item) {
+	i := slices.IndexFunc(p.plan.Cells, func(cell scan.Cell) bool { return cell.Setter == field.Setter })
+	if i < 0 || !p.items[i].implied {
+		r.invalid("two selected columns would fill %s; name one with As", field)
+		return
+	}
+	p.items[i] = it
+}
+
+func fieldFor(it item, target *model.Model, root *table) *model.Column {
+	if it.alias != "" || it.column == nil {
+		return target.Column(it.outputName())
+	}
+	if it.column.Model == target && it.isIn(root) {
+		return it.column
+	}
+	var qualified, plain *model.Column
+	for _, name := range [...]string{it.column.GoName, it.column.Name} {
+		for _, title := range it.qualifiers() {
+			if qualified == nil {
+				qualified = target.Column(title + name)
+			}
+		}
+		if field := target.Column(name); field != nil {
+			plain = field
+		}
+	}
+	switch {
+	case plain != nil && it.isIn(root):
+		return plain
+	case plain == nil, qualified != nil:
+		return qualified
+	case target == root.Model && !plain.ScanOnly:
+		// Another table's column never fills a field of the query's own model just because their names agree.
+		return nil
+	}
+	return plain
+}
+
+// fieldSetter lets a field with no tag of its own read what the source's tag wrote, such as an array.
+func fieldSetter(field, from *model.Column) *value.Setter {
+	if field == from || !isTagged(from) || field.Type != from.Type || !field.Field.Tag.IsZero() {
+		return field.Setter
+	}
+	borrowed := from.Field.Clone()
+	borrowed.Index = field.Index
+	return value.SetterOf(field.Model.Type, borrowed)
+}

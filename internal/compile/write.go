@@ -1,0 +1,135 @@
+package compile
+
+import (
+	"slices"
+	"time"
+
+	"github.com/sesame-orm/sesame/internal/compile/ir"
+	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/tree"
+)
+
+// Change is what a statement does to a query's rows.
+type Change struct {
+	Assignments []tree.Assignment
+	// Delete marks the rows as deleted at Now, or removes them if the model has no soft delete or Force is set.
+	Delete, Force bool
+	Now           time.Time
+	Restore       bool
+}
+
+// Write compiles an UPDATE or a DELETE.
+func Write(env *Env, q *tree.Select, m *model.Model, change Change) (Statement, error) {
+	r := begin(env)
+	defer r.release()
+	if len(q.Joins) > 0 || q.IsPaged() {
+		return r.finish(r.writeByKeys(q, m, change))
+	}
+	r.checkWrite(q, m)
+	s := r.open(q, m)
+	r.checkOrder(s, nil)
+	statement := r.write(s, change)
+	r.restrictAll() // a filter may read the table too
+	if r.err != nil || r.dialect.WriteReadsOwnTable || len(m.Keys) == 0 || !r.mentionsTwice(m) {
+		return r.finish(statement)
+	}
+	again := begin(env)
+	defer again.release()
+	return again.finish(again.writeByKeys(q, m, change))
+}
+
+func (r *resolver) mentionsTwice(m *model.Model) bool {
+	return slices.ContainsFunc(r.tables[1:], func(t *table) bool { return m.SameTable(t.Model) })
+}
+
+func (r *resolver) checkWrite(q *tree.Select, m *model.Model) {
+	r.fail(q.Err)
+	switch {
+	case q.Lock != 0:
+		r.invalid("LockForUpdate cannot be combined with a write, which takes its own locks")
+	case q.Distinct, len(q.Group) > 0, q.Having != nil, q.RawFrom != nil, q.RawSelect != nil:
+		r.invalid("a write cannot be combined with Distinct, GroupBy, Having, SelectRaw or FromRaw")
+	case tree.IsVacuous(q.Where) && !q.AllRows:
+		r.fail(fault.New(fault.ErrNoCondition, "the write to %s has no condition; call AllRows if every row is meant", m.Name))
+	}
+}
+
+// write resolves the statement for a scope that holds one table.
+func (r *resolver) write(s *scope, change Change) ir.Statement {
+	s.noJoins = true
+	target := &s.root().Source
+	var statement ir.Statement
+	if set := r.assignments(s.root(), change); len(set) > 0 {
+		update := &ir.Update{Table: target, Set: set, Where: *s.where}
+		statement, s.where = update, &update.Where
+	} else {
+		deletion := &ir.Delete{Table: target, Where: *s.where}
+		statement, s.where = deletion, &deletion.Where
+	}
+	if s.query.Where != nil {
+		s.and(r.condition(s.query.Where))
+	}
+	s.filtersGoHere()
+	return statement
+}
+
+// writeByKeys resolves a write to the rows whose keys a subquery selects, for what UPDATE and DELETE cannot say themselves.
+func (r *resolver) writeByKeys(q *tree.Select, m *model.Model, change Change) ir.Statement {
+	r.checkWrite(q, m)
+	if len(m.Keys) == 0 {
+		r.invalid("a write with a join, Skip or Take needs a primary key, and %s has none", m.Name)
+	}
+	// Repeating the condition outside lets the database check it again on a row that changed while the write waited.
+	// That cannot be done if it needs the joins, or might read the table where that is not allowed.
+	outer := *q
+	outer.EditExtras().Joins = nil
+	if len(q.Joins) > 0 || !r.dialect.WriteReadsOwnTable {
+		outer.Where = nil
+	}
+	s := r.open(&outer, m)
+	statement := r.write(s, change)
+	if r.err == nil {
+		s.and(r.keyIn(s.root(), q))
+	}
+	return statement
+}
+
+const chosenKeysAlias = "chosen_keys"
+
+// keyIn returns the condition that a row's key is one of those that the query selects.
+func (r *resolver) keyIn(t *table, q *tree.Select) *ir.Expr {
+	keys := r.independent(func() *ir.Select { return r.keysOf(q, t.Model) })
+	chosen := r.everythingFrom(&ir.Source{Query: keys, Alias: chosenKeysAlias})
+	if r.dialect.TupleInQuery {
+		tuple := r.node(ir.Tuple)
+		for _, key := range t.Model.Keys {
+			tuple.Args = append(tuple.Args, r.column(t, key))
+		}
+		in := r.withQuery(tree.InQuery, chosen)
+		in.Left = tuple
+		return in
+	}
+	chosen.Items[0].Expr = r.verbatim("1")
+	for i, key := range t.Model.Keys {
+		chosen.Where = append(chosen.Where, r.binary(tree.Eq, r.column(t, key), r.verbatim(chosenKeysAlias+"."+itemName(i))))
+	}
+	return r.withQuery(tree.Exists, chosen)
+}
+
+// keysOf resolves the query for the primary keys of its rows.
+func (r *resolver) keysOf(q *tree.Select, m *model.Model) *ir.Select {
+	inner := *q
+	if !r.dialect.WriteReadsOwnTable && !q.IsPaged() {
+		// DISTINCT, like a page, keeps the derived table from being merged back into the statement.
+		inner.Distinct = true
+		inner.Order = nil
+	}
+	s := r.open(&inner, m)
+	items := make([]item, len(m.Keys))
+	for i, key := range m.Keys {
+		items[i].operand = columnOperand(columnAt(s.root(), key))
+	}
+	r.namedList(s, items)
+	return r.closeAsSet(s, items, pageOf(q, 0))
+}

@@ -1,0 +1,80 @@
+package drivers
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/sesame-orm/sesame/internal/fault"
+)
+
+// postgresKinds goes by SQLSTATE, or by its first two characters.
+var postgresKinds = map[string]error{
+	"23505": fault.ErrDuplicateKey, "23P01": fault.ErrDuplicateKey, "23503": fault.ErrForeignKey, "23001": fault.ErrForeignKey,
+	"23502": fault.ErrNotNull, "23514": fault.ErrCheck, "40001": fault.ErrSerialization, "40P01": fault.ErrSerialization,
+	"55P03": fault.ErrLockNotAvailable, "42703": ErrSchemaChanged, "42P01": ErrSchemaChanged,
+	"57P01": fault.ErrUnavailable, "57P02": fault.ErrUnavailable, "57P03": fault.ErrUnavailable, "53300": fault.ErrUnavailable,
+	"57P04": fault.ErrUnavailable, "57P05": fault.ErrUnavailable, "25P03": fault.ErrUnavailable,
+	"08": fault.ErrUnavailable, "22": fault.ErrInvalidValue, "428C9": fault.ErrInvalidValue,
+}
+
+const pgxEncodeFailure = "failed to encode args"
+
+// pgdriverError gives the fields of the server's message by their one-letter codes.
+type pgdriverError interface {
+	error
+	Field(byte) string
+}
+
+// sqlState returns the code of a PostgreSQL error, or "".
+func sqlState(err error) string {
+	var pgx interface{ SQLState() string }
+	if errors.As(err, &pgx) {
+		return pgx.SQLState()
+	}
+	if pgdriver, ok := errors.AsType[pgdriverError](err); ok {
+		return pgdriver.Field('C')
+	}
+	return ""
+}
+
+func postgresKind(err error) (fromServer bool, kind error) {
+	state := sqlState(err)
+	if len(state) != 5 {
+		return false, nil
+	}
+	if isUnreadableParameter(err, state) {
+		return true, fault.ErrInvalidValue
+	}
+	if kind, ok := postgresKinds[state]; ok {
+		return true, kind
+	}
+	return true, postgresKinds[state[:2]]
+}
+
+// isUnreadableParameter reports whether a type, such as tsvector, refused a value with the code of a mistake in SQL.
+func isUnreadableParameter(err error, state string) bool {
+	if class := state[:2]; class != "42" && class != "0A" && class != "54" {
+		return false
+	}
+	where := ""
+	if pgdriver, ok := errors.AsType[pgdriverError](err); ok {
+		where = pgdriver.Field('W')
+	} else if field := errorField(err, "PgError", "Where"); field.IsValid() {
+		where = field.String()
+	}
+	return strings.Contains(where, "unnamed portal parameter $")
+}
+
+// isOutdated reports whether PostgreSQL may have refused a statement because a table changed after it was prepared.
+// The other databases prepare again by themselves.
+func isOutdated(err error, proven bool) bool {
+	switch state := sqlState(err); {
+	case state == "0A000", state == "26000": // the result's type changed; the statement was deallocated
+		return true
+	case state == "08P01": // the number of columns is not the one that pgx has described
+		return strings.Contains(err.Error(), "result formats")
+	case state == "42883", state == "42804", strings.HasPrefix(state, "22"): // a parameter's type no longer fits
+		return proven
+	}
+	return proven && strings.Contains(err.Error(), pgxEncodeFailure)
+}

@@ -1,0 +1,28 @@
+package drivers
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/sesame-orm/sesame/internal/fault"
+)
+
+var sqlServerKinds = map[int32]error{
+	2601: fault.ErrDuplicateKey, 2627: fault.ErrDuplicateKey, 547: fault.ErrForeignKey, 515: fault.ErrNotNull,
+	1205: fault.ErrSerialization, 3960: fault.ErrSerialization, 1222: fault.ErrLockNotAvailable,
+	220: fault.ErrInvalidValue, 241: fault.ErrInvalidValue, 245: fault.ErrInvalidValue, 2628: fault.ErrInvalidValue,
+	8114: fault.ErrInvalidValue, 8115: fault.ErrInvalidValue, 8152: fault.ErrInvalidValue, 8169: fault.ErrInvalidValue,
+	207: ErrSchemaChanged, 208: ErrSchemaChanged,
+}
+
+func sqlServerKind(err error) (fromServer bool, kind error) {
+	var server interface{ SQLErrorNumber() int32 }
+	if !errors.As(err, &server) {
+		return false, nil
+	}
+	number := server.SQLErrorNumber()
+	if number == 547 && strings.Contains(err.Error(), "CHECK") { // it shares its number with a foreign key's
+		return true, fault.ErrCheck
+	}
+	return true, sqlServerKinds[number]
+}

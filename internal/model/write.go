@@ -1,0 +1,50 @@
+package model
+
+import "reflect"
+
+// This file decides which columns a write touches, for fluent and HTTP writes alike. The rules are bun's.
+
+// FieldIn returns the column's field in a struct of its model. It reports false for a field behind a nil embedded pointer.
+func (c *Column) FieldIn(row reflect.Value) (reflect.Value, bool) {
+	field, err := row.FieldByIndexErr(c.Index)
+	return field, err == nil
+}
+
+// IsEmpty reports whether a field's value stands for no value: a nil pointer, or a zero in a field tagged nullzero,
+// default or autoincrement.
+func (c *Column) IsEmpty(field reflect.Value) bool {
+	if c.Field.IsPtr {
+		return field.IsNil()
+	}
+	zeroIsEmpty := c.Field.NullZero || c.HasDefault || c.AutoIncrement
+	return zeroIsEmpty && c.Field.IsZero(field)
+}
+
+// FilledByDatabase reports whether an insert leaves an empty field to the database, and does not store NULL.
+func (c *Column) FilledByDatabase() bool { return c.HasDefault || c.NotNull || c.AutoIncrement }
+
+// Assignable reports whether an update of a row may set the column to a value of the caller's.
+func (c *Column) Assignable() bool {
+	return !c.Key && !c.Generated && !c.AutoIncrement && c != c.Model.Version
+}
+
+// Updatable reports whether an update of a whole row sets the column. One tagged skipupdate is set only if it is named.
+func (c *Column) Updatable() bool {
+	return c.Assignable() && (c.Field == nil || !c.Field.SkipUpdate())
+}
+
+// KeptWhenEmpty reports whether an update of a whole row leaves the column as it is if the row has no value for it.
+// Its zero then stands for "the database fills this in", as for a creation time, and NULL cannot be stored.
+func (c *Column) KeptWhenEmpty() bool {
+	return c.NotNull && (c.Field == nil || c.Field.NullZero)
+}
+
+// UpdatesToNull reports whether assigning v stores NULL, as the zero of a nullable field tagged nullzero does.
+func (c *Column) UpdatesToNull(v any) bool {
+	if c.Field == nil || !c.Field.NullZero || c.NotNull || reflect.TypeOf(v) != c.Type {
+		return false
+	}
+	held := reflect.New(c.Type).Elem()
+	held.Set(reflect.ValueOf(v))
+	return c.Field.IsZero(held)
+}

@@ -1,0 +1,69 @@
+package run
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/sesame-orm/sesame/internal/compile"
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/tree"
+)
+
+// Change updates or deletes the query's rows, and returns how many.
+func (r *Run) Change(change compile.Change) (int64, error) {
+	q := *r.query
+	q.Deleted = rowsFor(change, q.Deleted)
+	if change.Delete {
+		change.Now = now()
+	}
+	var m *model.Model
+	st, err := compiling(r, func() (st compile.Statement, err error) {
+		m, err = compile.ModelOf(&r.env, &q)
+		if err != nil {
+			return st, err
+		}
+		return compile.Write(&r.env, &q, m, change)
+	})
+	if err != nil {
+		return 0, err
+	}
+	return r.rowsAffected(st, m)
+}
+
+// rowsFor returns which rows a change is for, given those that its query asks for: deleted ones to restore,
+// live ones to mark as deleted, and any to remove.
+func rowsFor(change compile.Change, asked tree.Deleted) tree.Deleted {
+	switch {
+	case change.Restore:
+		return tree.OnlyDeleted
+	case !change.Delete, asked == tree.OnlyDeleted:
+		return asked
+	case change.Force:
+		return tree.WithDeleted
+	}
+	return tree.WithoutDeleted
+}
+
+// now has the precision that every database keeps.
+func now() time.Time { return time.Now().Truncate(time.Microsecond) }
+
+// write is Change for a query on the writer's model.
+func (w *writer) write(q *tree.Select, change compile.Change) (int64, error) {
+	st, err := compiling(w.Run, func() (compile.Statement, error) { return compile.Write(&w.env, q, w.model, change) })
+	if err != nil {
+		return 0, err
+	}
+	return w.rowsAffected(st, w.model)
+}
+
+func (r *Run) rowsAffected(st compile.Statement, m *model.Model) (int64, error) {
+	result, err := r.engine.Exec(r.env.Context, r.writeRequest(st, m))
+	if err != nil {
+		return 0, err
+	}
+	n, err := result.RowsAffected()
+	if err != nil {
+		return 0, fmt.Errorf("sesame: %w", err)
+	}
+	return n, nil
+}

@@ -1,0 +1,83 @@
+package run
+
+import (
+	"errors"
+
+	"github.com/sesame-orm/sesame/internal/compile"
+	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/tree"
+)
+
+// compiling calls the compiler until it has all that it needs from the database. Every use of the compiler goes through here.
+//
+// A name that a table of the catalog lacks may be newer than the catalog, so that is read again, once.
+func compiling[T any](r *Run, try func() (T, error)) (T, error) {
+	mayBeOld := r.query.Model == nil
+	for {
+		result, err := try()
+		if err == nil {
+			return result, nil
+		}
+		missing, isMissing := errors.AsType[*compile.Missing](err)
+		switch {
+		case isMissing:
+			if err := r.learn(missing); err != nil {
+				return result, err
+			}
+		case mayBeOld && errors.Is(err, fault.ErrUnknownName):
+			mayBeOld = false
+			r.engine.ForgetCatalog()
+			r.env.Facts = compile.Facts{}
+		default:
+			return result, err
+		}
+	}
+}
+
+// learn asks the database for a fact that the compiler lacks.
+func (r *Run) learn(missing *compile.Missing) error {
+	ctx, facts := r.env.Context, &r.env.Facts
+	switch {
+	case missing.RulesOf != nil:
+		rules, err := r.engine.CompleteRules(ctx, missing.RulesOf)
+		return remember(&facts.Rules, missing.RulesOf, rules, err)
+	case missing.CollationOf != nil:
+		collation, err := r.engine.Collation(ctx, missing.CollationOf)
+		return remember(&facts.Collations, missing.CollationOf, collation, err)
+	}
+	table, err := r.engine.Table(ctx, missing.Table)
+	return remember(&facts.Tables, missing.Table, table, err)
+}
+
+// remember keeps an answer unless asking for it failed.
+func remember[K comparable, V any](answers *map[K]V, question K, answer V, err error) error {
+	if err != nil {
+		return err
+	}
+	if *answers == nil {
+		*answers = map[K]V{}
+	}
+	(*answers)[question] = answer
+	return nil
+}
+
+// model returns the model of the run's query.
+func (r *Run) model() (*model.Model, error) {
+	return compiling(r, func() (*model.Model, error) { return compile.ModelOf(&r.env, r.query) })
+}
+
+func (r *Run) compileSelect(q *tree.Select, o compile.Options) (compile.Read, error) {
+	return compiling(r, func() (compile.Read, error) { return compile.Select(&r.env, q, o) })
+}
+
+func named(c *model.Column) *tree.Node { return &tree.Node{Op: tree.Name, Text: c.Name} }
+
+// equalTo returns the condition that columns have the given values.
+func equalTo(columns []*model.Column, values []any) *tree.Node {
+	var all *tree.Node
+	for i, c := range columns {
+		all = tree.Combine(tree.And, all, tree.WithValue(tree.Eq, named(c), values[i]))
+	}
+	return all
+}

@@ -1,0 +1,177 @@
+package run
+
+import (
+	"reflect"
+
+	"github.com/sesame-orm/sesame/internal/compile"
+	"github.com/sesame-orm/sesame/internal/engine"
+	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/mem"
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/tree"
+)
+
+// UpdateRow writes a row to the one of the query's rows that has its key and its version.
+func (r *Run) UpdateRow(rowType reflect.Type, row mem.Ptr) error {
+	w, key, err := r.rowWriter(rowType, row, updating)
+	if err != nil {
+		return err
+	}
+	softDelete, err := w.softDeleteColumn()
+	if err != nil {
+		return err
+	}
+	values := make([]ColumnValue, 0, len(w.model.Columns))
+	for _, c := range w.model.Columns {
+		if v, ok := w.updatedValue(row, c, softDelete); ok {
+			values = append(values, ColumnValue{c, v})
+		}
+	}
+	return w.update(row, key, values)
+}
+
+// DeleteRow deletes the one of the query's rows that has a row's key and its version.
+func (r *Run) DeleteRow(rowType reflect.Type, row mem.Ptr) error {
+	w, key, err := r.rowWriter(rowType, row, deleting)
+	if err != nil {
+		return err
+	}
+	return w.delete(row, key)
+}
+
+// rowWriter prepares one row, and returns its writer and the condition on its key.
+func (r *Run) rowWriter(rowType reflect.Type, row mem.Ptr, op operation) (*writer, *tree.Node, error) {
+	w, err := r.writer(rowType, []mem.Ptr{row})
+	if err != nil {
+		return nil, nil, err
+	}
+	if err := w.prepare(row, op); err != nil {
+		return nil, nil, err
+	}
+	key, err := w.matching(row, w.model.Keys)
+	return w, key, err
+}
+
+// softDeleteColumn returns nil if the table has no soft delete, or the model leaves its column out.
+func (w *writer) softDeleteColumn() (*model.Column, error) {
+	rules, err := w.engine.Rules(w.model)
+	if err != nil || rules.SoftDelete == nil {
+		return nil, err
+	}
+	return w.model.Column(rules.SoftDelete.Name), nil
+}
+
+// updatedValue returns what an update of a row stores in a column, or false if it leaves the column as it is.
+func (w *writer) updatedValue(row mem.Ptr, c, softDelete *model.Column) (any, bool) {
+	if !w.updates(c) {
+		return nil, false
+	}
+	v, state := w.field(row, c)
+	isNamed := w.selected != nil
+	switch {
+	case w.isRow() && state == defaulted: // the Row does not have the column
+		return nil, false
+	case isNamed:
+		return v, true
+	case c == softDelete, state == defaulted && c.KeptWhenEmpty():
+		return nil, false
+	}
+	return v, true
+}
+
+// assignments returns the SET clause for values. Without any it sets a key to itself, which still finds the row
+// and counts as a version.
+func assignments(values []ColumnValue, key *model.Column) []tree.Assignment {
+	if len(values) == 0 {
+		return []tree.Assignment{{Column: named(key), Value: named(key)}}
+	}
+	all := make([]tree.Assignment, len(values))
+	nodes := make([]struct{ column, value tree.Node }, len(values))
+	for i, v := range values {
+		nodes[i].column = tree.Node{Op: tree.Name, Text: v.Column.Name}
+		nodes[i].value = tree.Node{Op: tree.Value, Value: v.Value}
+		all[i] = tree.Assignment{Column: &nodes[i].column, Value: &nodes[i].value}
+	}
+	return all
+}
+
+func (w *writer) update(row mem.Ptr, key *tree.Node, values []ColumnValue) error {
+	version, err := w.changeRow(row, key, compile.Change{Assignments: assignments(values, w.model.Keys[0])})
+	if err != nil {
+		return err
+	}
+	return w.advanceVersion(row, version)
+}
+
+func (w *writer) delete(row mem.Ptr, key *tree.Node) error {
+	rules, err := w.engine.Rules(w.model)
+	if err != nil {
+		return err
+	}
+	change := compile.Change{Delete: true, Now: now()}
+	version, err := w.changeRow(row, key, change)
+	if err != nil || rules.SoftDelete == nil {
+		return err
+	}
+	// The row is still there, so the caller's copy follows it.
+	if c := w.model.Column(rules.SoftDelete.Name); c != nil {
+		if err := w.set(row, c, rules.DeletedMark(change.Now)); err != nil {
+			return err
+		}
+	}
+	return w.advanceVersion(row, version)
+}
+
+// changeRow changes the one of the query's rows that has the key, if it still has the row's version.
+// It returns that version, or nil if the row has none.
+func (w *writer) changeRow(row mem.Ptr, key *tree.Node, change compile.Change) (*int64, error) {
+	version, err := w.versionOf(row)
+	if err != nil {
+		return nil, err
+	}
+	byKey := *w.query
+	byKey.Where = tree.Combine(tree.And, byKey.Where, key)
+	byKey.Columns = nil
+	byKey.Deleted = rowsFor(change, byKey.Deleted)
+	current := byKey
+	if version != nil {
+		stored := tree.WithValue(tree.Coalesce, named(w.model.Version), 0)
+		current.Where = tree.Combine(tree.And, byKey.Where, tree.WithValue(tree.Eq, stored, *version))
+	}
+	if n, err := w.write(&current, change); err != nil || n > 0 {
+		return version, err
+	}
+	// The row is missing, or has another version, or the database counts only rows in which something changed.
+	w.env.Context = engine.OnPrimary(w.env.Context)
+	switch found, err := w.exists(&byKey); {
+	case err != nil:
+		return nil, err
+	case found && version != nil:
+		return nil, fault.New(fault.ErrStaleVersion, "the row of %s has changed since version %d", w.model.Name, *version)
+	case !found || change.Delete:
+		return nil, w.notFound()
+	}
+	return nil, nil
+}
+
+// versionOf returns nil if the model has no version, or a Row does not give it.
+func (w *writer) versionOf(row mem.Ptr) (*int64, error) {
+	c := w.model.Version
+	if c == nil {
+		return nil, nil
+	}
+	v, state := w.field(row, c)
+	if w.isRow() && state != given {
+		return nil, nil
+	}
+	encoded, err := c.Encode(v)
+	version, _ := encoded.(int64)
+	return &version, err
+}
+
+func (w *writer) advanceVersion(row mem.Ptr, version *int64) error {
+	if version == nil {
+		return nil
+	}
+	return w.set(row, w.model.Version, *version+1)
+}

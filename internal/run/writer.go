@@ -1,0 +1,217 @@
+package run
+
+import (
+	"context"
+	"reflect"
+	"slices"
+
+	"github.com/uptrace/bun"
+
+	"github.com/sesame-orm/sesame/internal/compile"
+	"github.com/sesame-orm/sesame/internal/compile/dialect"
+	"github.com/sesame-orm/sesame/internal/engine"
+	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/mem"
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/value/record"
+)
+
+// writer is the row writer: every write of a row, from fluent or over HTTP, goes through one.
+// Its rows are structs of the model, or Rows. Which columns a write touches is decided by the methods of model.Column.
+type writer struct {
+	*Run
+	dialect  *dialect.Dialect
+	model    *model.Model
+	rowType  reflect.Type
+	tenants  []compile.Tenant
+	keepZero []*model.Column
+	selected []*model.Column // the only ones to update, if any are named
+	hookDB   bun.IDB         // set when a hook first needs it
+}
+
+func (r *Run) writer(rowType reflect.Type, rows []mem.Ptr) (*writer, error) {
+	r.env.Cached = false
+	return compiling(r, func() (*writer, error) { return r.newWriter(rowType, rows) })
+}
+
+func (r *Run) newWriter(rowType reflect.Type, rows []mem.Ptr) (*writer, error) {
+	m, err := compile.ModelOf(&r.env, r.query)
+	if err != nil {
+		return nil, err
+	}
+	w := &writer{Run: r, dialect: r.engine.Dialect(), model: m, rowType: rowType}
+	if err := w.check(rows); err != nil {
+		return nil, err
+	}
+	w.keepZero, err = compile.Columns(&r.env, m, r.query.KeepZero)
+	if err != nil {
+		return nil, err
+	}
+	w.selected, err = compile.Columns(&r.env, m, r.query.Columns)
+	if err != nil {
+		return nil, err
+	}
+	w.tenants, err = compile.Tenants(&r.env, m)
+	return w, err
+}
+
+func (w *writer) check(rows []mem.Ptr) error {
+	if w.rowType != w.model.Type && !w.isRow() {
+		return fault.Invalid("a %s cannot be written to %s", w.rowType, w.model.Name)
+	}
+	if w.query.Lock != 0 {
+		return fault.Invalid("LockForUpdate cannot be combined with a write, which takes its own locks")
+	}
+	for i, row := range rows {
+		if row == (mem.Ptr{}) {
+			return fault.Invalid("row %d to write to %s is nil", i, w.model.Name)
+		}
+		if err := w.checkNames(row); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *writer) isRow() bool { return w.rowType == record.Type }
+
+func (w *writer) checkNames(row mem.Ptr) error {
+	if !w.isRow() {
+		return nil
+	}
+	names, _ := record.Cells(mem.As[record.Row](row))
+	for _, name := range names {
+		c := w.model.Column(name)
+		isColumn := c != nil && !c.ScanOnly
+		if !isColumn && w.model.Relation(name) == nil {
+			return w.model.NoColumn(name)
+		}
+	}
+	return nil
+}
+
+// operation is what a write does to a row.
+type operation uint8
+
+const (
+	inserting operation = iota
+	updating
+	deleting
+)
+
+// runHook calls bun's BeforeAppendModel, with the kind of query that bun would pass.
+func (w *writer) runHook(row mem.Ptr, op operation) error {
+	hook, ok := row.Value(w.rowType).Addr().Interface().(bun.BeforeAppendModelHook)
+	if !ok {
+		return nil
+	}
+	if w.hookDB == nil {
+		w.hookDB = w.engine.Bun(w.env.Context)
+	}
+	var query bun.Query
+	switch op {
+	case inserting:
+		query = w.hookDB.NewInsert().Model(hook)
+	case updating:
+		query = w.hookDB.NewUpdate().Model(hook)
+	case deleting:
+		query = w.hookDB.NewDelete().Model(hook)
+	}
+	return hook.BeforeAppendModel(w.env.Context, query)
+}
+
+// prepare readies a row that the caller has built: it runs the hook, then stamps the tenant on a row that has none
+// and refuses another's.
+func (w *writer) prepare(row mem.Ptr, op operation) error {
+	if err := w.runHook(row, op); err != nil {
+		return err
+	}
+	for _, tenant := range w.tenants {
+		if err := w.stamp(row, tenant); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *writer) stamp(row mem.Ptr, tenant compile.Tenant) error {
+	if tenant.Column.Model != w.model {
+		return nil // the struct leaves the column out, and the statement adds it
+	}
+	v, _ := w.field(row, tenant.Column)
+	if isZero(v) {
+		if err := w.set(row, tenant.Column, tenant.Encoded); err != nil {
+			return fault.New(fault.ErrInvalidValue, "tenant for %s: %w", tenant.Column, err)
+		}
+		return nil
+	}
+	encoded, err := tenant.Column.Encode(v)
+	if err != nil {
+		return err
+	}
+	return tenant.Check(encoded)
+}
+
+// updates reports whether an update of a row sets a column.
+func (w *writer) updates(c *model.Column) bool {
+	if w.selected != nil {
+		return c.Assignable() && slices.Contains(w.selected, c)
+	}
+	return c.Updatable()
+}
+
+// atomically runs several statements as one.
+func (w *writer) atomically(attempts int, statements func() error) error {
+	outside := w.env.Context
+	defer func() { w.env.Context = outside }()
+	return w.engine.InTx(outside, func(ctx context.Context) error {
+		w.env.Context = ctx
+		return statements()
+	}, engine.TxOptions{Exclusive: true, Attempts: attempts})
+}
+
+// writeRequest returns the request for a statement that writes a model's table.
+func (r *Run) writeRequest(st compile.Statement, m *model.Model) *engine.Request {
+	r.request = engine.Request{Statement: st, Writes: true, Table: m.CacheName}
+	return &r.request
+}
+
+// matching returns the condition that columns have the row's values.
+func (w *writer) matching(row mem.Ptr, columns []*model.Column) (*tree.Node, error) {
+	if len(columns) == 0 {
+		return nil, fault.Invalid("%s has no primary key to find a row by", w.model.Name)
+	}
+	values := make([]any, 0, 4)
+	for _, c := range columns {
+		v, state := w.field(row, c)
+		if w.isRow() && state != given {
+			return nil, fault.Invalid("the row has no value for its key %s", c)
+		}
+		values = append(values, v)
+	}
+	return equalTo(columns, values), nil
+}
+
+// rowQuery returns a query on the model for the rows that match, with the chain's lifted filters and nothing else of it.
+func (w *writer) rowQuery(where *tree.Node) *tree.Select {
+	q := tree.New()
+	q.Model, q.Table = w.query.Model, w.query.Table
+	q.Where = where
+	q.Deleted = tree.WithDeleted
+	return &q
+}
+
+// unfiltered is rowQuery with no global filter.
+func (w *writer) unfiltered(where *tree.Node) *tree.Select {
+	q := w.rowQuery(where)
+	extras := q.EditExtras()
+	for _, f := range w.engine.RuleSet().Filters {
+		extras.Lifted = append(extras.Lifted, f.Name)
+	}
+	return q
+}
+
+func (w *writer) notFound() error {
+	return fault.New(fault.ErrNotFound, "%s has no row with that key", w.model.Name)
+}
