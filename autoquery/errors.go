@@ -62,7 +62,7 @@ func errorOfProblems(problems plan.Problems) *Error {
 	fields := make([]FieldError, len(problems))
 	for i, p := range problems {
 		fields[i] = FieldError{Code: p.Code(), Field: p.Field, Message: p.Err.Error()}
-		if chosen, ok := errors.AsType[*Error](p.Err); ok { // from the application's own UnmarshalText, for one
+		if chosen, ok := errors.AsType[*Error](p.Err); ok { // a type's own UnmarshalJSON may return one
 			fields[i].Code = chosen.Code
 		}
 	}

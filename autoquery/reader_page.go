@@ -11,7 +11,8 @@ import (
 	"github.com/sesame-orm/sesame/internal/fault"
 )
 
-// readRows sets the page's rows and the link to the next page. On the last page it also sets the total, for nothing.
+// readRows sets the page's rows and the link to the next page.
+// On the last page it also sets the total, which then needs no statement of its own.
 func (r *reader) readRows(ctx context.Context, result *page) error {
 	q := r.boundedQuery()
 	built := treeOf(q)

@@ -138,7 +138,7 @@ func compare(subject fluent.Expr[any], op parse.Operator, values []any) fluent.C
 	case parse.NotIn:
 		return subject.NotIn(values...)
 	case parse.Between:
-		return subject.Between(values[0], values[1])
+		return subject.Between(values[0], values[len(values)-1])
 	case parse.HasAll:
 		return fluent.NumOf[any](subject).HasAll(values[0])
 	case parse.HasAny:

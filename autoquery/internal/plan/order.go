@@ -60,7 +60,8 @@ func (p *readPlanner) addRandomOrder() error {
 	if !p.root.View.MaySortBy(view.RandomOrder) {
 		return notASortKey(view.RandomOrder)
 	}
-	if r := p.read; !r.Random {
+	r := p.read
+	if !r.Random {
 		r.Random = true
 		r.Order = append(r.Order, SortKey{Expr: fluent.ColOf[any](fluent.Random())})
 	}

@@ -132,7 +132,8 @@ func (s *Selection) AddIncludes(access *view.Access, includes []tree.Include) {
 		if ref := include.Relation.Ref; ref != nil {
 			path = ref.Path
 		}
-		if end := s.addIncluded(access, path); end != nil {
+		end := s.addIncluded(access, path)
+		if end != nil {
 			end.AddIncludes(access, include.Query.Includes)
 		}
 	}

@@ -58,11 +58,13 @@ func appendFloat(b []byte, f float64, bits int) []byte {
 	if bits == 32 {
 		low, high = float64(float32(low)), float64(float32(high))
 	}
-	if size := math.Abs(f); size == 0 || size >= low && size < high {
+	size := math.Abs(f)
+	if size == 0 || size >= low && size < high {
 		return strconv.AppendFloat(b, f, 'f', -1, bits)
 	}
 	b = strconv.AppendFloat(b, f, 'e', -1, bits)
-	if n := len(b); string(b[n-4:n-1]) == "e-0" {
+	n := len(b)
+	if string(b[n-4:n-1]) == "e-0" { // encoding/json writes e-09 as e-9
 		return append(b[:n-2], b[n-1])
 	}
 	return b

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
@@ -55,7 +56,7 @@ func declare(root Scope) ([]*Declared, error) {
 		if err != nil {
 			return nil, fmt.Errorf("the argument %s: %w", a.Name, err)
 		}
-		if other := declaredAs(all, a.Name); other != nil && other.foldedName == d.foldedName {
+		if slices.ContainsFunc(all, func(other *Declared) bool { return other.foldedName == d.foldedName }) {
 			return nil, fmt.Errorf("the argument %s: it is declared twice", a.Name)
 		}
 		all = append(all, d)
