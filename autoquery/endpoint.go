@@ -33,7 +33,7 @@ type endpoint struct {
 // base returns a chain of the endpoint's tables. With keepAll, every join is a left join, so that none drops a row.
 func (e *endpoint) base(s *session.Session, keepAll bool) chain {
 	q := e.start(s)
-	for _, j := range e.spec.Joined {
+	for _, j := range e.spec.Joins {
 		if j.Left || keepAll {
 			q = q.LeftJoin(j.Target, j.On...)
 		} else {

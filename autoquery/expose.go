@@ -135,7 +135,7 @@ func (e *endpoint) checkRawSQL(v *view.View) error {
 
 // checkChain compiles the SQL that the options hold. Global filters are left out, as they need a request.
 func (e *endpoint) checkChain(root view.Scope) error {
-	if len(e.spec.Joined) == 0 && len(root.View.Declared) == 0 && !e.spec.Reshapes() {
+	if len(e.spec.Joins) == 0 && len(root.View.Declared) == 0 && !e.spec.Reshapes() {
 		return nil
 	}
 	q := plan.Sample(root, e.base(e.session, false))

@@ -87,7 +87,7 @@ type Convention struct {
 
 // AddConvention adds a convention, or replaces the one with its pattern.
 func AddConvention(convention Convention) Option {
-	parsed, ok := parse.ParsePattern(convention.Pattern)
+	parsed, ok := parse.ConventionOf(convention.Pattern)
 	if !ok {
 		return failing("the convention %q must be of the form Prefix* or *Suffix", convention.Pattern)
 	}
@@ -105,7 +105,7 @@ func AddConvention(convention Convention) Option {
 func RemoveConventions(patterns ...string) Option {
 	return Option{func(c *config) error {
 		for _, pattern := range patterns {
-			parsed, found := parse.ParsePattern(pattern)
+			parsed, found := parse.ConventionOf(pattern)
 			if found {
 				c.view.Conventions, found = c.view.Conventions.Without(parsed)
 			}

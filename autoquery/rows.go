@@ -29,7 +29,6 @@ type rowType interface {
 	get(ctx context.Context, q chain) (rows, error)
 	page(ctx context.Context, q chain, cursor string) (rows, string, error)
 	stream(ctx context.Context, q chain, each func(mem.Ptr) error) error
-	insert(ctx context.Context, q chain, row any) error
 }
 
 type rowsOf[R any] struct{}
@@ -63,8 +62,4 @@ func (rowsOf[R]) stream(ctx context.Context, q chain, each func(mem.Ptr) error) 
 		}
 	}
 	return nil
-}
-
-func (rowsOf[R]) insert(ctx context.Context, q chain, row any) error {
-	return fluent.As[R](q).Insert(ctx, row.(*R))
 }

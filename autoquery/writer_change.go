@@ -12,6 +12,7 @@ import (
 	"github.com/sesame-orm/sesame/fluent"
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/run"
 )
 
 var errOutOfSight = &Error{Status: http.StatusForbidden, Message: "the row would be outside what the request may see"}
@@ -37,12 +38,12 @@ func (w *writer) apply(ctx context.Context, c *change) (render.Outcome, error) {
 	if found.Len == 0 {
 		return w.missing(ctx, c)
 	}
-	row := storedRow{found.At(0).Value(m.Type)}
-	if c.Version != nil && !plan.SameValue(m.Version, c.Version, row.get(m.Version)) {
+	row := found.At(0)
+	if c.Version != nil && !plan.SameValue(m.Version, c.Version, run.ValueIn(row, m.Version)) {
 		return render.Outcome{}, fault.ErrStaleVersion
 	}
 	if action == view.Delete {
-		return w.delete(ctx, c)
+		return w.delete(ctx, c, row)
 	}
 	return w.update(ctx, c, row)
 }
@@ -94,7 +95,7 @@ func (w *writer) createUnlessTaken(ctx context.Context, c *change) (render.Outco
 }
 
 // withServerValues adds the columns that the server sets to values, which it may change.
-func (w *writer) withServerValues(c *change, values []plan.Assignment, creating bool) ([]plan.Assignment, error) {
+func (w *writer) withServerValues(c *change, values []model.ColumnValue, creating bool) ([]model.ColumnValue, error) {
 	for i, set := range w.endpoint.serverValues {
 		column := w.plan.Root.View.ServerSet[i]
 		if column == nil || !creating && !set.onUpdate {
@@ -104,8 +105,8 @@ func (w *writer) withServerValues(c *change, values []plan.Assignment, creating 
 		if err != nil {
 			return nil, err
 		}
-		values = slices.DeleteFunc(values, func(a plan.Assignment) bool { return a.Column == column })
-		values = append(values, plan.Assignment{Column: column, Value: v})
+		values = slices.DeleteFunc(values, func(given model.ColumnValue) bool { return given.Column == column })
+		values = append(values, model.ColumnValue{Column: column, Value: v})
 	}
 	return values, nil
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"net/url"
-	"os"
 	"testing"
 	"time"
 
@@ -42,9 +41,6 @@ type wallet struct {
 func eachWriter(t *testing.T, test func(t *testing.T, db *testdb.DB)) {
 	t.Helper()
 	testdb.EachDriver(t, test)
-	if os.Getenv("SESAME_TEST_MYSQL") == "" {
-		return
-	}
 	t.Run("plain mysql", func(t *testing.T) {
 		db := testdb.New(t, testdb.MySQL)
 		u, err := url.Parse(db.URL)

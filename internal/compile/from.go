@@ -45,6 +45,9 @@ func (r *resolver) join(t *table) *ir.Join {
 	if t.link != nil {
 		t.join.On = r.matchParent(r.listSlab.list(usualConditions), t)
 	}
+	if t.backLink != nil {
+		t.join.On = r.matchColumns(nil, t, t.backLink.From, t.parent, t.backLink.To)
+	}
 	if t.on != nil {
 		t.join.On = append(t.join.On, r.condition(t.on))
 	}

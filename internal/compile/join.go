@@ -22,7 +22,7 @@ func (r *resolver) addJoin(join tree.Join) {
 	switch {
 	case join.Kind == tree.CrossJoin && t.link != nil:
 		r.invalid("a cross join takes a model or a table, and %s is a relation", t.relation.Name)
-	case needsRelation(join) && t.link == nil:
+	case needsRelation(join) && t.parent == nil:
 		r.invalid("the join to %s needs a condition, because no single relation leads there", t.Model.Name)
 	case join.Kind == tree.RightJoin:
 		for _, earlier := range s.tables {
@@ -62,7 +62,11 @@ func (r *resolver) joinTarget(join tree.Join) *table {
 	if t == nil {
 		t = r.newTable(m, cmp.Or(name, m.Alias))
 	}
+	if needsRelation(join) && t.link == nil {
+		t.parent, t.backLink = r.onlyRelationFrom(m)
+	}
 	t.name = name
+	t.isNamedItself = true
 	return t
 }
 
@@ -100,6 +104,16 @@ func (r *resolver) onlyRelationTo(m *model.Model, kind tree.JoinKind) *table {
 		}
 	}
 	return nil
+}
+
+// onlyRelationFrom finds the first table to which exactly one of m's relations leads, by its keys alone.
+func (r *resolver) onlyRelationFrom(m *model.Model) (*table, *model.Link) {
+	for _, t := range r.scope.tables {
+		if relation := onlyRelation(m, t.Model); relation != nil && linkOf(relation).IsPlain() {
+			return t, linkOf(relation)
+		}
+	}
+	return nil, nil
 }
 
 // onlyRelation returns nil unless exactly one relation leads from one model to the other.

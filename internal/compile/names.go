@@ -139,26 +139,41 @@ func (r *resolver) lookUp(name string) (place, error) {
 	return place{}, err
 }
 
-// columnNamed tries each table in order, then {Table}{Field}.
 func columnNamed(s *scope, name string) (place, bool) {
-	for _, t := range s.tables {
-		if column := t.Model.Column(name); column != nil && !column.ScanOnly {
-			return columnAt(t, column), true
+	return FindColumn(s.tables, (*table).titles, (*table).columnNamed, name)
+}
+
+func (t *table) columnNamed(name string) (place, bool) {
+	column := t.Model.Column(name)
+	return columnAt(t, column), column != nil && !column.ScanOnly
+}
+
+// FindColumn is the rule for a name that may be in any of several tables. It is the first table's column of that name,
+// or else the one that it names as {Table}{Field}, where {Table} is any of the table's titles.
+// Several names are spellings of one, and are tried together.
+func FindColumn[T, C any](tables []T, titles func(T) []string, in func(T, string) (C, bool), spellings ...string) (C, bool) {
+	for _, t := range tables {
+		for _, name := range spellings {
+			if column, ok := in(t, name); ok {
+				return column, true
+			}
 		}
 	}
-	folded := names.Fold(name)
-	for _, t := range s.tables {
-		for _, title := range t.titles() {
-			rest, ok := strings.CutPrefix(folded, names.Fold(title))
-			if !ok {
-				continue
-			}
-			if column := t.Model.Column(rest); column != nil && !column.ScanOnly {
-				return columnAt(t, column), true
+	for _, t := range tables {
+		for _, title := range titles(t) {
+			for _, name := range spellings {
+				rest, qualified := strings.CutPrefix(names.Fold(name), names.Fold(title))
+				if !qualified {
+					continue
+				}
+				if column, ok := in(t, rest); ok {
+					return column, true
+				}
 			}
 		}
 	}
-	return place{}, false
+	var none C
+	return none, false
 }
 
 // titles returns what a table may be called in a name.

@@ -28,8 +28,12 @@ type table struct {
 	parent   *table
 	relation *model.Relation
 	link     *model.Link
-	junction *table
-	join     *ir.Join // nil for the first table in FROM
+	// backLink leads from this table to parent, where no relation leads the other way.
+	backLink *model.Link
+	// isNamedItself is true if the join names this table's model, and not a relation that leads to it.
+	isNamedItself bool
+	junction      *table
+	join          *ir.Join // nil for the first table in FROM
 }
 
 // scope is one SELECT, UPDATE or DELETE within a statement.

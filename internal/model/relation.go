@@ -52,6 +52,11 @@ type Link struct {
 // LeadsToKey reports whether the link matches the target's primary key, and so at most one of its rows.
 func (l *Link) LeadsToKey() bool { return l.Junction == nil && slices.Equal(l.To, l.Target.Keys) }
 
+// IsPlain reports whether the link matches rows by their keys alone.
+func (l *Link) IsPlain() bool {
+	return l.Junction == nil && l.TypeColumn == nil && len(l.Conditions) == 0
+}
+
 // LoadSize remembers the size of a relation's last load, so that the next one seldom has to grow its array.
 type LoadSize struct{ keys, rows atomic.Int64 }
 

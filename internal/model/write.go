@@ -1,8 +1,18 @@
 package model
 
-import "reflect"
+import (
+	"reflect"
+
+	"github.com/sesame-orm/sesame/internal/value"
+)
 
 // This file decides which columns a write touches, for fluent and HTTP writes alike. The rules are bun's.
+
+// ColumnValue is a value for a column, of its field's type or one that converts to it without loss. Nil stands for NULL.
+type ColumnValue struct {
+	Column *Column
+	Value  any
+}
 
 // FieldIn returns the column's field in a struct of its model. It reports false for a field behind a nil embedded pointer.
 func (c *Column) FieldIn(row reflect.Value) (reflect.Value, bool) {
@@ -37,6 +47,18 @@ func (c *Column) Updatable() bool {
 // Its zero then stands for "the database fills this in", as for a creation time, and NULL cannot be stored.
 func (c *Column) KeptWhenEmpty() bool {
 	return c.NotNull && (c.Field == nil || c.Field.NullZero)
+}
+
+// Cleared returns what the column holds once its row is replaced by one that leaves it out: its field's zero, or NULL.
+// It reports false if the column keeps its value.
+func (c *Column) Cleared() (any, bool) {
+	switch {
+	case !c.Updatable(), c.KeptWhenEmpty():
+		return nil, false
+	case c.Field != nil && !value.CanHoldNull(c.Type):
+		return reflect.Zero(c.Type).Interface(), true
+	}
+	return nil, !c.NotNull
 }
 
 // UpdatesToNull reports whether assigning v stores NULL, as the zero of a nullable field tagged nullzero does.

@@ -73,11 +73,10 @@ func (r *Run) compileSelect(q *tree.Select, o compile.Options) (compile.Read, er
 
 func named(c *model.Column) *tree.Node { return &tree.Node{Op: tree.Name, Text: c.Name} }
 
-// equalTo returns the condition that columns have the given values.
-func equalTo(columns []*model.Column, values []any) *tree.Node {
-	var all *tree.Node
+// andEqual adds to a condition, which may be nil, that columns have the given values.
+func andEqual(where *tree.Node, columns []*model.Column, values []any) *tree.Node {
 	for i, c := range columns {
-		all = tree.Combine(tree.And, all, tree.WithValue(tree.Eq, named(c), values[i]))
+		where = tree.Combine(tree.And, where, tree.WithValue(tree.Eq, named(c), values[i]))
 	}
-	return all
+	return where
 }

@@ -1,9 +1,156 @@
 package run
 
-import "github.com/sesame-orm/sesame/internal/model"
+import (
+	"context"
+	"reflect"
+	"slices"
 
-// ColumnValue is a value for a column, of its field's type or one that converts to it without loss.
-type ColumnValue struct {
-	Column *model.Column
-	Value  any
+	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/fields"
+	"github.com/sesame-orm/sesame/internal/mem"
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/value"
+	"github.com/sesame-orm/sesame/internal/value/record"
+)
+
+// Edit is a write of one row by a caller who has values for some columns, and no struct. That is how HTTP writes.
+// The writer builds the row, which is of the model's own type, and then writes it as it does any other.
+type Edit struct {
+	// Values are stored as they are, zeros included.
+	Values []model.ColumnValue
+	// Omitted is the columns that an edit which replaces a row leaves out. They are cleared, as far as they can be.
+	Omitted []*model.Column
+	// Validate gets a pointer to the row as it will be, before bun's hook does. Either may change it.
+	Validate func(ctx context.Context, row any) error
+}
+
+// Create inserts a new row, and returns it with what the database generated.
+func (r *Run) Create(edit Edit) (mem.Ptr, error) {
+	w, err := r.modelWriter()
+	if err != nil {
+		return mem.Ptr{}, err
+	}
+	row := mem.Target(reflect.New(w.rowType))
+	if err := w.apply(row, edit.Values, edit.Validate); err != nil {
+		return mem.Ptr{}, err
+	}
+	for _, v := range edit.Values {
+		w.keepZero = append(w.keepZero, v.Column)
+	}
+	return row, w.insert([]mem.Ptr{row})
+}
+
+// Update edits the row with a primary key, which the caller has read and locked.
+// It writes the edit's columns and those that Validate or the hook change, and nothing if there are none.
+func (r *Run) Update(row mem.Ptr, key []any, edit Edit) error {
+	w, err := r.modelWriter()
+	if err != nil {
+		return err
+	}
+	values := slices.Clone(edit.Values)
+	for _, c := range edit.Omitted {
+		if cleared, ok := c.Cleared(); ok && !hasValueFor(values, c) {
+			values = append(values, model.ColumnValue{Column: c, Value: cleared})
+		}
+	}
+	if !w.isRow() {
+		values, err = w.throughStruct(row, values, edit.Validate)
+	}
+	if err != nil || len(values) == 0 {
+		return err
+	}
+	return w.update(row, andEqual(nil, w.model.Keys, key), values)
+}
+
+// Delete deletes the row with a primary key, which the caller has read and locked.
+func (r *Run) Delete(row mem.Ptr, key []any) error {
+	w, err := r.modelWriter()
+	if err != nil {
+		return err
+	}
+	if err := w.runHook(row, deleting); err != nil {
+		return err
+	}
+	return w.delete(row, andEqual(nil, w.model.Keys, key))
+}
+
+// ValueIn returns what a row of a column's model holds in that column.
+func ValueIn(row mem.Ptr, c *model.Column) any {
+	if !c.Model.IsStruct() {
+		return mem.As[record.Row](row).Get(c.Name)
+	}
+	if field, ok := c.FieldIn(row.Value(c.Model.Type)); ok {
+		return field.Interface()
+	}
+	return nil
+}
+
+// modelWriter returns the writer for rows of the model's own type.
+func (r *Run) modelWriter() (*writer, error) {
+	if r.query.Model == nil {
+		return r.writer(record.Type, nil)
+	}
+	return r.writer(r.query.Model, nil)
+}
+
+// apply stores values in a row, and validates it.
+func (w *writer) apply(row mem.Ptr, values []model.ColumnValue, validate func(context.Context, any) error) error {
+	held := row.Value(w.rowType)
+	for _, v := range values {
+		if w.isRow() {
+			mem.As[record.Row](row).Set(v.Column.Name, v.Value)
+		} else if err := value.Assign(fields.At(held, v.Column.Index), v.Value); err != nil {
+			return fault.New(fault.ErrInvalidValue, "%s: %w", v.Column, err)
+		}
+	}
+	if err := w.checkNames(row); err != nil {
+		return err
+	}
+	return validate(w.env.Context, held.Addr().Interface())
+}
+
+// throughStruct shows Validate and the hook the row with its new values, and returns those as they have left them,
+// with any other column that they have changed.
+func (w *writer) throughStruct(row mem.Ptr, values []model.ColumnValue, validate func(context.Context, any) error) ([]model.ColumnValue, error) {
+	softDelete, err := w.softDeleteColumn()
+	if err != nil {
+		return nil, err
+	}
+	before := w.encodedValues(row)
+	if err := w.apply(row, values, validate); err != nil {
+		return nil, err
+	}
+	if err := w.runHook(row, updating); err != nil {
+		return nil, err
+	}
+	for i, v := range values {
+		now := ValueIn(row, v.Column)
+		staysNull := v.Value == nil && value.IsUnset(now) // the field may have no way to hold NULL
+		if !staysNull {
+			values[i].Value = now
+		}
+	}
+	after := w.encodedValues(row)
+	for i, c := range w.model.Columns {
+		if hasValueFor(values, c) || reflect.DeepEqual(before[i], after[i]) {
+			continue
+		}
+		if v, ok := w.updatedValue(row, c, softDelete); ok {
+			values = append(values, model.ColumnValue{Column: c, Value: v})
+		}
+	}
+	return values, nil
+}
+
+// encodedValues is for telling what has changed in a row. A value that cannot be encoded fails when it is written.
+func (w *writer) encodedValues(row mem.Ptr) []any {
+	encoded := make([]any, len(w.model.Columns))
+	for i, c := range w.model.Columns {
+		encoded[i], _ = c.Encode(ValueIn(row, c))
+	}
+	return encoded
+}
+
+func hasValueFor(values []model.ColumnValue, c *model.Column) bool {
+	return slices.ContainsFunc(values, func(v model.ColumnValue) bool { return v.Column == c })
 }

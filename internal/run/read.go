@@ -33,7 +33,7 @@ func (r *Run) Find(into reflect.Type, key []any) (*scan.Result, error) {
 		return nil, fault.Invalid("the primary key of %s has %d columns, and Find got %d values", m.Name, len(m.Keys), len(key))
 	}
 	q := *r.query
-	q.Where = tree.Combine(tree.And, q.Where, equalTo(m.Keys, key))
+	q.Where = andEqual(q.Where, m.Keys, key)
 	q.NoTieBreak = true
 	r.query = &q
 	return r.Rows(into, 1)

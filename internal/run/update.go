@@ -21,10 +21,10 @@ func (r *Run) UpdateRow(rowType reflect.Type, row mem.Ptr) error {
 	if err != nil {
 		return err
 	}
-	values := make([]ColumnValue, 0, len(w.model.Columns))
+	values := make([]model.ColumnValue, 0, len(w.model.Columns))
 	for _, c := range w.model.Columns {
 		if v, ok := w.updatedValue(row, c, softDelete); ok {
-			values = append(values, ColumnValue{c, v})
+			values = append(values, model.ColumnValue{Column: c, Value: v})
 		}
 	}
 	return w.update(row, key, values)
@@ -81,7 +81,7 @@ func (w *writer) updatedValue(row mem.Ptr, c, softDelete *model.Column) (any, bo
 
 // assignments returns the SET clause for values. Without any it sets a key to itself, which still finds the row
 // and counts as a version.
-func assignments(values []ColumnValue, key *model.Column) []tree.Assignment {
+func assignments(values []model.ColumnValue, key *model.Column) []tree.Assignment {
 	if len(values) == 0 {
 		return []tree.Assignment{{Column: named(key), Value: named(key)}}
 	}
@@ -95,7 +95,7 @@ func assignments(values []ColumnValue, key *model.Column) []tree.Assignment {
 	return all
 }
 
-func (w *writer) update(row mem.Ptr, key *tree.Node, values []ColumnValue) error {
+func (w *writer) update(row mem.Ptr, key *tree.Node, values []model.ColumnValue) error {
 	version, err := w.changeRow(row, key, compile.Change{Assignments: assignments(values, w.model.Keys[0])})
 	if err != nil {
 		return err

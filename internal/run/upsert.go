@@ -131,10 +131,10 @@ func (w *writer) upsertByHand(row newRow, conflict []*model.Column) error {
 			return duplicate
 		}
 	}
-	var values []ColumnValue
+	var values []model.ColumnValue
 	for _, c := range w.overwritten(row, conflict) {
 		v, _ := w.field(row.at, c)
-		values = append(values, ColumnValue{c, v})
+		values = append(values, model.ColumnValue{Column: c, Value: v})
 	}
 	changed, err := w.write(w.rowQuery(where), compile.Change{Assignments: assignments(values, conflict[0])})
 	if err != nil {

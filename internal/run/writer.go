@@ -190,7 +190,7 @@ func (w *writer) matching(row mem.Ptr, columns []*model.Column) (*tree.Node, err
 		}
 		values = append(values, v)
 	}
-	return equalTo(columns, values), nil
+	return andEqual(nil, columns, values), nil
 }
 
 // rowQuery returns a query on the model for the rows that match, with the chain's lifted filters and nothing else of it.

@@ -40,3 +40,9 @@ func Snapshot(given any) any {
 }
 
 func isPlainOrTime(v reflect.Value) bool { return v.Kind() != reflect.Struct || v.Type() == timeType }
+
+// IsUnset reports whether v is nil, or is or points to a zero.
+func IsUnset(v any) bool {
+	held := reflect.Indirect(reflect.ValueOf(v))
+	return !held.IsValid() || held.IsZero()
+}

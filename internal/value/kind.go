@@ -158,6 +158,21 @@ func Nullable(t reflect.Type) (reflect.Type, bool) {
 	return nil, false
 }
 
+// CanHoldNull reports whether a Go type has a value that stands for NULL.
+func CanHoldNull(t reflect.Type) bool {
+	if _, wrapped := Nullable(t); wrapped {
+		return true
+	}
+	switch t.Kind() {
+	case reflect.Pointer, reflect.Slice, reflect.Map, reflect.Interface:
+		return true
+	case reflect.Struct:
+		return strings.HasPrefix(t.Name(), "Null")
+	default:
+		return false
+	}
+}
+
 // Indirect returns t, or what it points to.
 func Indirect(t reflect.Type) reflect.Type {
 	if t.Kind() == reflect.Pointer {

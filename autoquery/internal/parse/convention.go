@@ -43,7 +43,7 @@ var Defaults = func() Conventions {
 		{HasAll, "*HasAll"}, {HasAny, "*HasAny"}, {IsNull, "*IsNull"}, {IsNotNull, "*IsNotNull"},
 	} {
 		for pattern := range strings.FieldsSeq(row.patterns) {
-			c, _ := ParsePattern(pattern)
+			c, _ := ConventionOf(pattern)
 			c.Operator = row.op
 			all = append(all, c)
 		}
@@ -51,8 +51,8 @@ var Defaults = func() Conventions {
 	return conventionsOf(all)
 }()
 
-// ParsePattern reads "Prefix*" or "*Suffix".
-func ParsePattern(pattern string) (Convention, bool) {
+// ConventionOf reads "Prefix*" or "*Suffix".
+func ConventionOf(pattern string) (Convention, bool) {
 	affix, prefix := strings.CutSuffix(pattern, "*")
 	suffix := false
 	if !prefix {
@@ -76,7 +76,7 @@ func conventionsOf(listed []Convention) Conventions {
 	return Conventions{listed, matched}
 }
 
-// With returns the set with c, which comes from ParsePattern, in place of any convention of the same pattern.
+// With returns the set with c, which comes from ConventionOf, in place of any convention of the same pattern.
 func (cs Conventions) With(c Convention) Conventions {
 	rest, _ := cs.Without(c)
 	return conventionsOf(append(rest.listed, c))

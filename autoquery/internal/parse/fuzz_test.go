@@ -95,13 +95,13 @@ func FuzzInclude(f *testing.F) {
 		require.LessOrEqual(t, len(entries), limit)
 		for _, entry := range entries {
 			require.Contains(t, text, entry)
-			call, err := ParseCall(entry)
+			call, err := CallOf(entry)
 			if err != nil {
 				continue
 			}
 			require.NotEmpty(t, call.Name)
 			require.True(t, strings.HasPrefix(entry, call.Spelt) && strings.HasSuffix(entry, call.Alias), "%+v", call)
-			again, err := ParseCall(call.Spelt + " as n")
+			again, err := CallOf(call.Spelt + " as n")
 			require.NoError(t, err)
 			call.Alias = "n"
 			require.Equal(t, call, again)
@@ -131,10 +131,10 @@ func FuzzTemplate(f *testing.F) {
 	addSeeds(f, "{Field} = {Value}", "{field} IN ({Values})", "{Value2} < {Value1}", "'{a}' || \"{\" || {Value}", "'{Value}'", "{Value0}", "{Value255}",
 		"{Values}{Value}", "{", "'", "max,column:Age,op:>=,or,format:%{}%,template:f({Field}, {Value})")
 	f.Fuzz(func(t *testing.T, source string) {
-		if tag, err := ParseTag(source); err == nil {
+		if tag, err := TagOf(source); err == nil {
 			require.True(t, strings.HasSuffix(strings.TrimSpace(source), tag.Template))
 		}
-		template, err := ParseTemplate(source)
+		template, err := TemplateOf(source)
 		if err != nil {
 			return
 		}

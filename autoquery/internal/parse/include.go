@@ -62,8 +62,8 @@ func cutOutside(text string, end byte) (before, rest string) {
 	return text, ""
 }
 
-// ParseCall reads one entry of include.
-func ParseCall(entry string) (Call, error) {
+// CallOf reads one entry of include.
+func CallOf(entry string) (Call, error) {
 	var call Call
 	name, rest, brackets := strings.Cut(entry, "(")
 	if brackets {

@@ -153,7 +153,7 @@ func TestInclude(t *testing.T) {
 	require.NoError(t, err)
 	var calls []Call
 	for _, entry := range entries {
-		call, err := ParseCall(entry)
+		call, err := CallOf(entry)
 		require.NoError(t, err)
 		calls = append(calls, call)
 	}
@@ -164,29 +164,29 @@ func TestInclude(t *testing.T) {
 		{Name: "album.artist", Spelt: "album.artist"},
 	}, calls)
 	for _, bad := range []string{"MAX(a", "MAX('a)", "MAX(a) b c", "(a)", "MAX(a,)", "MAX(a);x", "MAX(a) as"} {
-		_, err := ParseCall(bad)
+		_, err := CallOf(bad)
 		assert.Error(t, err, bad)
 	}
 }
 
 func TestTemplate(t *testing.T) {
-	template, err := ParseTemplate("{Field} BETWEEN {Value2} AND {Value1} OR {Field} = '{a}'")
+	template, err := TemplateOf("{Field} BETWEEN {Value2} AND {Value1} OR {Field} = '{a}'")
 	require.NoError(t, err)
 	text, bound, err := template.Fill("f", []any{1, 2})
 	require.NoError(t, err)
 	assert.Equal(t, "? BETWEEN ? AND ? OR ? = '{a}'", text)
 	assert.Equal(t, []any{"f", 2, 1, "f"}, bound)
 	for _, bad := range []string{"{Field} LIKE '%{Value}%'", "{Colum} = 1", "{Values} {Value}", "{Value", "'"} {
-		_, err := ParseTemplate(bad)
+		_, err := TemplateOf(bad)
 		assert.Error(t, err, bad)
 	}
 }
 
 func TestParseTag(t *testing.T) {
-	tag, err := ParseTag("first_name,column:Name,op:>=,or,format:%{}%,template:IFNULL({Field}, 0) = {Value}")
+	tag, err := TagOf("first_name,column:Name,op:>=,or,format:%{}%,template:IFNULL({Field}, 0) = {Value}")
 	require.NoError(t, err)
 	assert.Equal(t, Tag{Name: "first_name", Column: "Name", Operator: Gte, Or: true, Format: "%{}%", Template: "IFNULL({Field}, 0) = {Value}"}, tag)
-	_, err = ParseTag("op:bigger")
+	_, err = TagOf("op:bigger")
 	require.ErrorContains(t, err, "op:bigger")
 }
 

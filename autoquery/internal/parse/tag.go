@@ -21,8 +21,8 @@ type Tag struct {
 	NoFilter         bool
 }
 
-// ParseTag reads the value of an autoquery tag.
-func ParseTag(text string) (Tag, error) {
+// TagOf reads the value of an autoquery tag.
+func TagOf(text string) (Tag, error) {
 	var tag Tag
 	for first := true; text != ""; first = false {
 		if template, ok := strings.CutPrefix(strings.TrimSpace(text), "template:"); ok {
@@ -86,7 +86,7 @@ func RequestFields(t reflect.Type) ([]RequestField, error) {
 		if embedded || !f.IsExported() || slices.ContainsFunc(skipped, inside) {
 			continue
 		}
-		tag, err := ParseTag(f.Tag.Get("autoquery"))
+		tag, err := TagOf(f.Tag.Get("autoquery"))
 		if err != nil {
 			return nil, fmt.Errorf("%s.%s: %w", t.Name(), f.Name, err)
 		}

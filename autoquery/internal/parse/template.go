@@ -25,8 +25,8 @@ const (
 	listSlot  = -2
 )
 
-// ParseTemplate reads a template. Braces inside quotes are text, but may not spell a placeholder: it could not be bound.
-func ParseTemplate(source string) (*Template, error) {
+// TemplateOf reads a template. Braces inside quotes are text, but may not spell a placeholder: it could not be bound.
+func TemplateOf(source string) (*Template, error) {
 	t := new(Template)
 	start, quote := 0, byte(0)
 	for i := 0; i < len(source); i++ {

@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"reflect"
 	"slices"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse/body"
@@ -19,20 +18,22 @@ type Change struct {
 	Version any           // the version that the client has read; nil if it gives none
 	Filters []fluent.Cond // of a delete
 
-	// Values is what the item gives for columns other than Key and Version.
-	Values []Assignment
-	// KeyValues is Key with its columns. A save writes them too, if the row is new.
-	KeyValues []Assignment
-	// Cleared empties the columns that an update or a save leaves out. It is written too, if the row exists.
-	Cleared []Assignment
-	// CannotReplace is the error to return if the row exists. It is for a save that lacks the row's version.
-	CannotReplace error
-}
+	// Values is what the item gives for the columns that any row takes.
+	Values []model.ColumnValue
 
-// Assignment is a value for a column. Nil stands for NULL.
-type Assignment struct {
-	Column *model.Column
-	Value  any
+	// These count if the row is new.
+	// NewValues is what the item gives for the key, and for the columns that an update leaves alone.
+	NewValues []model.ColumnValue
+	// CannotCreate is the error to return then. It is for a save that has a value for something read-only.
+	CannotCreate error
+
+	// These count if the row exists.
+	// Omitted is the columns that an update or a save leaves out.
+	Omitted []*model.Column
+	// ReadOnly is what the item gives for things that it cannot change.
+	ReadOnly []ReadOnlyValue
+	// CannotReplace is the error to return then. It is for a save that lacks the row's version.
+	CannotReplace error
 }
 
 // changePlanner is the work of making a Change.
@@ -40,7 +41,8 @@ type changePlanner struct {
 	*writePlanner
 	given map[*view.Input]any // nil stands for NULL
 	// fromRoute is what the route gives a new row, in columns that the form lacks.
-	fromRoute []Assignment
+	fromRoute []model.ColumnValue
+	readOnly  []ReadOnlyValue
 	problems  Problems
 }
 
@@ -67,8 +69,10 @@ func (p *changePlanner) planValues(fields []body.Field) (Change, error) {
 	}
 	c := p.change()
 	c.Args = args
+	c.ReadOnly = p.readOnly
+	c.CannotCreate = p.readOnlyInNewRow()
 	if p.action == view.Update || p.action == view.Save {
-		c.Cleared, c.CannotReplace = p.clearOmitted()
+		c.Omitted, c.CannotReplace = p.omitted()
 	}
 	return c, nil
 }
@@ -97,40 +101,35 @@ func (p *changePlanner) change() Change {
 		if in.Column == nil || !p.isGiven(in) {
 			continue
 		}
-		if in.Version {
-			c.Version = p.given[in]
-		} else if !in.Key {
-			c.Values = append(c.Values, Assignment{in.Column, p.given[in]})
+		v := model.ColumnValue{Column: in.Column, Value: p.given[in]}
+		switch {
+		case in.Version:
+			c.Version = v.Value
+		case in.Fixed, in.Key && v.Value != nil:
+			c.NewValues = append(c.NewValues, v)
+		case !in.Key:
+			c.Values = append(c.Values, v)
 		}
 	}
 	for _, column := range p.root.Spec.Model.Keys {
 		in := p.form.InputFor(column)
 		if in != nil && in.Key && p.given[in] != nil {
 			c.Key = append(c.Key, p.given[in])
-			c.KeyValues = append(c.KeyValues, Assignment{column, p.given[in]})
 		}
 	}
 	return c
 }
 
-// clearOmitted returns what replaces an existing row's values in the columns that the item leaves out.
-func (p *changePlanner) clearOmitted() (cleared []Assignment, err error) {
+// omitted returns the form's columns that the item leaves out. The version must not be one.
+func (p *changePlanner) omitted() (columns []*model.Column, err error) {
 	for _, in := range p.form.Inputs {
-		c := in.Column
-		if c == nil || in.Key || p.isGiven(in) {
-			continue
-		}
 		switch {
+		case in.Column == nil, in.Key, p.isGiven(in):
 		case in.Version:
 			return nil, Problems{{Field: in.Name, Err: errRequired}}
-		case c.Field != nil && !view.CanHoldNull(c.Type):
-			cleared = append(cleared, Assignment{c, reflect.Zero(c.Type).Interface()})
-		case c.NotNull:
-			// The column may be left out only because it has a default. Not every database can set a column to its
-			// default in an UPDATE, so it keeps its value.
 		default:
-			cleared = append(cleared, Assignment{c, nil})
+			columns = append(columns, in.Column)
 		}
 	}
-	return cleared, nil
+	return columns, nil
 }

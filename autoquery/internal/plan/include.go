@@ -55,7 +55,7 @@ func (p *readPlanner) addInclude(entry string) error {
 	if err := p.root.TakeDepthError(); err != nil {
 		return err
 	}
-	call, err := parse.ParseCall(entry)
+	call, err := parse.CallOf(entry)
 	if err != nil {
 		return badRequest(CodeUnknown, "%v", err)
 	}

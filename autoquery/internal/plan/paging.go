@@ -65,7 +65,7 @@ func (r *Read) tieBreakIsVisible(q *tree.Select) bool {
 		return r.Distinct && len(q.Columns) == len(r.Selection.columns(true))
 	}
 	spec := r.Root.Spec
-	hookHasJoined := len(q.Joins) > len(spec.Joined)
+	hookHasJoined := len(q.Joins) > len(spec.Joins)
 	joinRepeatsRows := slices.ContainsFunc(spec.Tables[1:], func(t *view.Table) bool { return !t.Single })
 	return len(r.Root.View.Keys) > 0 && !hookHasJoined && !joinRepeatsRows
 }

@@ -56,7 +56,7 @@ func (p *changePlanner) addRouteValue(column *model.Column, text, conflict strin
 	}
 	if !inForm {
 		if p.action == view.Create || p.action == view.Save {
-			p.fromRoute = append(p.fromRoute, Assignment{column, v})
+			p.fromRoute = append(p.fromRoute, model.ColumnValue{Column: column, Value: v})
 		}
 		return nil
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/sesame-orm/sesame/autoquery/internal/parse/body"
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
 	"github.com/sesame-orm/sesame/internal/names"
+	"github.com/sesame-orm/sesame/internal/value"
 )
 
 // addField takes one field of an item, or notes what is wrong with it.
@@ -23,9 +24,12 @@ func (p *changePlanner) addField(f body.Field) {
 		p.problems.add(f.Name, p.resetListed(f))
 	case in != nil:
 		p.problems.add(f.Name, p.giveField(in, f))
-	case f.IsObject() && p.form.HasObject(f.Name):
+	case f.IsObject() && p.root.View.HasObject(f.Name):
 		p.addObject(f)
-	case !p.root.Spec.Ignores(f.Name):
+	case p.root.Spec.Ignores(f.Name):
+	case p.action != view.Create && p.shows(f.Name):
+		p.addReadOnly(f)
+	default:
 		p.problems.add(f.Name, p.notWritable(f.Name))
 	}
 }
@@ -43,11 +47,11 @@ func (p *changePlanner) addObject(f body.Field) {
 // notWritable returns the problem with a name that the form lacks.
 func (p *changePlanner) notWritable(name string) error {
 	if p.root.View.Field(name) != nil {
-		return badRequest(CodeNotAllowed, "it cannot be written")
+		return errReadOnly
 	}
 	var known []string
 	for _, in := range p.form.Inputs {
-		if !in.Generated || p.action != view.Create {
+		if in.IsWrittenBy(p.action) {
 			known = append(known, in.Name)
 		}
 	}
@@ -59,7 +63,13 @@ func (p *changePlanner) giveField(in *view.Input, f body.Field) error {
 	if err != nil {
 		return err
 	}
-	return p.give(in, v)
+	if err := p.give(in, v); err != nil {
+		return err
+	}
+	if in.Fixed {
+		p.addFixed(in, f, v)
+	}
+	return nil
 }
 
 // give makes v the input's value, if the input takes it.
@@ -68,7 +78,7 @@ func (p *changePlanner) give(in *view.Input, v any) error {
 	switch {
 	case p.isGiven(in):
 		return errors.New("it is given twice")
-	case serverMaySet && IsUnset(v), in.Version && v == nil:
+	case serverMaySet && value.IsUnset(v), in.Version && v == nil:
 		return nil // a client that sends a whole struct has no value for this field yet
 	case in.Generated && p.action == view.Create:
 		return badRequest(CodeNotAllowed, "the server sets it")
@@ -102,13 +112,13 @@ func (p *changePlanner) reset(name string) error {
 		return badRequest(CodeNotAllowed, "only a patch resets fields")
 	case in == nil:
 		return p.notWritable(name)
-	case in.Key || in.Version:
+	case in.Key, in.Version, in.Fixed:
 		return badRequest(CodeNotAllowed, "%s cannot be reset", in.Name)
-	case !IsUnset(p.given[in]): // an empty value is no conflict, since a client's object often has every field
+	case !value.IsUnset(p.given[in]): // an empty value is no conflict, since a client's object often has every field
 		return fmt.Errorf("%s is both set and reset", in.Name)
 	}
 	var cleared any
-	if in.GoType != nil && !view.CanHoldNull(in.GoType) {
+	if in.GoType != nil && !value.CanHoldNull(in.GoType) {
 		cleared = reflect.Zero(in.GoType).Interface()
 	}
 	delete(p.given, in)
@@ -116,10 +126,4 @@ func (p *changePlanner) reset(name string) error {
 		return fmt.Errorf("%s: %w", in.Name, err)
 	}
 	return nil
-}
-
-// IsUnset reports whether v is nil, or is or points to a zero.
-func IsUnset(v any) bool {
-	held := reflect.Indirect(reflect.ValueOf(v))
-	return !held.IsValid() || held.IsZero()
 }

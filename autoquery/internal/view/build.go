@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sesame-orm/sesame/internal/compile"
 	"github.com/sesame-orm/sesame/internal/model"
 )
 
@@ -95,7 +96,7 @@ func resolveSortKeys(root Scope) (map[string]bool, error) {
 
 // buildRelated returns what the model m shows at the end of a relation, where its rows are held in result.
 func (r *Registry) buildRelated(m, result *model.Model) *View {
-	t := &Table{Model: m, root: m.Type}
+	t := &Table{compile.Table{Model: m, Root: m.Type}}
 	members, relations := membersOf(result, m)
 	for _, f := range members {
 		if f.Column != nil {

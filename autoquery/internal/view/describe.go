@@ -133,7 +133,7 @@ func (d *Declared) valueType() parse.Type {
 func (s Scope) DescribeForm(action Action, columns []apidesc.Column) []apidesc.Field {
 	fields := []apidesc.Field{}
 	for _, in := range s.View.Forms[action].Inputs {
-		if action == Create && in.Generated {
+		if !in.IsWrittenBy(action) {
 			continue
 		}
 		f := apidesc.Field{

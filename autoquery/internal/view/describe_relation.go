@@ -106,7 +106,7 @@ func joinKeys(v *View, link *model.Link, other Scope) (keys []apidesc.JoinKey) {
 // Through a junction table, they are link.From itself, at the end of the relation that leads back.
 func matchingColumns(link *model.Link, other Scope) (Scope, []*model.Column, bool) {
 	if link.Junction == nil {
-		return other, link.To, isPlain(link)
+		return other, link.To, link.IsPlain()
 	}
 	if len(link.From) != 1 {
 		return other, nil, false

@@ -3,7 +3,6 @@ package view
 import (
 	"reflect"
 	"slices"
-	"strings"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/autoquery/internal/render"
@@ -96,22 +95,7 @@ func (f *Field) nullable() bool {
 	if f.goType == nil {
 		return !f.Column.NotNull
 	}
-	return CanHoldNull(f.goType)
-}
-
-// CanHoldNull reports whether a Go type has a value that stands for NULL.
-func CanHoldNull(t reflect.Type) bool {
-	if _, wrapped := value.Nullable(t); wrapped {
-		return true
-	}
-	switch t.Kind() {
-	case reflect.Pointer, reflect.Slice, reflect.Map, reflect.Interface:
-		return true
-	case reflect.Struct:
-		return strings.HasPrefix(t.Name(), "Null")
-	default:
-		return false
-	}
+	return value.CanHoldNull(f.goType)
 }
 
 // NamesOf returns the fields' names.

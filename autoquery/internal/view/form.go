@@ -2,12 +2,11 @@ package view
 
 import (
 	"reflect"
-	"slices"
-	"strings"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/names"
+	"github.com/sesame-orm/sesame/internal/value"
 )
 
 // Form is what the body of one write may hold.
@@ -27,7 +26,9 @@ type Input struct {
 	Key       bool // it names the row
 	Version   bool // it is the version that the client has read
 	Generated bool // the server sets it in a new row, so a create takes only a null or a zero for it
-	Required  bool
+	// Fixed: an update of a row leaves its column alone, so it takes only the value that the row has already.
+	Fixed    bool
+	Required bool
 
 	spellings []string // folded, the likeliest first
 	path      []string // its keys in JSON, if it is in a nested object
@@ -58,10 +59,12 @@ func (f *Form) InputFor(c *model.Column) *Input {
 	return first(f.Inputs, func(in *Input) bool { return in.Column == c })
 }
 
-// HasObject reports whether name is that of an embedded struct, whose fields come in a JSON object of their own.
-func (f *Form) HasObject(name string) bool {
-	prefix := names.Fold(name) + "."
-	return slices.ContainsFunc(f.Inputs, func(in *Input) bool { return in.path != nil && strings.HasPrefix(in.spellings[0], prefix) })
+// IsWrittenBy reports whether an action can make use of a value for the input. A save may create a row.
+func (in *Input) IsWrittenBy(action Action) bool {
+	if action == Create {
+		return !in.Generated
+	}
+	return action == Save || !in.Fixed
 }
 
 // Nullable reports whether the input takes a null.
@@ -71,10 +74,10 @@ func (in *Input) Nullable() bool {
 		return false
 	}
 	storesZeroAsNull := c != nil && c.Field != nil && c.Field.NullZero
-	return in.GoType == nil || CanHoldNull(in.GoType) || storesZeroAsNull
+	return in.GoType == nil || value.CanHoldNull(in.GoType) || storesZeroAsNull
 }
 
-// ColumnInput returns an input that belongs to no form, to read a value for a column that a route sets.
+// ColumnInput returns an input that belongs to no form, to read a value for a column that no client writes.
 func ColumnInput(c *model.Column) *Input { return inputOf(&Field{Column: c, Type: typeOfColumn(c)}) }
 
 func inputOf(f *Field) *Input {

@@ -146,10 +146,11 @@ func (b *formBuilder) classify(in *Input, action Action) {
 	in.Key = c.Key && action != Create
 	in.Version = c == b.spec.Model.Version
 	in.Generated = in.Version || b.isGeneratedKey(c)
+	in.Fixed = action != Create && !in.Key && !in.Version && !c.Updatable()
 	switch {
 	case in.Key && action != Save, in.Version && action == Update:
 		in.Required = true
-	case action == Patch, action == Delete, in.Generated:
+	case action == Patch, action == Delete, in.Generated, in.Fixed:
 		in.Required = false
 	default:
 		in.Required = b.needsValue(c)
@@ -176,6 +177,6 @@ func (b *formBuilder) needsValue(c *model.Column) bool {
 		return false
 	}
 	// A struct's plain field that is left out is stored as its zero.
-	omittedIsNull := c.Field == nil || c.Field.NullZero || CanHoldNull(c.Type)
+	omittedIsNull := c.Field == nil || c.Field.NullZero || value.CanHoldNull(c.Type)
 	return c.Key || c.NotNull && omittedIsNull
 }

@@ -56,7 +56,7 @@ func Override(meaning *parse.Convention, op parse.Operator, template, format str
 		meaning.Format = format
 	}
 	if template != "" {
-		meaning.Template, err = parse.ParseTemplate(template)
+		meaning.Template, err = parse.TemplateOf(template)
 	}
 	return err
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sesame-orm/sesame/fluent"
+	"github.com/sesame-orm/sesame/internal/compile"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/relation"
 )
@@ -62,7 +63,7 @@ func (p FieldPath) Expr(root *model.Model) fluent.Expr[any] {
 		link, _ := many[len(many)-1].Source.Link() // Follow has checked it
 		root = link.Target
 	}
-	start := Table{root: root.Type}
+	start := Table{compile.Table{Root: root.Type}}
 	return ExprOf(start.node(sourceNames(toOne), p.Field.Column))
 }
 

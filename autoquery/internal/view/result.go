@@ -29,7 +29,7 @@ func (s *Spec) resultMembers() ([]*Field, []*Relation, error) {
 
 // bindResultField finds the column that fills f. Unless its tag names one, there need be none.
 func (s *Spec) bindResultField(f *Field, columns []*Field) error {
-	tag, err := parse.ParseTag(f.tag.Get("autoquery"))
+	tag, err := parse.TagOf(f.tag.Get("autoquery"))
 	if err != nil {
 		return err
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/internal/compile"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/names"
 )
@@ -112,7 +113,7 @@ func (r ColumnRule) matchesAmong(fields []*Field) []*Field {
 func reachableFields(start *model.Model) (fields []*Field) {
 	seen := map[*model.Model]bool{start: true}
 	for queue := []*model.Model{start}; len(queue) > 0; queue = queue[1:] {
-		t := Table{Model: queue[0]}
+		t := Table{compile.Table{Model: queue[0]}}
 		fields = append(fields, t.fields()...)
 		for _, relation := range t.Model.Relations {
 			link, err := relation.Link()

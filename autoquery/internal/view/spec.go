@@ -21,9 +21,7 @@ type Spec struct {
 	Result    *model.Model // of the struct that holds the rows; often Model itself
 	Variables []string     // of the endpoint's route
 
-	// ResolveJoins sets these.
-	Tables []*Table // Model's, then the joined ones
-	Joined []Join   // the joins, with the conditions that they need
+	Tables []*Table // Model's, then the joined ones; ResolveJoins sets them
 }
 
 // Options are the application's settings for what an endpoint shows and accepts. Endpoints may share them.

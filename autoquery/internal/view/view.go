@@ -2,6 +2,7 @@ package view
 
 import (
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/apidesc"
@@ -49,6 +50,14 @@ func (v *View) Relation(name string) *Relation {
 		return r
 	}
 	return first(v.Relations, func(r *Relation) bool { return names.Fold(r.Source.Name) == folded })
+}
+
+// HasObject reports whether name is that of an embedded struct, whose fields stand in a JSON object of their own.
+func (v *View) HasObject(name string) bool {
+	prefix := names.Fold(name) + "."
+	return slices.ContainsFunc(v.Fields, func(f *Field) bool {
+		return len(f.Out.Path) > 1 && strings.HasPrefix(names.Fold(f.Name), prefix)
+	})
 }
 
 // MaySortBy reports whether the options allow a sort key, which is a FieldPath's name or RandomOrder.

@@ -1,0 +1,104 @@
+package plan
+
+import (
+	"slices"
+
+	"github.com/sesame-orm/sesame/autoquery/internal/parse/body"
+	"github.com/sesame-orm/sesame/autoquery/internal/view"
+	"github.com/sesame-orm/sesame/internal/model"
+)
+
+// ReadOnlyValue is what an item gives for something that it cannot change. A client that reads a row and sends it back
+// has such values, so each is passed over if it is what the row has already.
+type ReadOnlyValue struct {
+	sent body.Field
+	// path is where a response shows it. It is nil for a hidden column, about which a guess must learn nothing.
+	path []string
+	// typed is the value for a column of the endpoint's own table, if it is one and could be read as that.
+	typed model.ColumnValue
+	// inNewRow is true if a save that creates a row stores it.
+	inNewRow bool
+}
+
+var errReadOnly = badRequest(CodeNotAllowed, "it cannot be written")
+
+// shows reports whether a name is in the rows that the endpoint answers with, when a request asks for nothing more.
+func (p *changePlanner) shows(name string) bool { return p.pathOf(name) != nil }
+
+func (p *changePlanner) pathOf(name string) []string {
+	if f := p.root.View.Field(name); f != nil && f.Out != nil {
+		return f.Out.Path
+	}
+	relation := p.root.View.Relation(name)
+	if relation == nil || !relation.ByDefault || relation.Out == nil {
+		return nil
+	}
+	if _, isOpen := p.root.Follow(relation); !isOpen {
+		return nil
+	}
+	return relation.Out.Path
+}
+
+// addReadOnly takes a field that the endpoint shows and the form lacks.
+func (p *changePlanner) addReadOnly(f body.Field) {
+	p.problems.add(f.Name, f.Err)
+	readOnly := ReadOnlyValue{sent: f, path: p.pathOf(f.Name)}
+	if shown := p.root.View.Field(f.Name); shown != nil && shown.Table == p.root.Spec.Tables[0] {
+		if v, err := decode(view.ColumnInput(shown.Column), f); err == nil {
+			readOnly.typed = model.ColumnValue{Column: shown.Column, Value: v}
+		}
+	}
+	p.readOnly = append(p.readOnly, readOnly)
+}
+
+// addFixed notes the value of an input that only a new row takes.
+func (p *changePlanner) addFixed(in *view.Input, f body.Field, v any) {
+	readOnly := ReadOnlyValue{sent: f, typed: model.ColumnValue{Column: in.Column, Value: v}, inNewRow: true}
+	isInput := func(shown *view.Field) bool { return shown.Column == in.Column && shown.Table == p.root.Spec.Tables[0] }
+	if i := slices.IndexFunc(p.root.View.Fields, isInput); i >= 0 {
+		readOnly.path = p.root.View.Fields[i].Out.Path
+	}
+	p.readOnly = append(p.readOnly, readOnly)
+}
+
+func (p *changePlanner) readOnlyInNewRow() error {
+	var problems Problems
+	for _, v := range p.readOnly {
+		if !v.inNewRow {
+			problems.add(v.sent.Name, errReadOnly)
+		}
+	}
+	return problems.err()
+}
+
+// CheckReadOnly refuses each read-only value that is not the row's. Shown is the row as the endpoint answers with it,
+// and stored returns what it holds in a column. That is nil if the endpoint may show something else than it stores.
+func (c *Change) CheckReadOnly(shown []byte, stored func(*model.Column) any) error {
+	var row any
+	if err := unmarshal(shown, &row); err != nil {
+		return err
+	}
+	var problems Problems
+	for _, v := range c.ReadOnly {
+		if !v.isUnchanged(row, stored) {
+			problems.add(v.sent.Name, errReadOnly)
+		}
+	}
+	return problems.err()
+}
+
+func (v ReadOnlyValue) isUnchanged(row any, stored func(*model.Column) any) bool {
+	if v.path == nil {
+		return false
+	}
+	// This allows for other spellings of the value, such as a time in another zone.
+	if c := v.typed.Column; c != nil && stored != nil && SameValue(c, v.typed.Value, stored(c)) {
+		return true
+	}
+	shown := row
+	for _, key := range v.path {
+		object, _ := shown.(map[string]any)
+		shown = object[key]
+	}
+	return isSentAs(shown, v.sent)
+}
