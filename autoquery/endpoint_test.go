@@ -240,7 +240,8 @@ func checkDescription(t *testing.T, _ *testdb.DB, s *session.Session) {
 	for _, column := range e.Columns {
 		assert.Equal(t, !slices.Contains([]string{"id", "tenantId", "version"}, column.Name), column.Writable, column.Name)
 		for op, argument := range column.Operators {
-			switch text := samples[column.Type]; op {
+			text := samples[column.Type]
+			switch op {
 			case "isNull", "isNotNull":
 				c.get("/tickets?" + argument)
 			case "between":

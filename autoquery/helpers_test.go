@@ -27,7 +27,8 @@ var priorityNames = []string{"low", "high"}
 func (p Priority) MarshalText() ([]byte, error) { return []byte(priorityNames[p]), nil }
 
 func (p *Priority) UnmarshalText(text []byte) error {
-	if *p = Priority(slices.Index(priorityNames, string(text))); *p < 0 {
+	*p = Priority(slices.Index(priorityNames, string(text)))
+	if *p < 0 {
 		return fmt.Errorf("use one of %v", priorityNames)
 	}
 	return nil
@@ -179,7 +180,8 @@ func (c caller) all(url, column string) (values string, links []string) {
 	for url != "" {
 		r := c.get(url)
 		values = strings.TrimSpace(values + " " + r.column(column))
-		if url = r.Next; url != "" {
+		url = r.Next
+		if url != "" {
 			require.Equal(c.t, "<"+url+`>; rel="next"`, r.Header().Get("Link"))
 			links = append(links, url)
 		}

@@ -221,16 +221,60 @@ func TestEachWriteOfARowRunsItsHookOnce(t *testing.T) {
 	})
 }
 
+func TestHowOftenTheApplicationsFunctionsRun(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		db.Create((*Checked)(nil))
+		db.Seed(&Checked{ID: 1})
+		calls := map[string]int{}
+		api := autoquery.New(db.Session(), quiet)
+		require.NoError(t, autoquery.Expose[Checked](api, "/checked",
+			autoquery.Writable(func(*autoquery.Request) error {
+				calls["authorizer"]++
+				return nil
+			}),
+			autoquery.SetOnWrite("Editor", func(*autoquery.Request) (any, error) {
+				calls["SetOnWrite"]++
+				return "me", nil
+			}),
+			autoquery.Hook(func(_ *autoquery.Request, q fluent.Query[Checked]) (fluent.Query[Checked], error) {
+				calls["Hook"]++
+				return q, nil
+			})))
+		patch := func(status int, body string, result error) {
+			t.Helper()
+			clear(calls)
+			validated(t, api, func(context.Context) error {
+				calls["Validate"]++
+				return result
+			}).send(status, "PATCH", "/checked/1", body)
+		}
+
+		patch(200, `{"name":"a"}`, nil)
+		assert.Equal(t, map[string]int{"authorizer": 1, "SetOnWrite": 1, "Validate": 1, "Hook": 2}, calls)
+		patch(200, `{"name":"b","editor":"me"}`, nil)
+		assert.Equal(t, map[string]int{"authorizer": 1, "SetOnWrite": 1, "Validate": 1, "Hook": 3}, calls)
+		patch(409, `{"name":"c"}`, fmt.Errorf("sesame: %w", session.ErrSerialization))
+		assert.Equal(t, map[string]int{"authorizer": 1, "SetOnWrite": 3, "Validate": 3, "Hook": 3}, calls)
+	})
+}
+
 // Checked is a model whose Validate does what the request's context says.
 type Checked struct {
-	ID   int64 `bun:",pk"`
-	Name string
+	ID           int64 `bun:",pk"`
+	Name, Editor string
 }
 
 type checkKey struct{}
 
 func (*Checked) Validate(ctx context.Context) error {
 	return ctx.Value(checkKey{}).(func(context.Context) error)(ctx)
+}
+
+// validated returns a caller for whose requests check stands in for Validate.
+func validated(t *testing.T, api http.Handler, check func(context.Context) error) caller {
+	return caller{t: t, handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		api.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), checkKey{}, check)))
+	})}
 }
 
 func TestValidateTellsTheClientNothingOfItsQueries(t *testing.T) {
@@ -243,10 +287,7 @@ func TestValidateTellsTheClientNothingOfItsQueries(t *testing.T) {
 		patch := func(status int, check func(context.Context) error) reply {
 			t.Helper()
 			log.Reset()
-			handler := http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-				api.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), checkKey{}, check)))
-			})
-			return caller{t: t, handler: handler}.send(status, "PATCH", "/checked/1", `{"name":"x"}`)
+			return validated(t, api, check).send(status, "PATCH", "/checked/1", `{"name":"x"}`)
 		}
 
 		for _, query := range []string{

@@ -160,7 +160,8 @@ type Register struct {
 }
 
 func (r *Register) Validate() error {
-	if r.Name = strings.TrimSpace(r.Name); r.Secret != r.Repeated {
+	r.Name = strings.TrimSpace(r.Name)
+	if r.Secret != r.Repeated {
 		return &autoquery.Error{Message: "no match", Fields: []autoquery.FieldError{{Code: "Mismatch", Field: "repeated", Message: "no match"}}}
 	}
 	return nil

@@ -111,7 +111,8 @@ func ExampleQuery_Page() {
 		page, err := q.Page(ctx, cursor)
 		check(err)
 		fmt.Println(len(page.Items), "tracks from", page.Items[0].Name)
-		if cursor = page.Next; cursor == "" {
+		cursor = page.Next
+		if cursor == "" {
 			break
 		}
 	}

@@ -24,7 +24,8 @@ func openStock() (context.Context, *session.Session) {
 	if err == nil {
 		_, err = s.DB().NewCreateTable().Model((*StockItem)(nil)).Exec(ctx)
 	}
-	if err = errors.Join(err, fluent.Insert(ctx, s, &StockItem{Code: "bolt", Count: 10})); err != nil {
+	err = errors.Join(err, fluent.Insert(ctx, s, &StockItem{Code: "bolt", Count: 10}))
+	if err != nil {
 		panic(err)
 	}
 	return ctx, s

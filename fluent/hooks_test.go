@@ -30,7 +30,8 @@ func (b *watchedBook) BeforeScanRow(context.Context) error {
 }
 
 func (b *watchedBook) AfterScanRow(context.Context) error {
-	if b.Trace += " after:" + b.Title; b.Author != nil {
+	b.Trace += " after:" + b.Title
+	if b.Author != nil {
 		b.Trace += " by " + b.Author.Name
 	}
 	if b.Title == "Elm" {

@@ -77,7 +77,8 @@ func callEachMethod(t *testing.T, v any, use func(any)) {
 		for in := range f.Type().Ins() {
 			args = append(args, reflect.Zero(in))
 		}
-		if last := len(args) - 1; f.Type().IsVariadic() {
+		last := len(args) - 1
+		if f.Type().IsVariadic() {
 			args[last] = reflect.Zero(args[last].Type().Elem())
 		}
 		require.NotPanics(t, func() {

@@ -20,7 +20,8 @@ func allPages[T any](t *testing.T, q fluent.Query[T]) []T {
 		page, err := q.Page(t.Context(), cursor)
 		require.NoError(t, err)
 		require.True(t, cursor == "" || len(page.Items) > 0, "a cursor led to an empty page")
-		if rows, cursor = append(rows, page.Items...), page.Next; cursor == "" {
+		rows, cursor = append(rows, page.Items...), page.Next
+		if cursor == "" {
 			return rows
 		}
 	}

@@ -127,7 +127,8 @@ func (q Query[T]) WithoutFilter(name string) Query[T] {
 // it read. Each caller gets rows of their own. Inside a transaction the cache is not used. A ttl of 0 turns caching off.
 func (q Query[T]) Cached(ttl time.Duration) Query[T] {
 	t := q.edit()
-	if t.EditExtras().CacheFor = ttl; ttl < 0 {
+	t.EditExtras().CacheFor = ttl
+	if ttl < 0 {
 		t.Fail(fault.Invalid("Cached(%s): the time cannot be negative", ttl))
 	}
 	return q
@@ -136,7 +137,8 @@ func (q Query[T]) Cached(ttl time.Duration) Query[T] {
 // WithTimeout limits the time of the terminal method, with all its statements. The error then matches context.DeadlineExceeded.
 func (q Query[T]) WithTimeout(timeout time.Duration) Query[T] {
 	t := q.edit()
-	if t.EditExtras().Timeout = timeout; timeout <= 0 {
+	t.EditExtras().Timeout = timeout
+	if timeout <= 0 {
 		t.Fail(fault.Invalid("WithTimeout(%s): the time must be positive", timeout))
 	}
 	return q
@@ -146,7 +148,8 @@ func (q Query[T]) WithTimeout(timeout time.Duration) Query[T] {
 // For Stream it applies to each batch.
 func (q Query[T]) WithRowLimit(n int) Query[T] {
 	t := q.edit()
-	if t.EditExtras().RowLimit = n; n <= 0 {
+	t.EditExtras().RowLimit = n
+	if n <= 0 {
 		t.Fail(fault.Invalid("WithRowLimit(%d): the limit must be positive", n))
 	}
 	return q

@@ -95,13 +95,18 @@ func (q Query[T]) GetWithTotal(ctx context.Context) (rows []T, total int64, err 
 	if t.Lock != 0 {
 		return nil, 0, fault.Invalid("LockForUpdate cannot be combined with a total")
 	}
-	if rows, err = q.Get(ctx); err != nil {
+	rows, err = q.Get(ctx)
+	if err != nil {
 		return nil, 0, err
 	}
-	if (!t.HasTake || len(rows) < t.Take) && (len(rows) > 0 || t.Skip == 0) {
+	// A page that is not full is the last one, so it tells the total, unless Skip has gone past the end.
+	isFull := t.HasTake && len(rows) >= t.Take
+	mayBePastEnd := len(rows) == 0 && t.Skip > 0
+	if !isFull && !mayBePastEnd {
 		return rows, int64(t.Skip + len(rows)), nil
 	}
-	if total, err = q.Count(ctx); err != nil {
+	total, err = q.Count(ctx)
+	if err != nil {
 		return nil, 0, err
 	}
 	return rows, total, nil

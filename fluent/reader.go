@@ -76,7 +76,8 @@ func (r *Reader) IsNull(i int) bool { return !r.has(i) || r.cells.Values[i] == n
 
 func convert[V any](r *Reader, i int, dest *V) V {
 	var zero V
-	if *dest = zero; r.IsNull(i) {
+	*dest = zero
+	if r.IsNull(i) {
 		return zero
 	}
 	src := r.cells.Values[i]

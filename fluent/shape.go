@@ -36,8 +36,9 @@ func (q Query[T]) Having(conds ...Cond) Query[T] {
 }
 
 // Join adds an inner join. The target is a relation (&t.Album, "Album.Artist"), a stand-in from [Fields] or [Alias], or a
-// table's name ("album", "employee AS manager"). A relation brings its own condition, and so does a model that exactly one
-// relation leads to; any other target needs one. Rows repeat for each match of a to-many join.
+// table's name ("album", "employee AS manager"). A relation brings its own condition. So does a model that exactly one
+// relation leads to, or failing that, leads back from. Any other target needs one.
+// Rows repeat for each match of a to-many join.
 func (q Query[T]) Join(target any, on ...Cond) Query[T] { return q.join(tree.InnerJoin, target, on) }
 
 // LeftJoin is Join that keeps rows with no match. The target's filters are part of its ON clause.
@@ -90,7 +91,8 @@ func (q Query[T]) LockForUpdate(opts ...LockOption) Query[T] {
 	t := q.edit()
 	t.Lock = tree.Locked
 	for _, opt := range opts {
-		if t.Lock |= tree.Lock(opt); opt&^(Shared|NoWait|SkipLocked|IgnoreOnSQLite) != 0 {
+		t.Lock |= tree.Lock(opt)
+		if opt&^(Shared|NoWait|SkipLocked|IgnoreOnSQLite) != 0 {
 			t.Fail(fault.Invalid("%d is not a lock option", opt))
 		}
 	}

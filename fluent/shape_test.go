@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+	"github.com/uptrace/bun"
 
 	"github.com/sesame-orm/sesame/fluent"
 )
@@ -86,6 +87,29 @@ func TestJoinsAndGroups(t *testing.T) {
 		} {
 			t.Run(name, func(t *testing.T) { require.Equal(t, c.want, jsonOf(t, c.q)) })
 		}
+	})
+}
+
+func TestAJoinFollowsARelationThatPointsBack(t *testing.T) {
+	type writer struct {
+		bun.BaseModel `bun:"table:author"`
+
+		ID int64 `bun:",pk"`
+	}
+	type work struct {
+		bun.BaseModel `bun:"table:book"`
+
+		ID       int64 `bun:",pk"`
+		AuthorID *int64
+		Writer   *writer `bun:"rel:belongs-to,join:author_id=id"`
+	}
+	w, k := fluent.Fields[writer](), fluent.Fields[work]()
+	eachLibrary(t, func(t *testing.T, l library) {
+		pairs := fluent.From[writer](l.s).Select(&w.ID, &k.ID).OrderBy(&w.ID, &k.ID)
+		require.Equal(t, `[[1,1],[1,2],[2,3],[2,4]]`, jsonOf(t, pairs.Join(k)))
+		require.Equal(t, `[[1,1],[1,2],[2,3],[2,4],[3,null]]`, jsonOf(t, pairs.LeftJoin(k)))
+		_, err := fluent.From[writer](l.s).Join(aBook).Get(t.Context())
+		require.ErrorContains(t, err, "needs a condition")
 	})
 }
 

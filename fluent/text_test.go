@@ -81,7 +81,8 @@ func TestTextMatchingAgreesWithPackageStrings(t *testing.T) {
 	}
 	var bodies, needles []string
 	for i := range 300 {
-		if bodies = append(bodies, word(5)); i < 40 {
+		bodies = append(bodies, word(5))
+		if i < 40 {
 			needles = append(needles, word(2))
 		}
 	}

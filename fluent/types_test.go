@@ -26,7 +26,8 @@ import (
 type suit int8
 
 func (s *suit) UnmarshalText(text []byte) error {
-	if *s = suit(slices.Index([]string{"clubs", "hearts", "spades"}, string(text))); *s < 0 {
+	*s = suit(slices.Index([]string{"clubs", "hearts", "spades"}, string(text)))
+	if *s < 0 {
 		return fmt.Errorf("%q is no suit", text)
 	}
 	return nil
@@ -47,7 +48,8 @@ func (l commaList) Value() (driver.Value, error) {
 }
 
 func (l *commaList) Scan(src any) error {
-	if *l = nil; src != nil && fmt.Sprintf("%s", src) != "" {
+	*l = nil
+	if src != nil && fmt.Sprintf("%s", src) != "" {
 		*l = strings.Split(fmt.Sprintf("%s", src), ",")
 	}
 	return nil

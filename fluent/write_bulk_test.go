@@ -22,7 +22,8 @@ func TestNilPointersInALargeInsertTakeTheTablesDefaults(t *testing.T) {
 	db.Exec("CREATE TABLE bulk_labels (id bigint PRIMARY KEY, plain text, filled text DEFAULT 'by the table')")
 	var rows []*bulkLabel
 	for id := range int64(40) {
-		if rows = append(rows, &bulkLabel{ID: id}); id%2 == 0 {
+		rows = append(rows, &bulkLabel{ID: id})
+		if id%2 == 0 {
 			rows[id].Plain, rows[id].Filled = new("given"), new("given")
 		}
 	}

@@ -34,7 +34,8 @@ func Open(ctx context.Context, url string, opts ...Option) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	if config.Opened = true; config.Connections == 0 {
+	config.Opened = true
+	if config.Connections == 0 {
 		config.Connections = defaultConnections
 	}
 	e, err := open(ctx, url, config)
@@ -48,7 +49,7 @@ func Open(ctx context.Context, url string, opts ...Option) (*Session, error) {
 }
 
 func open(ctx context.Context, url string, config *engine.Config) (*engine.Engine, error) {
-	db, driver, err := connect(url, config)
+	db, opener, err := connect(url, config)
 	if err != nil {
 		return nil, err
 	}
@@ -56,16 +57,16 @@ func open(ctx context.Context, url string, config *engine.Config) (*engine.Engin
 		return nil, &fault.Error{Kind: fault.ErrUnavailable, Cause: err, Driver: true}
 	}
 	for _, replicaURL := range config.ReplicaURLs {
-		replica, replicaDriver, err := connect(replicaURL, config)
+		replica, replicaOpener, err := connect(replicaURL, config)
 		if err != nil {
 			return nil, err
 		}
-		if replicaDriver.Dialect().Name() != driver.Dialect().Name() {
+		if replicaOpener.Dialect().Name() != opener.Dialect().Name() {
 			return nil, fault.Invalid("a replica must be the same kind of database as the primary")
 		}
 		config.Replicas = append(config.Replicas, replica)
 	}
-	return engine.New(bun.NewDB(db, driver.Dialect()), config)
+	return engine.New(bun.NewDB(db, opener.Dialect()), config)
 }
 
 func connect(url string, config *engine.Config) (*sql.DB, engine.Opener, error) {
@@ -75,23 +76,23 @@ func connect(url string, config *engine.Config) (*sql.DB, engine.Opener, error) 
 	if !known {
 		return nil, engine.Opener{}, fault.Invalid("a database URL starts with sqlite:, postgres://, mysql:// or sqlserver://")
 	}
-	driver, linked := engine.OpenerFor(name)
+	opener, linked := engine.OpenerFor(name)
 	if !linked {
-		return nil, driver, fault.Invalid(`the %s driver is not linked in; add: import _ "github.com/sesame-orm/sesame/session/%[1]s"`, name)
+		return nil, opener, fault.Invalid(`the %s driver is not linked in; add: import _ "github.com/sesame-orm/sesame/session/%[1]s"`, name)
 	}
 	if name != "sqlite" {
 		rest = escapeEarlyAts(rest)
 	}
 	if name != "sqlite" && !isWellFormed(name+":"+rest) {
 		// No part of it is shown: where the password ends is just what is unclear.
-		return nil, driver, fault.Invalid("the URL is not of the form %s://USER:PASSWORD@HOST:PORT/…; write @ / ? # %% in a password as %%40 %%2F %%3F %%23 %%25", name)
+		return nil, opener, fault.Invalid("the URL is not of the form %s://USER:PASSWORD@HOST:PORT/…; write @ / ? # %% in a password as %%40 %%2F %%3F %%23 %%25", name)
 	}
-	db, err := driver.Connect(name+":"+rest, config)
+	db, err := opener.Connect(name+":"+rest, config)
 	if err != nil {
-		return nil, driver, fmt.Errorf("sesame: open %s: %w", name, err)
+		return nil, opener, fmt.Errorf("sesame: open %s: %w", name, err)
 	}
 	config.Closers = slices.Insert(config.Closers, 0, db.Close)
-	return db, driver, nil
+	return db, opener, nil
 }
 
 // escapeEarlyAts escapes each @ in a password. Pgx would take what follows the first one for the host, and show it.
@@ -106,11 +107,14 @@ func escapeEarlyAts(rest string) string {
 // isWellFormed also refuses a URL that parses only because an unescaped password was taken for a port and a path.
 func isWellFormed(text string) bool {
 	u, err := url.Parse(text)
-	return err == nil && strings.HasPrefix(text, u.Scheme+"://") && u.Fragment == "" && !strings.Contains(u.EscapedPath(), "@") &&
-		!slices.ContainsFunc(strings.Split(u.RawQuery, "&"), func(pair string) bool {
-			key, _, _ := strings.Cut(pair, "=")
-			return strings.Contains(key, "@")
-		})
+	if err != nil || !strings.HasPrefix(text, u.Scheme+"://") || u.Fragment != "" {
+		return false
+	}
+	hasAtInKey := func(pair string) bool {
+		key, _, _ := strings.Cut(pair, "=")
+		return strings.Contains(key, "@")
+	}
+	return !strings.Contains(u.EscapedPath(), "@") && !slices.ContainsFunc(strings.Split(u.RawQuery, "&"), hasAtInKey)
 }
 
 var passwordPlaces = regexp.MustCompile(`(?i)^[^/]*//[^:@/]*:(.+)@|[?&;](?:password|pwd|sslpassword)=([^&;]+)`)

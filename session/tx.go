@@ -33,7 +33,8 @@ func ReadOnly() TxOption {
 // The pauses start at 2 ms and double up to 250 ms. Only the outermost transaction retries, and the function must be safe to repeat.
 func Retry(attempts int) TxOption {
 	return func(o *engine.TxOptions) error {
-		if o.Attempts = attempts; attempts < 1 {
+		o.Attempts = attempts
+		if attempts < 1 {
 			return fault.Invalid("Retry needs at least 1 attempt, and got %d", attempts)
 		}
 		return nil

@@ -84,7 +84,8 @@ func deadlockIsRetried(t *testing.T, s tallies) {
 				runs.Add(1)
 				const bump = "UPDATE tallies SET count = count + 1 WHERE id = ?"
 				_, err := fluent.Exec(ctx, s.Session, bump, first)
-				if meet(); err == nil {
+				meet()
+				if err == nil {
 					_, err = s.Bun(ctx).ExecContext(ctx, bump, 1-first) // plain bun's errors count too
 				}
 				return err

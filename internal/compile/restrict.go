@@ -12,7 +12,7 @@ import (
 )
 
 // restrictAll is the restrict pass: the only place that adds soft delete and global filters to a statement.
-// A filter's condition may bring in more tables, which join the end of the list and are restricted in their turn.
+// A filter's condition may bring in more tables, which join the end of the list and are restricted like any other.
 func (r *resolver) restrictAll() {
 	for i := 0; i < len(r.tables) && r.err == nil; i++ {
 		if t := r.tables[i]; !t.Restricted {

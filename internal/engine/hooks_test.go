@@ -48,3 +48,8 @@ func TestHooksSeeEachStatementOnceWithoutItsValues(t *testing.T) {
 		require.ErrorIs(t, events[1].Err, fault.ErrDuplicateKey)
 	}
 }
+
+func TestBunsTransactionHasTheFieldsThatAreSet(t *testing.T) {
+	require.True(t, txContextKnown, "bun has moved Tx.ctx, so its RunInTx would pass on a context without Sesame's transaction")
+	require.True(t, txDatabaseKnown, "bun has moved Tx.db, so a joined transaction would invalidate every table")
+}

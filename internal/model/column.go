@@ -4,6 +4,7 @@ import (
 	"encoding"
 	"encoding/json"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/uptrace/bun/schema"
@@ -44,13 +45,13 @@ type Column struct {
 
 func (c *Column) finish(m *Model) {
 	c.Model = m
-	for _, key := range m.Keys {
-		c.Key = c.Key || key == c
-	}
+	c.Key = c.Key || slices.Contains(m.Keys, c)
 	if c.Field != nil {
 		return
 	}
-	c.GoName, c.Type, c.Decode = c.Name, c.Kind.GoType(), c.Kind.Decoder()
+	c.GoName = c.Name
+	c.Type = c.Kind.GoType()
+	c.Decode = c.Kind.Decoder()
 	if c.Kind == value.Array {
 		c.Decode = value.ArrayDecoder(c.Element)
 	}
@@ -109,18 +110,25 @@ func (c *Column) encode(v any) (any, error) {
 func EncodeElements(list reflect.Value, kind value.Kind) ([]any, error) {
 	items := make([]any, list.Len())
 	for i := range items {
-		item := list.Index(i).Interface()
-		var err error
-		if nested, ok := item.([]any); ok && kind != value.JSON {
-			items[i], err = EncodeElements(reflect.ValueOf(nested), kind)
-		} else if number, ok := item.(json.Number); ok {
-			items[i], err = value.Coerce(string(number), kind)
-		} else if items[i], err = value.Encode(item); err == nil {
-			items[i], err = value.Coerce(items[i], kind)
-		}
+		item, err := encodeElement(list.Index(i).Interface(), kind)
 		if err != nil {
 			return nil, err
 		}
+		items[i] = item
 	}
 	return items, nil
+}
+
+func encodeElement(item any, kind value.Kind) (any, error) {
+	if nested, ok := item.([]any); ok && kind != value.JSON {
+		return EncodeElements(reflect.ValueOf(nested), kind)
+	}
+	if number, ok := item.(json.Number); ok {
+		return value.Coerce(string(number), kind)
+	}
+	encoded, err := value.Encode(item)
+	if err != nil {
+		return nil, err
+	}
+	return value.Coerce(encoded, kind)
 }

@@ -79,7 +79,10 @@ func (m *Model) IsStruct() bool { return m.Type != record.Type }
 
 // SameTable reports whether two models describe one table.
 func (m *Model) SameTable(other *Model) bool {
-	return strings.EqualFold(m.Table, other.Table) && (strings.EqualFold(m.Schema, other.Schema) || m.namesHomeOf(other) || other.namesHomeOf(m))
+	if !strings.EqualFold(m.Table, other.Table) {
+		return false
+	}
+	return strings.EqualFold(m.Schema, other.Schema) || m.namesHomeOf(other) || other.namesHomeOf(m)
 }
 
 func (m *Model) namesHomeOf(other *Model) bool {

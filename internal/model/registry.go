@@ -116,7 +116,8 @@ func addColumns(m *Model, table *schema.Table) error {
 			m.SoftDelete = c
 		}
 		if slices.Contains(strings.Split(c.Tag.Get("sesame"), ","), "version") {
-			if !c.Kind.IsInteger() || f.IsPtr || f.IndirectType.Kind() == reflect.Struct || m.Version != nil {
+			isPlainInteger := c.Kind.IsInteger() && !f.IsPtr && f.IndirectType.Kind() != reflect.Struct
+			if !isPlainInteger || m.Version != nil {
 				return fmt.Errorf("%s cannot be the version: a model has one, and it is a plain integer", f.GoName)
 			}
 			m.Version = c
@@ -157,7 +158,8 @@ func (r *Registry) link(m *Model, rel *schema.Relation) (*Link, error) {
 		link.TypeColumn, link.TypeName = target.Column(rel.PolymorphicField.Name), rel.PolymorphicValue
 	}
 	if rel.M2MTable != nil {
-		if link.Junction, err = r.Of(rel.M2MTable.Type); err != nil {
+		link.Junction, err = r.Of(rel.M2MTable.Type)
+		if err != nil {
 			return nil, err
 		}
 		link.JunctionFrom, link.JunctionTo = columnsOf(link.Junction, rel.M2MBasePKs), columnsOf(link.Junction, rel.M2MJoinPKs)

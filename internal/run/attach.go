@@ -23,7 +23,8 @@ func attacher(inc *compile.Include, children *scan.Result) func(parent mem.Ptr, 
 	fieldAt, fieldType := fieldLocator(inc.Holder, inc.Field.Index), inc.Field.Type
 	if !inc.Relation.ToMany() {
 		return func(parent mem.Ptr, g group) {
-			switch field := fieldAt(parent); {
+			field := fieldAt(parent)
+			switch {
 			case g.length == 0:
 				field.Value(fieldType).SetZero()
 			case fieldType.Kind() == reflect.Pointer:

@@ -111,14 +111,16 @@ func (q *Select) IsPaged() bool { return q.HasTake || q.Skip > 0 }
 
 // SetSkip sets Skip.
 func (q *Select) SetSkip(n int) {
-	if q.Skip = n; n < 0 {
+	q.Skip = n
+	if n < 0 {
 		q.Fail(fault.Invalid("Skip(%d): the number of rows cannot be negative", n))
 	}
 }
 
 // SetTake sets Take.
 func (q *Select) SetTake(n int) {
-	if q.Take, q.HasTake = n, true; n < 0 {
+	q.Take, q.HasTake = n, true
+	if n < 0 {
 		q.Fail(fault.Invalid("Take(%d): the number of rows cannot be negative", n))
 	}
 }

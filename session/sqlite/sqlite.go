@@ -74,17 +74,20 @@ func connect(address string, config *engine.Config) (*sql.DB, error) {
 func parse(address string) (path string, parameters url.Values, err error) {
 	path, parameters = strings.TrimPrefix(address, "sqlite:"), url.Values{}
 	if i := strings.LastIndexByte(path, '?'); i >= 0 && strings.Contains(path[i:], "=") {
-		if parameters, err = url.ParseQuery(path[i+1:]); err != nil {
+		parameters, err = url.ParseQuery(path[i+1:])
+		if err != nil {
 			return "", nil, err
 		}
 		path = path[:i]
 	}
 	if uri, ok := strings.CutPrefix(path, "file:"); ok {
-		if path, err = url.PathUnescape(uri); err != nil {
+		path, err = url.PathUnescape(uri)
+		if err != nil {
 			return "", nil, err
 		}
 	}
-	if path = strings.TrimPrefix(path, "//"); path == "" {
+	path = strings.TrimPrefix(path, "//")
+	if path == "" {
 		return "", nil, errors.New("the URL has no path; write sqlite:PATH or sqlite::memory:") //nolint:revive,staticcheck // the colon is part of the URL
 	}
 	return path, parameters, nil

@@ -1,6 +1,7 @@
 package release
 
 import (
+	"maps"
 	"os/exec"
 	"slices"
 	"strings"
@@ -29,24 +30,83 @@ func TestAProgramLinksOnlyWhatItImports(t *testing.T) {
 	}
 }
 
-// layers are the top-level folders, highest first.
-var layers = []string{"cmd", "examples", "autoquery", "fluent", "relation", "softdelete", "session", "internal", "cache"}
+// layers lists every package of the product, highest first, as docs/architecture.md does. A package imports only from
+// later lines, so those on one line know nothing of each other.
+var layers = []string{
+	"cmd/sesame examples/musicstore examples/orders examples/quickstart",
+	"cmd/sesame/internal/gen autoquery/server",
+	"autoquery/explorer autoquery/client",
+	"autoquery",
+	"autoquery/internal/plan autoquery/internal/route",
+	"autoquery/internal/view",
+	"autoquery/internal/parse/body autoquery/internal/apidesc/openapi",
+	"autoquery/internal/parse autoquery/internal/render autoquery/internal/apidesc",
 
-// testSupport stands above the library, which it helps to test.
-var testSupport = []string{"internal/test/testdb", "internal/test/testserver", "internal/test/chinook", "internal/test/awkward"}
+	"fluent relation softdelete",
+	"session session/mysql session/postgres session/sqlite session/sqlserver",
 
-func TestImportsPointDownAndUnsafeHasOneHome(t *testing.T) {
-	layerOf := func(name string) int { return slices.Index(layers, strings.Split(name, "/")[0]) }
+	"internal/run",
+	"internal/run/cursor",
+	"internal/engine",
+	"internal/engine/drivers internal/engine/tablecache internal/engine/dburl",
+	"internal/compile",
+	"internal/compile/dialect internal/compile/rules",
+	"internal/compile/ir internal/compile/sqltext",
+	"internal/tree",
+	"internal/tree/standin",
+	"internal/model/catalog",
+	"internal/model",
+	"internal/scan",
+	"internal/value",
+	"internal/value/record internal/value/wire",
+	"cache/rediscache",
+	"cache internal/fault internal/names internal/mem internal/fields",
+}
+
+func layerOf(name string) int {
+	return slices.IndexFunc(layers, func(layer string) bool { return slices.Contains(strings.Fields(layer), name) })
+}
+
+// productImports returns what each package imports. It leaves out test support, which stands above all of them.
+func productImports(t *testing.T) map[string][]string {
+	t.Helper()
+	imports := map[string][]string{}
 	for _, line := range goList(t, "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./...") {
-		imports := strings.Fields(line)
-		name := strings.TrimPrefix(imports[0], module)
-		require.GreaterOrEqual(t, layerOf(name), 0, "%s is in no layer", name)
-		for _, imported := range imports[1:] {
-			assert.False(t, imported == "unsafe" && name != "internal/mem", "%s imports unsafe", name)
-			if own, ok := strings.CutPrefix(imported, module); ok && !slices.Contains(testSupport, name) {
-				assert.GreaterOrEqual(t, layerOf(own), layerOf(name), "%s imports %s", name, own)
-				assert.NotContains(t, testSupport, own, "%s imports test support", name)
+		fields := strings.Fields(line)
+		if name := strings.TrimPrefix(fields[0], module); !strings.HasPrefix(name, "internal/test/") {
+			imports[name] = fields[1:]
+		}
+	}
+	return imports
+}
+
+func TestImportsPointDown(t *testing.T) {
+	imports := productImports(t)
+	require.ElementsMatch(t, strings.Fields(strings.Join(layers, " ")), slices.Collect(maps.Keys(imports)), "each package is in one layer")
+	for name, all := range imports {
+		for _, imported := range all {
+			if own, ok := strings.CutPrefix(imported, module); ok {
+				assert.Greater(t, layerOf(own), layerOf(name), "%s imports %s", name, own)
 			}
 		}
+	}
+}
+
+func TestEachOfTheseImportsHasItsHome(t *testing.T) {
+	homes := map[string][]string{
+		"unsafe": {"internal/mem"},
+		// The rest asks what a database can do, and not which one it is.
+		"github.com/uptrace/bun/dialect": {"internal/compile/dialect", "internal/model/catalog", "cmd/sesame/internal/gen"},
+	}
+	importers := map[string][]string{}
+	for name, all := range productImports(t) {
+		for _, imported := range all {
+			importers[imported] = append(importers[imported], name)
+		}
+		isDriverFree := strings.HasPrefix(name, "internal/compile") || name == "internal/scan"
+		assert.False(t, isDriverFree && slices.Contains(all, "database/sql"), "%s imports database/sql", name)
+	}
+	for imported, home := range homes {
+		assert.ElementsMatch(t, home, importers[imported], "the importers of %s", imported)
 	}
 }
