@@ -16,7 +16,7 @@ func (r *resolver) assignments(t *table, change Change) []ir.Assignment {
 	if change.Delete && (change.Force || softDelete == nil) {
 		return nil
 	}
-	set := make([]ir.Assignment, 0, len(change.Assignments)+2)
+	set := make([]ir.Assignment, 0, len(change.Assignments)+len(change.Values)+2)
 	switch {
 	case change.Delete:
 		mark, err := softDelete.Encode(tableRules.DeletedMark(change.Now))
@@ -26,8 +26,11 @@ func (r *resolver) assignments(t *table, change Change) []ir.Assignment {
 		r.invalid("%s has no soft delete, so there is nothing to restore", m.Name)
 	case change.Restore:
 		set = append(set, r.store(softDelete, r.liveMark(tableRules)))
-	case len(change.Assignments) == 0:
+	case len(change.Assignments) == 0 && len(change.Values) == 0:
 		r.invalid("Update needs at least one assignment")
+	}
+	for _, v := range change.Values {
+		set = append(set, r.assignValue(v.Column, v.Value))
 	}
 	for _, a := range change.Assignments {
 		next := r.assignment(t, a)
@@ -71,14 +74,20 @@ func (r *resolver) assignment(t *table, a tree.Assignment) ir.Assignment {
 		r.invalid("%s is not a column of %s that can be written", describe(target), t.Model.Name)
 		return ir.Assignment{}
 	}
-	column := target.column
 	if a.Value.Op != tree.Value {
-		return ir.Assignment{Column: column, Value: r.exprOf(a.Value)}
+		return ir.Assignment{Column: target.column, Value: r.exprOf(a.Value)}
 	}
-	if column.UpdatesToNull(a.Value.Value) {
+	return r.assignValue(target.column, a.Value.Value)
+}
+
+func (r *resolver) assignValue(column *model.Column, v any) ir.Assignment {
+	if column.Generated {
+		r.invalid("%s is not a column of %s that can be written", column, column.Model.Name)
+	}
+	if column.UpdatesToNull(v) {
 		return r.store(column, nil)
 	}
-	encoded, err := r.dialect.Storable(column, a.Value.Value)
+	encoded, err := r.dialect.Storable(column, v)
 	r.fail(err)
 	return r.store(column, encoded)
 }

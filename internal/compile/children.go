@@ -9,8 +9,7 @@ import (
 
 // resolve builds the statement that reads the include's rows, and fills in its plan and its own includes.
 func (inc *Include) resolve(env *Env) error {
-	r := new(resolver) // not from the pool, because the statement is kept
-	r.start(env)
+	r := env.beginKept()
 	s := r.open(&inc.query, inc.Link.Target)
 	root := s.root()
 	root.via = inc.via

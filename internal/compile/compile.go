@@ -37,6 +37,25 @@ type Env struct {
 	Cached  bool     // statements list the tables that they read
 
 	evaluated []evaluatedFilter
+	kept      [8]*resolver // of the first includes; the collector takes any others
+}
+
+// beginKept is begin for a statement that is printed later. Its resolver is released with the Env.
+func (env *Env) beginKept() *resolver {
+	r := begin(env)
+	if free := slices.Index(env.kept[:], nil); free >= 0 {
+		env.kept[free] = r
+	}
+	return r
+}
+
+// Release ends the run. The includes that were compiled in it must not be used afterwards.
+func (env *Env) Release() {
+	for _, r := range env.kept {
+		if r != nil {
+			r.release()
+		}
+	}
 }
 
 // Statement is SQL that is ready to run.

@@ -83,28 +83,62 @@ func (r *resolver) fewestItems(s *scope) []item {
 
 // list fills in the scope's SELECT list.
 func (r *resolver) list(s *scope, items []item) {
-	q := s.query
-	s.body.Distinct = q.Distinct
-	if q.RawSelect != nil {
-		r.selectOnly(s, r.fragment(q.RawSelect))
+	root := s.root()
+	if !startsWithAllOf(root, items) || s.query.Distinct || s.query.RawSelect != nil {
+		r.listEach(s, items)
 		return
 	}
-	s.body.Items = r.itemSlab.take(len(items))
+	rest := items[len(root.Model.Columns):]
+	s.body.Items = append(r.itemSlab.list(1+len(rest)), ir.Item{Expr: r.allColumns(root)})
+	r.appendItems(s, rest)
+}
+
+func startsWithAllOf(t *table, items []item) bool {
+	columns := t.Model.Columns
+	if len(columns) == 0 || len(items) < len(columns) {
+		return false
+	}
+	for i, column := range columns {
+		if it := &items[i]; it.column != column || !it.isIn(t) || it.forCursor {
+			return false
+		}
+	}
+	return true
+}
+
+func (r *resolver) allColumns(t *table) *ir.Expr {
+	e := r.node(ir.AllColumns)
+	e.Source = &t.Source
+	return e
+}
+
+// listEach is list with one entry for each item.
+func (r *resolver) listEach(s *scope, items []item) {
+	s.body.Distinct = s.query.Distinct
+	if raw := s.query.RawSelect; raw != nil {
+		r.selectOnly(s, r.fragment(raw))
+		return
+	}
+	s.body.Items = r.itemSlab.list(len(items))
+	r.appendItems(s, items)
+}
+
+func (r *resolver) appendItems(s *scope, items []item) {
 	for i := range items {
 		e := r.expr(items[i].operand)
 		switch {
 		case items[i].forCursor:
 			e = r.unary(ir.CursorForm, e)
-		case q.Distinct && e.Kind == value.JSON:
+		case s.query.Distinct && e.Kind == value.JSON:
 			e = r.unary(ir.Comparable, e)
 		}
-		s.body.Items[i].Expr = e
+		s.body.Items = append(s.body.Items, ir.Item{Expr: e})
 	}
 }
 
 // namedList is list for a derived table, whose columns need the names that itemName gives.
 func (r *resolver) namedList(s *scope, items []item) {
-	r.list(s, items)
+	r.listEach(s, items)
 	if s.query.RawSelect != nil {
 		return
 	}

@@ -16,7 +16,7 @@ func (r *resolver) intoStruct(p *projection, s *scope, items []item) {
 		return
 	}
 	if items == nil {
-		p.columnsForFields(s, target)
+		r.columnsForFields(p, s, target)
 	} else {
 		r.fieldsForItems(p, s, target, items)
 	}
@@ -25,13 +25,13 @@ func (r *resolver) intoStruct(p *projection, s *scope, items []item) {
 	}
 }
 
-func (p *projection) columnsForFields(s *scope, target *model.Model) {
+func (r *resolver) columnsForFields(p *projection, s *scope, target *model.Model) {
 	fields := target.Columns
 	if target != s.root().Model {
 		fields = slices.Concat(fields, target.ScanOnly)
 	}
 	const forKeys = 2
-	p.items = make([]item, 0, len(fields)+forKeys)
+	p.items = r.selectedSlab.list(len(fields) + forKeys)
 	p.plan.Cells = make([]scan.Cell, 0, len(fields)+forKeys)
 	for _, field := range fields {
 		if from, ok := columnFor(s, field); ok {

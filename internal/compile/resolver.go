@@ -14,18 +14,21 @@ import (
 // resolver builds one statement. It keeps its first error and carries on, so its methods return none.
 // What it has built after an error is never printed.
 type resolver struct {
+	progress
+	// These keep their memory for the next statement.
+	tables       []*table // one for each mention of a table
+	firstAliases []string
+	slabs
+}
+
+type progress struct {
 	env     *Env
 	dialect *dialect.Dialect
 	err     error
 	depth   int
-	surroundings
-
-	tables []*table // one for each mention of a table
 	// hidesTables is set by raw SQL that has a source of its own.
 	hidesTables bool
-
-	firstAliases []string
-	slabs
+	surroundings
 }
 
 // surroundings is what a node's meaning depends on besides the node.
@@ -37,12 +40,13 @@ type surroundings struct {
 }
 
 type slabs struct {
-	exprSlab    slab[ir.Expr]
-	listSlab    slab[*ir.Expr]
-	itemSlab    slab[ir.Item]
-	sortKeySlab slab[ir.SortKey]
-	scopeSlab   slab[scope]
-	tableSlab   slab[table]
+	exprSlab     slab[ir.Expr]
+	listSlab     slab[*ir.Expr]
+	itemSlab     slab[ir.Item]
+	sortKeySlab  slab[ir.SortKey]
+	scopeSlab    slab[scope]
+	tableSlab    slab[table]
+	selectedSlab slab[item]
 }
 
 var resolvers = sync.Pool{New: func() any { return new(resolver) }}
@@ -50,11 +54,6 @@ var resolvers = sync.Pool{New: func() any { return new(resolver) }}
 // begin returns a resolver from the pool. The caller releases it once it has no more use for the statement's data.
 func begin(env *Env) *resolver {
 	r := resolvers.Get().(*resolver)
-	r.start(env)
-	return r
-}
-
-func (r *resolver) start(env *Env) {
 	r.env = env
 	r.dialect = env.Schema.Dialect()
 	r.aliases = &r.firstAliases
@@ -62,6 +61,7 @@ func (r *resolver) start(env *Env) {
 		r.lift(set.Lifted(env.Context))
 	}
 	r.lift(env.Lifted)
+	return r
 }
 
 func (r *resolver) release() {
@@ -71,8 +71,11 @@ func (r *resolver) release() {
 	r.sortKeySlab.reset()
 	r.scopeSlab.reset()
 	r.tableSlab.reset()
+	r.selectedSlab.reset()
 	clear(r.tables)
-	*r = resolver{tables: r.tables[:0], firstAliases: r.firstAliases[:0], slabs: r.slabs}
+	r.tables = r.tables[:0]
+	r.firstAliases = r.firstAliases[:0]
+	r.progress = progress{}
 	resolvers.Put(r)
 }
 

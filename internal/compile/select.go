@@ -74,9 +74,7 @@ func (r *resolver) read(s *scope, o Options) Read {
 	}
 
 	if wholeRows {
-		all := r.node(ir.AllColumns)
-		all.Source = &root.Source
-		r.selectOnly(s, all)
+		r.selectOnly(s, r.allColumns(root))
 	} else {
 		r.list(s, p.items)
 	}

@@ -6,7 +6,7 @@ type slab[T any] struct {
 }
 
 const (
-	smallestSlab = 4
+	smallestSlab = 8
 	largestSlab  = 256
 )
 
@@ -30,6 +30,8 @@ func (s *slab[T]) list(n int) []T { return s.take(n)[:0] }
 
 // reset takes everything back. Nothing that was handed out may be used afterwards.
 func (s *slab[T]) reset() {
-	clear(s.used)
-	s.used = s.used[:0]
+	if len(s.used) > 0 {
+		clear(s.used)
+		s.used = s.used[:0]
+	}
 }

@@ -32,7 +32,7 @@ func (r *resolver) subquery(q *tree.Select, use subqueryUse) *ir.Select {
 	if derived {
 		r.namedList(s, items)
 	} else {
-		r.list(s, items)
+		r.listEach(s, items)
 	}
 	if use == valueList && r.dialect.ComparesByInstant(s.body.Items[0].Expr.Kind) {
 		s.body.Items[0].Expr = r.unary(ir.Comparable, s.body.Items[0].Expr)

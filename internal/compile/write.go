@@ -13,6 +13,8 @@ import (
 // Change is what a statement does to a query's rows.
 type Change struct {
 	Assignments []tree.Assignment
+	// Values are assignments whose columns the row writer has found already. No column comes twice.
+	Values []model.ColumnValue
 	// Delete marks the rows as deleted at Now, or removes them if the model has no soft delete or Force is set.
 	Delete, Force bool
 	Now           time.Time

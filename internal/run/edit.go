@@ -47,7 +47,12 @@ func (r *Run) Update(row mem.Ptr, key []any, edit Edit) error {
 	if err != nil {
 		return err
 	}
-	values := slices.Clone(edit.Values)
+	var values []model.ColumnValue
+	for i, v := range edit.Values {
+		if !hasValueFor(edit.Values[i+1:], v.Column) { // the last one for a column wins
+			values = append(values, v)
+		}
+	}
 	for _, c := range edit.Omitted {
 		if cleared, ok := c.Cleared(); ok && !hasValueFor(values, c) {
 			values = append(values, model.ColumnValue{Column: c, Value: cleared})

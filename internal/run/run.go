@@ -56,6 +56,7 @@ func (r *Run) End() {
 	if r.cancel != nil {
 		r.cancel()
 	}
+	r.env.Release()
 	*r = Run{}
 	runs.Put(r)
 }

@@ -79,24 +79,17 @@ func (w *writer) updatedValue(row mem.Ptr, c, softDelete *model.Column) (any, bo
 	return v, true
 }
 
-// assignments returns the SET clause for values. Without any it sets a key to itself, which still finds the row
+// setting returns the change that stores values. Without any it sets a key to itself, which still finds the row
 // and counts as a version.
-func assignments(values []model.ColumnValue, key *model.Column) []tree.Assignment {
+func setting(values []model.ColumnValue, key *model.Column) compile.Change {
 	if len(values) == 0 {
-		return []tree.Assignment{{Column: named(key), Value: named(key)}}
+		return compile.Change{Assignments: []tree.Assignment{{Column: named(key), Value: named(key)}}}
 	}
-	all := make([]tree.Assignment, len(values))
-	nodes := make([]struct{ column, value tree.Node }, len(values))
-	for i, v := range values {
-		nodes[i].column = tree.Node{Op: tree.Name, Text: v.Column.Name}
-		nodes[i].value = tree.Node{Op: tree.Value, Value: v.Value}
-		all[i] = tree.Assignment{Column: &nodes[i].column, Value: &nodes[i].value}
-	}
-	return all
+	return compile.Change{Values: values}
 }
 
 func (w *writer) update(row mem.Ptr, key *tree.Node, values []model.ColumnValue) error {
-	version, err := w.changeRow(row, key, compile.Change{Assignments: assignments(values, w.model.Keys[0])})
+	version, err := w.changeRow(row, key, setting(values, w.model.Keys[0]))
 	if err != nil {
 		return err
 	}

@@ -136,7 +136,7 @@ func (w *writer) upsertByHand(row newRow, conflict []*model.Column) error {
 		v, _ := w.field(row.at, c)
 		values = append(values, model.ColumnValue{Column: c, Value: v})
 	}
-	changed, err := w.write(w.rowQuery(where), compile.Change{Assignments: assignments(values, conflict[0])})
+	changed, err := w.write(w.rowQuery(where), setting(values, conflict[0]))
 	if err != nil {
 		return err
 	}

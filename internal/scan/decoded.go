@@ -52,6 +52,7 @@ func (r *Result) Replay(ctx context.Context, recording []byte) error {
 
 // Keep declares that the plan is complete and serves many queries, which makes its decoded rows worth remembering.
 func (p *Plan) Keep() {
+	p.slice = reflect.SliceOf(p.Type)
 	p.copyable = !p.before && !p.after && p.keys == 0
 	for _, cell := range p.Cells {
 		p.copyable = p.copyable && cell.Setter != nil && cell.Setter.IsCopyable()

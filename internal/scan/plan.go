@@ -32,6 +32,7 @@ type Plan struct {
 	keys          int // in each row
 	before, after bool
 	copyable      bool
+	slice         reflect.Type // of Type, in a plan that is kept
 }
 
 // NewPlan starts a plan for rows of type t.
@@ -52,6 +53,13 @@ func (p *Plan) KeepKey(cell int) int {
 		p.Cells[cell].key = p.keys
 	}
 	return p.Cells[cell].key - 1
+}
+
+func (p *Plan) sliceType() reflect.Type {
+	if p.slice != nil {
+		return p.slice
+	}
+	return reflect.SliceOf(p.Type)
 }
 
 // BeforeRow runs the type's BeforeScanRow hook.

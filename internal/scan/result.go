@@ -102,7 +102,7 @@ func (r *Result) nextCapacity() int {
 }
 
 func (r *Result) reserve(capacity int) {
-	array := reflect.MakeSlice(reflect.SliceOf(r.Plan.Type), capacity, capacity)
+	array := reflect.MakeSlice(r.Plan.sliceType(), capacity, capacity)
 	if r.length > 0 {
 		reflect.Copy(array, r.array)
 	}

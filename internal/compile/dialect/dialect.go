@@ -6,6 +6,7 @@ package dialect
 
 import (
 	"fmt"
+	"sync"
 
 	bundialect "github.com/uptrace/bun/dialect"
 	"github.com/uptrace/bun/dialect/feature"
@@ -25,6 +26,8 @@ type Dialect struct {
 
 	grammar
 	syntax syntax
+
+	columnLists sync.Map // *model.Model → the SQL of its ir.AllColumns
 }
 
 // New returns the dialect for one of bun's. With uniformTimes, times that are stored as text all have one spelling.

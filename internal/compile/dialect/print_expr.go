@@ -60,10 +60,7 @@ func (p *printer) operation(e *ir.Expr) {
 	case ir.Column:
 		p.column(e.Source, e.Column)
 	case ir.AllColumns:
-		for i, column := range e.Source.Model.Columns {
-			p.separate(i, ", ")
-			p.column(e.Source, column)
-		}
+		p.allColumns(e.Source)
 	case ir.Alias:
 		p.alias(e.Source)
 	case ir.Verbatim:
@@ -111,6 +108,26 @@ func (p *printer) operation(e *ir.Expr) {
 		p.over(e.Over)
 	default:
 		p.condition(e)
+	}
+}
+
+// allColumns remembers the list of a struct under its usual alias, because most queries start with one.
+func (p *printer) allColumns(source *ir.Source) {
+	m := source.Model
+	isUsual := m.IsStruct() && source.Alias == m.Alias
+	if isUsual {
+		if list, ok := p.columnLists.Load(m); ok {
+			p.text(list.(string))
+			return
+		}
+	}
+	start := len(p.sql)
+	for i, column := range m.Columns {
+		p.separate(i, ", ")
+		p.column(source, column)
+	}
+	if isUsual {
+		p.columnLists.Store(m, string(p.sql[start:]))
 	}
 }
 
