@@ -304,7 +304,7 @@ func TestValidateTellsTheClientNothingOfItsQueries(t *testing.T) {
 			}
 		}
 
-		_, badURL := url.Parse("http://[")
+		_, badURL := url.ParseRequestURI("no path")
 		_, badNumber := strconv.Atoi("x")
 		for _, own := range []error{
 			errors.New("cannot store more than 5"), errors.New("invalid connection type"), badURL, badNumber,

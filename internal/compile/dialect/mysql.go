@@ -97,7 +97,7 @@ func (mysql) cursorForm(kind value.Kind) string {
 	return ""
 }
 
-func (mysql) function(op tree.Op, argument *ir.Expr) string {
+func (s mysql) function(op tree.Op, argument *ir.Expr) string {
 	switch {
 	case op == tree.Random:
 		return "RAND()"
@@ -106,7 +106,7 @@ func (mysql) function(op tree.Op, argument *ir.Expr) string {
 	case op == tree.Avg && argument.Kind.IsInteger():
 		return "AVG(CAST(§ AS DECIMAL(40, 16)))" // it would round to four places
 	}
-	return standardFunctions[op]
+	return s.standard.function(op, argument)
 }
 
 func (mysql) division(kind value.Kind) string {

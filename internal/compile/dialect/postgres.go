@@ -132,12 +132,12 @@ func (s postgres) function(op tree.Op, argument *ir.Expr) string {
 	case tree.Min, tree.Max:
 		return s.extreme(op, argument)
 	default:
-		return standardFunctions[op]
+		return s.standard.function(op, argument)
 	}
 }
 
 // extreme is MIN or MAX for any type that has an order. Those functions exist for only some.
-func (postgres) extreme(op tree.Op, argument *ir.Expr) string {
+func (s postgres) extreme(op tree.Op, argument *ir.Expr) string {
 	switch {
 	case argument.HasUnknownType() && op == tree.Min:
 		return "percentile_disc(0) WITHIN GROUP (ORDER BY §)"
@@ -148,7 +148,7 @@ func (postgres) extreme(op tree.Op, argument *ir.Expr) string {
 	case argument.Kind == value.UUID:
 		return standardFunctionOf(op, "§::text")
 	}
-	return standardFunctions[op]
+	return s.standard.function(op, argument)
 }
 
 // rightOperand casts a parameter that stands beside an integer. It would otherwise be one too, and lose its fraction.

@@ -108,7 +108,7 @@ func (s sqlite) function(op tree.Op, argument *ir.Expr) string {
 	case op == tree.Max && s.byInstant(argument.Kind):
 		return "substr(MAX(" + sqliteInstantAndText + "), 21)"
 	}
-	return standardFunctions[op]
+	return s.standard.function(op, argument)
 }
 
 // division allows for a NUMERIC column, which stores 3.0 as the integer 3.

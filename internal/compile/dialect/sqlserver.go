@@ -68,7 +68,7 @@ func (sqlServer) cursorForm(kind value.Kind) string {
 	return ""
 }
 
-func (sqlServer) function(op tree.Op, argument *ir.Expr) string {
+func (s sqlServer) function(op tree.Op, argument *ir.Expr) string {
 	switch {
 	case op == tree.Random:
 		return "NEWID()"
@@ -81,7 +81,7 @@ func (sqlServer) function(op tree.Op, argument *ir.Expr) string {
 	case (op == tree.Min || op == tree.Max) && argument.Kind == value.Bool:
 		return standardFunctionOf(op, "CAST(§ AS INT)")
 	}
-	return standardFunctions[op]
+	return s.standard.function(op, argument)
 }
 
 func (sqlServer) match(p *printer, left *ir.Expr, pattern ir.Pattern) {

@@ -177,9 +177,9 @@ func (t *standardTx) run(ctx context.Context, c *Call) (proven bool, err error) 
 // prepare returns a statement of the transaction's own. It starts from the pool's, if there is one that it can use.
 func (t *standardTx) prepare(ctx context.Context, query string, kept *statement) (*sql.Stmt, error) {
 	if kept != nil && !t.joined {
-		return t.tx.Tx.StmtContext(ctx, kept.prepared), nil
+		return t.tx.StmtContext(ctx, kept.prepared), nil
 	}
-	stmt, err := t.tx.Tx.PrepareContext(ctx, query)
+	stmt, err := t.tx.PrepareContext(ctx, query)
 	if err == nil && !t.joined {
 		t.pool.want(query)
 	}
