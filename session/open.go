@@ -13,6 +13,7 @@ import (
 	"github.com/uptrace/bun"
 
 	"github.com/sesame-orm/sesame/internal/engine"
+	"github.com/sesame-orm/sesame/internal/engine/dburl"
 	"github.com/sesame-orm/sesame/internal/fault"
 )
 
@@ -80,14 +81,15 @@ func connect(url string, config *engine.Config) (*sql.DB, engine.Opener, error) 
 	if !linked {
 		return nil, opener, fault.Invalid(`the %s driver is not linked in; add: import _ "github.com/sesame-orm/sesame/session/%[1]s"`, name)
 	}
+	address, wellFormed := name+":"+rest, true
 	if name != "sqlite" {
-		rest = escapeEarlyAts(rest)
+		address, wellFormed = dburl.Normalize(name, rest)
 	}
-	if name != "sqlite" && !isWellFormed(name+":"+rest) {
+	if !wellFormed {
 		// No part of it is shown: where the password ends is just what is unclear.
 		return nil, opener, fault.Invalid("the URL is not of the form %s://USER:PASSWORD@HOST:PORT/…; write @ / ? # %% in a password as %%40 %%2F %%3F %%23 %%25", name)
 	}
-	db, err := opener.Connect(name+":"+rest, config)
+	db, err := opener.Connect(address, config)
 	if err != nil {
 		return nil, opener, fmt.Errorf("sesame: open %s: %w", name, err)
 	}
@@ -95,29 +97,7 @@ func connect(url string, config *engine.Config) (*sql.DB, engine.Opener, error) 
 	return db, opener, nil
 }
 
-// escapeEarlyAts escapes each @ in a password. Pgx would take what follows the first one for the host, and show it.
-func escapeEarlyAts(rest string) string {
-	authority := strings.TrimPrefix(rest, "//")
-	if end := strings.IndexAny(authority, "/?#"); end >= 0 {
-		authority = authority[:end]
-	}
-	return strings.Replace(rest, "@", "%40", max(0, strings.Count(authority, "@")-1))
-}
-
-// isWellFormed also refuses a URL that parses only because an unescaped password was taken for a port and a path.
-func isWellFormed(text string) bool {
-	u, err := url.Parse(text)
-	if err != nil || !strings.HasPrefix(text, u.Scheme+"://") || u.Fragment != "" {
-		return false
-	}
-	hasAtInKey := func(pair string) bool {
-		key, _, _ := strings.Cut(pair, "=")
-		return strings.Contains(key, "@")
-	}
-	return !strings.Contains(u.EscapedPath(), "@") && !slices.ContainsFunc(strings.Split(u.RawQuery, "&"), hasAtInKey)
-}
-
-var passwordPlaces = regexp.MustCompile(`(?i)^[^/]*//[^:@/]*:(.+)@|[?&;](?:password|pwd|sslpassword)=([^&;]+)`)
+var passwordPlaces = regexp.MustCompile(`(?is)^[^/]*//[^:@/]*:(.+)@|[?&;](?:password|pwd|sslpassword)=([^&;]+)`)
 
 // withoutPasswords replaces an error whose text shows a password. The cause is dropped with it, as it would show the same.
 func withoutPasswords(err error, urls []string) error {

@@ -1,6 +1,7 @@
 // Package postgres lets session.Open open PostgreSQL databases, through pgx. Import it for that effect.
 //
 // The URL is postgres://USER:PASSWORD@HOST:PORT/DATABASE, with any of pgx's parameters, such as ?sslmode=require.
+// It may list several hosts, as in h1:5432,h2, or name a socket's folder, as in %2Fvar%2Frun%2Fpostgresql.
 // The PG* environment variables fill in what it leaves out. Connecting times out after 10 seconds unless connect_timeout is set.
 package postgres
 

@@ -1,4 +1,5 @@
-// Package dburl turns the DATABASE that a user gives the sesame command into a URL for session.Open.
+// Package dburl checks and edits database URLs. It also turns the DATABASE that a user gives the sesame command into a URL
+// for session.Open.
 package dburl
 
 import (
@@ -9,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -36,14 +38,21 @@ func Open[S any](database string, write bool, open func(url string) (S, error)) 
 	if usual, ok := schemeAliases[scheme]; ok {
 		scheme = usual
 	}
-	if scheme == "mysql" {
-		database = with(database, "parseTime=false") // the driver would read 2024-00-00 as a day in 2023
-	}
-	if write || readOnlyParameters[scheme] == nil {
+	if readOnlyParameters[scheme] == nil {
 		return open(database)
 	}
+	text := strings.TrimPrefix(rest, "//")
+	start := strings.TrimSuffix(strings.TrimSpace(database), text)
+	address := split(scheme, text)
+	if scheme == "mysql" {
+		address = address.with("parseTime=false") // the driver would read 2024-00-00 as a day in 2023
+	}
+	if write {
+		return open(start + address.String())
+	}
+	address.query = serverRoles.Replace(address.query)
 	for _, parameter := range readOnlyParameters[scheme] {
-		opened, err = open(with(database, parameter))
+		opened, err = open(start + address.with(parameter).String())
 		unknownParameter := err != nil && strings.Contains(err.Error(), "_read_only")
 		if !unknownParameter {
 			break
@@ -52,16 +61,22 @@ func Open[S any](database string, write bool, open func(url string) (S, error)) 
 	return opened, err
 }
 
+// serverRoles makes pgx choose among hosts by what each server is. It would ask whether the connection is read-only,
+// which is then true on all of them.
+var serverRoles = strings.NewReplacer(
+	"target_session_attrs=read-write", "target_session_attrs=primary",
+	"target_session_attrs=read-only", "target_session_attrs=prefer-standby",
+)
+
 // with adds a parameter to a URL that does not set it.
-func with(address, parameter string) string {
+func (p parts) with(parameter string) parts {
 	name, _, _ := strings.Cut(parameter, "=")
-	switch {
-	case parameter == "", strings.Contains(address, "?"+name+"="), strings.Contains(address, "&"+name+"="):
-		return address
-	case strings.Contains(address, "?"):
-		return strings.TrimRight(address, "& \r\n") + "&" + parameter
+	setsIt := func(pair string) bool { return strings.HasPrefix(pair, name+"=") }
+	pairs := p.pairs()
+	if parameter != "" && !slices.ContainsFunc(pairs, setsIt) {
+		p.query = "?" + strings.Join(append(pairs, parameter), "&")
 	}
-	return strings.TrimSpace(address) + "?" + parameter
+	return p
 }
 
 var pathEscapes = strings.NewReplacer("%", "%25", "?", "%3F", "#", "%23")
