@@ -24,7 +24,7 @@ func matching(q chain) chain {
 	matched, t := run.Chain(q).Fork()
 	t.Order, t.Columns, t.Includes = nil, nil, nil
 	t.Skip, t.Take, t.HasTake = 0, 0, false
-	t.Distinct = false
+	t.Distinct, t.HasSelect = false, false
 	return chain(matched)
 }
 

@@ -61,7 +61,7 @@ func yielding[V any](n *tree.Node) Expr[V] {
 	return exprOf[V](n)
 }
 
-func (e Expr[V]) compare(op tree.Op, v V) Cond { return tree.CondOf(tree.WithValue(op, e.node(), v)) }
+func (e Expr[V]) compare(op tree.Op, v V) Cond { return tree.CondOf(withOperand(op, e.node(), v)) }
 
 // Eq is =, or IS NULL for nil. Text compares by the column's collation.
 func (e Expr[V]) Eq(v V) Cond { return e.compare(tree.Eq, v) }
@@ -93,6 +93,9 @@ func (e Expr[V]) NotIn(values ...V) Cond { return Not(e.In(values...)) }
 func listCond[V any](op tree.Op, left *tree.Node, values []V) Cond {
 	list := make([]any, len(values))
 	for i, v := range values {
+		if operandOf(v) != nil {
+			return tree.CondOf(tree.Fail(fault.Invalid("item %d of a list is a column, an expression or a query, and not a value; use EqCol or InQuery", i)))
+		}
 		list[i] = value.Snapshot(v)
 	}
 	return tree.CondOf(&tree.Node{Op: op, Left: left, Value: list})
@@ -138,7 +141,7 @@ func (e Expr[V]) LteCol(other Operand[V]) Cond { return tree.CondOf(e.binary(tre
 
 // Coalesce is the expression, or fallback where it is NULL.
 func (e Expr[V]) Coalesce(fallback V) Expr[V] {
-	return exprOf[V](tree.WithValue(tree.Coalesce, e.node(), fallback))
+	return exprOf[V](withOperand(tree.Coalesce, e.node(), fallback))
 }
 
 // CoalesceCol is the expression, or other where it is NULL.

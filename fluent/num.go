@@ -19,7 +19,7 @@ func NumOf[N any](column any) NumExpr[N] { return NumExpr[N]{ColOf[N](column)} }
 func numOf[N any](n *tree.Node) NumExpr[N] { return NumExpr[N]{exprOf[N](n)} }
 
 func (e NumExpr[N]) compute(op tree.Op, n N) NumExpr[N] {
-	return numOf[N](tree.WithValue(op, e.node(), n))
+	return numOf[N](withOperand(op, e.node(), n))
 }
 
 // Add is +.

@@ -12,6 +12,7 @@ import (
 func (q Query[T]) Select(columns ...any) Query[T] {
 	t := q.edit()
 	t.Columns = tree.Columns(t.Columns, columns)
+	t.HasSelect = true
 	return q
 }
 

@@ -18,7 +18,11 @@ func SetExpr[V any](field *V, value Operand[V]) Assignment { return Col(field).S
 
 // Set assigns a value to the column, as in Named("plays").Set(0).
 func (e Expr[V]) Set(value V) Assignment {
-	return Assignment{tree.Assignment{Column: e.node(), Value: &tree.Node{Op: tree.Value, Value: value}}}
+	n := operandOf(value)
+	if n == nil {
+		n = &tree.Node{Op: tree.Value, Value: value}
+	}
+	return Assignment{tree.Assignment{Column: e.node(), Value: n}}
 }
 
 // SetExpr assigns an expression to the column.

@@ -31,7 +31,11 @@ func Upsert[T any](ctx context.Context, s *session.Session, rows ...*T) error {
 //
 // The error matches sql.ErrNoRows if there is no such row, and session.ErrStaleVersion if its version has moved on.
 func Update[T any](ctx context.Context, s *session.Session, row *T, columns ...any) error {
-	return From[T](s).Select(columns...).UpdateRow(ctx, row)
+	q := From[T](s)
+	if len(columns) > 0 {
+		q = q.Select(columns...)
+	}
+	return q.UpdateRow(ctx, row)
 }
 
 // Delete deletes the row with this one's primary key, or marks it if the model has soft delete. Errors are as for [Update].

@@ -38,7 +38,7 @@ func option(ok bool, complaint string, set func(*engine.Config)) Option {
 }
 
 // WithModels registers models with bun, each given as (*T)(nil). Bun needs that for the junction model of a
-// many-to-many relation, and for no other.
+// many-to-many relation, and for no other. Their order does not matter.
 func WithModels(models ...any) Option {
 	return option(!slices.Contains(models, nil), "WithModels takes each model as (*T)(nil), and got nil",
 		func(c *engine.Config) { c.Models = append(c.Models, models...) })

@@ -122,13 +122,10 @@ func (r *resolver) rank(key []operand, order []sortKey) *ir.Expr {
 func (r *resolver) pageByRank(ranked *ir.Select, q *tree.Select, columns int) *ir.Select {
 	rank := r.verbatim(rankName)
 	page := &ir.Select{
-		Items: r.itemSlab.take(columns),
+		Items: r.derivedItems(columns),
 		From:  &ir.Source{Query: ranked, Alias: "ranked"},
 		Where: []*ir.Expr{r.binary(tree.Gt, rank, r.withValue(ir.Param, int64(q.Skip)))},
 		Order: []ir.SortKey{{Expr: rank}},
-	}
-	for i := range page.Items {
-		page.Items[i].Expr = r.verbatim(itemName(i))
 	}
 	last := q.Skip + q.Take
 	overflows := last < q.Skip

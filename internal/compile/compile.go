@@ -35,6 +35,8 @@ type Env struct {
 	Facts   Facts
 	Lifted  []string // by the query; the context may lift more
 	Cached  bool     // statements list the tables that they read
+	// SubquerySteps collects the steps of every subquery that has been resolved.
+	SubquerySteps tree.Steps
 
 	evaluated []evaluatedFilter
 	kept      [8]*resolver // of the first includes; the collector takes any others

@@ -149,6 +149,15 @@ func (r *resolver) namedList(s *scope, items []item) {
 
 func itemName(i int) string { return "c" + strconv.Itoa(i) }
 
+// derivedItems selects the first n columns of a derived table.
+func (r *resolver) derivedItems(n int) []ir.Item {
+	items := r.itemSlab.take(n)
+	for i := range items {
+		items[i].Expr = r.verbatim(itemName(i))
+	}
+	return items
+}
+
 func (r *resolver) selectOnly(s *scope, e *ir.Expr) {
 	s.body.Items = append(r.itemSlab.list(1), ir.Item{Expr: e})
 }

@@ -38,13 +38,14 @@ func Select(env *Env, q *tree.Select, o Options) (Read, error) {
 	if s == nil {
 		return Read{}, r.err
 	}
-	read := r.read(s, o)
+	var read Read
 	var err error
-	read.Statement, err = r.finish(r.close(s))
+	read.Statement, err = r.finish(r.read(s, o, &read))
 	return read, err
 }
 
-func (r *resolver) read(s *scope, o Options) Read {
+// read resolves the query and closes its scope. It fills in all of read but its statement, and returns nil after an error.
+func (r *resolver) read(s *scope, o Options, read *Read) *ir.Select {
 	q, root := s.query, s.root()
 	r.checkLock(s)
 
@@ -61,7 +62,8 @@ func (r *resolver) read(s *scope, o Options) Read {
 		keys, unique = r.breakTies(keys, s, p.items)
 	}
 	page := pageOf(q, o.Most)
-	read := Read{Plan: p.plan, Expected: min(page.Take, largestExpected)}
+	read.Plan = p.plan
+	read.Expected = min(page.Take, largestExpected)
 	read.Includes = r.includes(s, &p, nil)
 	if o.Keyset {
 		if !unique {
@@ -70,7 +72,12 @@ func (r *resolver) read(s *scope, o Options) Read {
 		read.Keyset = r.keyset(keys, &p)
 	}
 	if r.err != nil {
-		return read
+		return nil
+	}
+	if o.After != nil && mayHaveWindow(q) {
+		query := r.afterWindows(s, p.items, keys, o.After, read.Keyset)
+		query.Page = page
+		return query
 	}
 
 	if wholeRows {
@@ -89,7 +96,7 @@ func (r *resolver) read(s *scope, o Options) Read {
 	}
 	s.body.Order = r.order(keys)
 	s.body.Page = page
-	return read
+	return r.close(s)
 }
 
 // readsWholeRows reports whether the query reads each column of its model into its struct, and nothing else.

@@ -20,6 +20,7 @@ func (r *resolver) subquery(q *tree.Select, use subqueryUse) *ir.Select {
 	if s == nil {
 		return nil
 	}
+	r.env.SubquerySteps |= q.Steps()
 	if q.Lock != 0 {
 		r.invalid("a subquery cannot lock")
 	}

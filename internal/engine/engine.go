@@ -22,6 +22,7 @@ import (
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/model/catalog"
 	"github.com/sesame-orm/sesame/internal/tree/standin"
+	"github.com/sesame-orm/sesame/internal/value"
 )
 
 // Config is what a session's options set.
@@ -61,6 +62,9 @@ type Engine struct {
 	// tuned is true if Open set up the connections.
 	tuned bool
 
+	warned   sync.Map // the messages of WarnOnce
+	warnings atomic.Int32
+
 	// lifetime is the context of work in the background.
 	lifetime  context.Context
 	end       context.CancelFunc
@@ -82,7 +86,7 @@ func New(db *bun.DB, config *Config) (*Engine, error) {
 		db = db.WithQueryHook(hook)
 	}
 	e := &Engine{db: db, dialect: d, primary: newPool(db.DB, config), tuned: config.Opened, closers: config.Closers}
-	e.rules.Registry = model.NewRegistry(db.Dialect())
+	e.rules.Registry = model.NewRegistry(db.Dialect(), e.warnOfQueryHooks)
 	e.rules.Filters = config.Filters
 	e.rules.Flags = config.Flags
 	e.writeLock = make(chan struct{}, 1)
@@ -106,7 +110,14 @@ func newPool(db *sql.DB, config *Config) drivers.Pool {
 
 func register(db *bun.DB, models []any) (err error) {
 	defer fault.Recover(&err)
-	db.RegisterModel(models...)
+	// Bun must know a junction before a model whose many-to-many relation goes through it.
+	for _, withManyToMany := range []bool{false, true} {
+		for _, m := range models {
+			if model.HasManyToMany(value.Indirect(reflect.TypeOf(m))) == withManyToMany {
+				db.RegisterModel(m)
+			}
+		}
+	}
 	return nil
 }
 

@@ -20,13 +20,16 @@ import (
 // Registry describes bun structs for one dialect, each once. It is safe for concurrent use.
 type Registry struct {
 	dialect schema.Dialect
+	onNew   func(*Model)
 	models  sync.Map // reflect.Type → *Model
 	// failures keeps bun's first complaint about a type. A second try finds the table half built and says something else.
 	failures sync.Map
 }
 
-// NewRegistry returns an empty registry.
-func NewRegistry(dialect schema.Dialect) *Registry { return &Registry{dialect: dialect} }
+// NewRegistry returns an empty registry, which shows each model to onNew once it is described.
+func NewRegistry(dialect schema.Dialect, onNew func(*Model)) *Registry {
+	return &Registry{dialect: dialect, onNew: onNew}
+}
 
 // Of returns the model of a struct type.
 func (r *Registry) Of(t reflect.Type) (*Model, error) {
@@ -38,7 +41,10 @@ func (r *Registry) Of(t reflect.Type) (*Model, error) {
 		first, _ := r.failures.LoadOrStore(t, fault.Invalid("%s is not a model: %w", t, err))
 		return nil, first.(error)
 	}
-	stored, _ := r.models.LoadOrStore(t, m)
+	stored, known := r.models.LoadOrStore(t, m)
+	if !known {
+		r.onNew(m)
+	}
 	return stored.(*Model), nil
 }
 
@@ -77,20 +83,24 @@ func (r *Registry) describe(t reflect.Type) (m *Model, err error) {
 // meetJunctions shows bun the models that t has many of, when t also has many-to-many relations. If the junction is among
 // them, as in the models that sesame gen writes, it needs no RegisterModel.
 func (r *Registry) meetJunctions(t reflect.Type) {
-	if !hasManyToMany(t) {
+	if !HasManyToMany(t) {
 		return
 	}
 	for field := range t.Fields() {
 		if field.Type.Kind() == reflect.Slice && strings.Contains(field.Tag.Get("bun"), "rel:has-many") {
-			if child := value.Indirect(field.Type.Elem()); child.Kind() == reflect.Struct && !hasManyToMany(child) {
+			if child := value.Indirect(field.Type.Elem()); child.Kind() == reflect.Struct && !HasManyToMany(child) {
 				_, _ = r.Of(child) // a bad model fails only the queries that reach it
 			}
 		}
 	}
 }
 
-func hasManyToMany(t reflect.Type) bool {
-	for field := range t.Fields() {
+// HasManyToMany reports whether a type is a struct with such a relation, of its own or in a struct that it embeds.
+func HasManyToMany(t reflect.Type) bool {
+	if t.Kind() != reflect.Struct {
+		return false
+	}
+	for _, field := range reflect.VisibleFields(t) {
 		if strings.Contains(field.Tag.Get("bun"), "m2m:") {
 			return true
 		}

@@ -11,6 +11,7 @@ import (
 
 // Change updates or deletes the query's rows, and returns how many.
 func (r *Run) Change(change compile.Change) (int64, error) {
+	r.use(forChange)
 	q := *r.query
 	q.Deleted = rowsFor(change, q.Deleted)
 	if change.Delete {

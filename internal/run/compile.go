@@ -17,6 +17,7 @@ func compiling[T any](r *Run, try func() (T, error)) (T, error) {
 	for {
 		result, err := try()
 		if err == nil {
+			r.warnOfSteps(forSubquery, r.env.SubquerySteps)
 			return result, nil
 		}
 		missing, isMissing := errors.AsType[*compile.Missing](err)

@@ -21,10 +21,16 @@ func (r *Run) fetch(st *compile.Statement, result *scan.Result) error {
 	result.Most = before + limit - r.loaded + 1
 	err := r.fetchUnlimited(st, result)
 	r.loaded += result.Len() - before
-	if errors.Is(err, scan.ErrFull) || r.loaded > limit {
-		return fault.New(fault.ErrRowLimit, "the query and its includes have more than %d rows", limit)
+	if errors.Is(err, scan.ErrFull) || r.isOverLimit() {
+		return r.tooManyRows()
 	}
 	return err
+}
+
+func (r *Run) isOverLimit() bool { return r.query.RowLimit > 0 && r.loaded > r.query.RowLimit }
+
+func (r *Run) tooManyRows() error {
+	return fault.New(fault.ErrRowLimit, "the query and its includes have more than %d rows", r.query.RowLimit)
 }
 
 func (r *Run) fetchUnlimited(st *compile.Statement, result *scan.Result) error {

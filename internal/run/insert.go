@@ -19,6 +19,7 @@ type newRow struct {
 
 // Insert inserts rows, all or none, and writes back what the database generated.
 func (r *Run) Insert(rowType reflect.Type, rows []mem.Ptr) error {
+	r.use(forInsert)
 	w, err := r.writer(rowType, rows)
 	if err != nil || len(rows) == 0 {
 		return err

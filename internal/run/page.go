@@ -14,6 +14,7 @@ const DefaultPageSize = 100
 
 // Page reads the page that follows a cursor, and returns the cursor of the next one, or "".
 func (r *Run) Page(into reflect.Type, after string) (result *scan.Result, next string, err error) {
+	r.use(forPage)
 	var position *compile.Position
 	if after != "" {
 		position, err = cursor.Decode(after)
@@ -71,7 +72,10 @@ func (r *Run) page(into reflect.Type, after *compile.Position, size int) (*scan.
 			next.Values = append(next.Values, result.Keys(size - 1)[key])
 		}
 	} else {
-		r.loaded++
+		r.loaded++ // there was no extra row
+	}
+	if r.isOverLimit() {
+		return nil, nil, r.tooManyRows()
 	}
 	return result, next, r.complete(result, read.Includes)
 }

@@ -11,6 +11,7 @@ import (
 
 // Rows reads the query's rows with their includes. With most above 0 it reads no more than that.
 func (r *Run) Rows(into reflect.Type, most int) (*scan.Result, error) {
+	r.use(forRead)
 	read, err := r.compileSelect(r.query, compile.Options{Into: into, Most: most})
 	if err != nil {
 		return nil, err
@@ -49,6 +50,7 @@ func (r *Run) complete(result *scan.Result, includes []*compile.Include) error {
 
 // Aggregate reads one row of aggregates.
 func (r *Run) Aggregate(aggregates []*tree.Node, into reflect.Type) (*scan.Result, error) {
+	r.use(forRead)
 	read, err := compiling(r, func() (compile.Read, error) { return compile.Aggregate(&r.env, r.query, aggregates, into) })
 	if err != nil {
 		return nil, err
@@ -68,7 +70,10 @@ var existsPlan = &scan.Plan{Type: reflect.TypeFor[bool](), ForColumns: func(colu
 }}
 
 // Exists reports whether the query has a row.
-func (r *Run) Exists() (bool, error) { return r.exists(r.query) }
+func (r *Run) Exists() (bool, error) {
+	r.use(forRead)
+	return r.exists(r.query)
+}
 
 func (r *Run) exists(q *tree.Select) (bool, error) {
 	st, err := compiling(r, func() (compile.Statement, error) { return compile.Exists(&r.env, q) })
@@ -82,6 +87,7 @@ func (r *Run) exists(q *tree.Select) (bool, error) {
 
 // SQL returns the statement that Rows would send first.
 func (r *Run) SQL(into reflect.Type) (string, []any, error) {
+	r.use(forRead)
 	read, err := r.compileSelect(r.query, compile.Options{Into: into})
 	return read.SQL, read.Args, err
 }

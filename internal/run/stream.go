@@ -23,6 +23,7 @@ const (
 // One open result is cheapest, but it holds a connection. Where anything else needs one meanwhile (includes, a
 // transaction, a pool of one), waiting for it could deadlock, so the rows come in keyset batches instead.
 func (r *Run) Stream(into reflect.Type, yield func(mem.Ptr) bool) error {
+	r.use(forRead)
 	if r.env.Cached {
 		return fault.Invalid("Stream cannot be combined with Cached")
 	}

@@ -13,6 +13,7 @@ import (
 
 // UpdateRow writes a row to the one of the query's rows that has its key and its version.
 func (r *Run) UpdateRow(rowType reflect.Type, row mem.Ptr) error {
+	r.use(forUpdateRow)
 	w, key, err := r.rowWriter(rowType, row, updating)
 	if err != nil {
 		return err
@@ -32,6 +33,7 @@ func (r *Run) UpdateRow(rowType reflect.Type, row mem.Ptr) error {
 
 // DeleteRow deletes the one of the query's rows that has a row's key and its version.
 func (r *Run) DeleteRow(rowType reflect.Type, row mem.Ptr) error {
+	r.use(forDeleteRow)
 	w, key, err := r.rowWriter(rowType, row, deleting)
 	if err != nil {
 		return err

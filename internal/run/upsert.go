@@ -17,6 +17,7 @@ const upsertAttempts = 8
 
 // Upsert inserts each row, or updates the one that has its key, all or none.
 func (r *Run) Upsert(rowType reflect.Type, rows []mem.Ptr) (err error) {
+	r.use(forUpsert)
 	w, err := r.writer(rowType, rows)
 	if err != nil {
 		return err

@@ -14,6 +14,7 @@ import (
 	"github.com/sesame-orm/sesame/internal/mem"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/value"
 	"github.com/sesame-orm/sesame/internal/value/record"
 )
 
@@ -67,6 +68,9 @@ func (w *writer) check(rows []mem.Ptr) error {
 		if row == (mem.Ptr{}) {
 			return fault.Invalid("row %d to write to %s is nil", i, w.model.Name)
 		}
+		if value.IsPlaceholder(mem.As[byte](row)) {
+			return fault.Invalid("row %d to write to %s comes from fluent.Fields, and holds no values", i, w.model.Name)
+		}
 		if err := w.checkNames(row); err != nil {
 			return err
 		}
@@ -89,36 +93,6 @@ func (w *writer) checkNames(row mem.Ptr) error {
 		}
 	}
 	return nil
-}
-
-// operation is what a write does to a row.
-type operation uint8
-
-const (
-	inserting operation = iota
-	updating
-	deleting
-)
-
-// runHook calls bun's BeforeAppendModel, with the kind of query that bun would pass.
-func (w *writer) runHook(row mem.Ptr, op operation) error {
-	hook, ok := row.Value(w.rowType).Addr().Interface().(bun.BeforeAppendModelHook)
-	if !ok {
-		return nil
-	}
-	if w.hookDB == nil {
-		w.hookDB = w.engine.Bun(w.env.Context)
-	}
-	var query bun.Query
-	switch op {
-	case inserting:
-		query = w.hookDB.NewInsert().Model(hook)
-	case updating:
-		query = w.hookDB.NewUpdate().Model(hook)
-	case deleting:
-		query = w.hookDB.NewDelete().Model(hook)
-	}
-	return hook.BeforeAppendModel(w.env.Context, query)
 }
 
 // prepare readies a row that the caller has built: it runs the hook, then stamps the tenant on a row that has none

@@ -181,15 +181,25 @@ func Columns(nodes []*Node, columns []any) []*Node {
 	return all
 }
 
-// Argument returns the node for an argument of raw SQL: an expression, a condition, or else a value.
-func Argument(arg any) *Node {
-	if v := reflect.ValueOf(arg); v.Kind() == reflect.Struct {
-		if h, ok := arg.(holder); ok {
+// ValueNode returns the node that binds a copy of v.
+func ValueNode(v any) *Node { return &Node{Op: Value, Value: value.Snapshot(v)} }
+
+// Operand returns the node for what a caller gave in place of a value, if that is no value:
+// a pointer into a stand-in, an expression or a condition. Otherwise it returns nil.
+func Operand(given any) *Node {
+	switch reflect.ValueOf(given).Kind() {
+	case reflect.Pointer:
+		if value.IsPlaceholder(given) {
+			return FieldAt(given)
+		}
+	case reflect.Struct:
+		if h, ok := given.(holder); ok {
 			return h.held()
 		}
-		if cond, ok := arg.(Cond); ok {
-			return AllOf([]Cond{cond}).orTrue()
+		if cond, ok := given.(Cond); ok {
+			return cond.node.orTrue()
 		}
+	default:
 	}
-	return &Node{Op: Value, Value: value.Snapshot(arg)}
+	return nil
 }

@@ -63,6 +63,8 @@ type Select struct {
 	Skip     int
 	Take     int
 	HasTake  bool
+	// HasSelect tells a Select with no columns from none at all.
+	HasSelect bool
 
 	Deleted    Deleted
 	Lock       Lock

@@ -38,7 +38,7 @@ func EncoderOf(f *schema.Field) Encoder {
 
 // Encode returns the value to bind for v.
 func (e Encoder) Encode(v any) (any, error) {
-	if e.field == nil || v == nil {
+	if e.field == nil || v == nil || IsPlaceholder(v) {
 		return Encode(v)
 	}
 	given := reflect.ValueOf(v)
@@ -73,6 +73,9 @@ func encodeJSONValuer(valuer driver.Valuer) (any, error) {
 
 // Encode returns the value to bind for v, by its type alone.
 func Encode(v any) (any, error) {
+	if IsPlaceholder(v) {
+		return nil, errPlaceholder
+	}
 	switch x := v.(type) {
 	case nil, int64, float64, bool, time.Time:
 		return v, nil

@@ -31,7 +31,7 @@ func Snapshot(given any) any {
 			own.SetMapIndex(key, item)
 		}
 		return own.Interface()
-	case kind == reflect.Pointer && !v.IsNil() && isPlainOrTime(v.Elem()):
+	case kind == reflect.Pointer && !v.IsNil() && isPlainOrTime(v.Elem()) && !IsPlaceholder(given):
 		own := reflect.New(v.Type().Elem())
 		own.Elem().Set(v.Elem())
 		return own.Convert(v.Type()).Interface()

@@ -109,7 +109,7 @@ type operand struct {
 func (p *readPlanner) operand(arg parse.CallArg) (operand, error) {
 	if arg.Quoted {
 		// PostgreSQL cannot infer the type of a lone parameter. In COALESCE with a second one, it takes both for text.
-		return operand{expr: view.ExprOf(tree.Argument(arg.Text)).Coalesce(""), kind: value.Text}, nil
+		return operand{expr: view.ExprOf(tree.ValueNode(arg.Text)).Coalesce(""), kind: value.Text}, nil
 	}
 	if path, ok := p.root.Find(arg.Text); ok {
 		if path.ToMany() {
@@ -119,7 +119,7 @@ func (p *readPlanner) operand(arg parse.CallArg) (operand, error) {
 	}
 	for _, kind := range [...]value.Kind{value.Int, value.Float} {
 		if number, err := (parse.Type{Kind: kind}).Parse(arg.Text); err == nil {
-			return operand{expr: view.ExprOf(tree.Argument(number)), kind: kind}, nil
+			return operand{expr: view.ExprOf(tree.ValueNode(number)), kind: kind}, nil
 		}
 	}
 	return operand{}, p.root.UnknownColumn(arg.Text)

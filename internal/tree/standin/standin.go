@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/sesame-orm/sesame/internal/value"
 )
 
 // deepestEmbedding stops a struct that embeds a pointer to itself.
@@ -59,10 +61,13 @@ func Of(t reflect.Type, alias string) any {
 	defer mu.Unlock()
 	root, ok := roots[key{t, alias}]
 	if !ok {
-		pointer := reflect.New(t)
+		b := builder{tooDeep: map[reflect.Type]reflect.Value{}}
+		pointer := b.allocate(t)
 		if t.Kind() == reflect.Struct {
-			nodes = append(nodes, build(pointer.Elem(), alias)...)
+			b.build(pointer.Elem(), alias)
 		}
+		nodes = append(nodes, b.nodes...)
+		value.AddPlaceholders(b.allocated)
 		root = pointer.Interface()
 		roots[key{t, alias}] = root
 	}
@@ -73,19 +78,22 @@ func Of(t reflect.Type, alias string) any {
 }
 
 type builder struct {
-	nodes   []node
-	tooDeep map[reflect.Type]reflect.Value
+	nodes     []node
+	tooDeep   map[reflect.Type]reflect.Value
+	allocated []reflect.Value // pointers
 }
 
-func build(root reflect.Value, alias string) []node {
-	b := builder{
-		nodes:   []node{{value: root, ref: Ref{Root: root.Type(), Alias: alias}}},
-		tooDeep: map[reflect.Type]reflect.Value{},
-	}
+func (b *builder) allocate(t reflect.Type) reflect.Value {
+	pointer := reflect.New(t)
+	b.allocated = append(b.allocated, pointer)
+	return pointer
+}
+
+func (b *builder) build(root reflect.Value, alias string) {
+	b.nodes = []node{{value: root, ref: Ref{Root: root.Type(), Alias: alias}}}
 	for i := 0; i < len(b.nodes); i++ {
 		b.fill(b.nodes[i], b.nodes[i].value, 0)
 	}
-	return b.nodes
 }
 
 func (b *builder) fill(n node, v reflect.Value, embedding int) {
@@ -97,7 +105,7 @@ func (b *builder) fill(n node, v reflect.Value, embedding int) {
 			continue
 		}
 		if f.Kind() == reflect.Pointer && f.CanSet() && embedding < deepestEmbedding {
-			f.Set(reflect.New(f.Type().Elem()))
+			f.Set(b.allocate(f.Type().Elem()))
 		}
 		if inner := reflect.Indirect(f); isEmbedded(field) && inner.Kind() == reflect.Struct {
 			b.fill(n, inner, embedding+1)
@@ -115,7 +123,7 @@ func (b *builder) follow(parent node, name string, f reflect.Value) {
 			f.Set(shared)
 			return
 		}
-		pointer := reflect.New(f.Type().Elem())
+		pointer := b.allocate(f.Type().Elem())
 		if child.tooDeep {
 			b.tooDeep[f.Type()] = pointer
 		}
