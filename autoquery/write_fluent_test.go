@@ -2,6 +2,7 @@ package autoquery_test
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -93,7 +94,10 @@ func TestPutStoresWhatUpdateStores(t *testing.T) {
 		c, s := parcelAPI(t, db)
 		require.NoError(t, fluent.Update(t.Context(), s, &Parcel{ID: 1, Label: "new"}))
 		c.send(200, "PUT", "/parcels/2", `{"label":"new"}`)
-		c.send(200, "PUT", "/parcels", `{"id":3,"label":"new"}`)
+		c.send(200, "PUT", "/parcels", `{"id":3,"label":"new","created":"0001-01-01T00:00:00Z"}`) // as a whole struct has it
+		c.send(400, "PATCH", "/parcels/3?reset=created", ``)
+		created := c.send(201, "POST", "/parcels", `{"posted":"2024-01-01","created":"0001-01-01T00:00:00Z"}`).fields("created")
+		assert.Greater(t, created, "2024")
 
 		want := Parcel{Label: "new", Sender: "Ann", Posted: newYear, Created: newYear, Carrier: "ship", Pin: "1234", Revision: 9}
 		for id := range int64(3) {
@@ -135,6 +139,70 @@ func TestAGuessAtAHiddenSkipupdateColumnLearnsNothing(t *testing.T) {
 		right, wrong := c.send(400, "PATCH", "/parcels/1", `{"pin":"1234"}`), c.send(400, "PATCH", "/parcels/1", `{"pin":"0000"}`)
 		assert.Equal(t, wrong.text(), right.text())
 		assert.Contains(t, right.text(), "cannot be written")
+	})
+}
+
+type masked string
+
+func (masked) MarshalJSON() ([]byte, error) { return []byte(`"***"`), nil }
+
+type Site struct {
+	City string
+	Zip  int64
+}
+
+// Locker has fields that a hook changes in ways that are easy to miss.
+type Locker struct {
+	ID    int64  `bun:",pk"`
+	Pin   masked `bun:",skipupdate"`
+	Label string
+	Uses  *int64
+	Seal  []byte
+	Site  *Site `bun:"embed:site_"`
+}
+
+func (l *Locker) BeforeAppendModel(_ context.Context, q bun.Query) error {
+	if q.Operation() == "UPDATE" && l.Label == "used" {
+		l.Uses = cmp.Or(l.Uses, new(int64))
+		l.Seal[0]++
+	}
+	return nil
+}
+
+func TestAnUpdateStoresWhatChangedAndNothingElse(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		db.Create((*Locker)(nil))
+		db.Seed(&Locker{ID: 1, Pin: "1234", Seal: []byte{1}})
+		db.Exec("UPDATE lockers SET site_city = NULL, site_zip = NULL")
+		s := db.Session()
+		api := autoquery.New(s, quiet)
+		require.NoError(t, autoquery.Expose[Locker](api, "/lockers", autoquery.Writable(anyone)))
+		c := caller{t: t, handler: api}
+		holds := func(condition string) {
+			t.Helper()
+			found, err := fluent.From[Locker](s).WhereRaw(condition).Exists(t.Context())
+			require.NoError(t, err)
+			assert.True(t, found, condition)
+		}
+
+		c.send(400, "PATCH", "/lockers/1", `{"pin":"1234"}`) // the right guess at a masked value
+		c.putBack(200, "PUT", "/lockers", nil)
+		holds("pin = '1234' AND site_city IS NULL AND site_zip IS NULL")
+		c.send(200, "PATCH", "/lockers/1", `{"site":{"city":"Oslo"}}`)
+		holds("site_city = 'Oslo' AND site_zip IS NULL")
+		assert.Equal(t, "0 Ag==", c.send(200, "PATCH", "/lockers/1", `{"label":"used","uses":null}`).fields("uses", "seal"))
+	})
+}
+
+func TestASaveCanBeRepeated(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		c, _ := parcelAPI(t, db)
+		if db.Kind == testdb.MySQL {
+			db.Exec("ALTER TABLE parcels MODIFY posted DATETIME(6)")
+		}
+		for _, status := range []int{201, 200} {
+			c.send(status, "PUT", "/parcels", `{"id":70,"posted":"2020-01-01T10:00:00.123456789+02:00"}`)
+		}
 	})
 }
 

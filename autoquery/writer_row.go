@@ -68,7 +68,7 @@ func (w *writer) isLike(row mem.Ptr, values []model.ColumnValue) (conds []fluent
 
 // update changes a row that has been read and locked, and reads it back.
 func (w *writer) update(ctx context.Context, c *change, row mem.Ptr) (render.Outcome, error) {
-	if err := w.checkReadOnly(ctx, c, row); err != nil {
+	if err := w.checkReadOnly(ctx, c); err != nil {
 		return render.Outcome{}, err
 	}
 	if c.CannotReplace != nil {
@@ -88,7 +88,7 @@ func (w *writer) update(ctx context.Context, c *change, row mem.Ptr) (render.Out
 }
 
 // checkReadOnly compares the change's read-only values with the row as the endpoint shows it.
-func (w *writer) checkReadOnly(ctx context.Context, c *change, row mem.Ptr) error {
+func (w *writer) checkReadOnly(ctx context.Context, c *change) error {
 	if len(c.ReadOnly) == 0 {
 		return nil
 	}
@@ -101,10 +101,7 @@ func (w *writer) checkReadOnly(ctx context.Context, c *change, row mem.Ptr) erro
 	if encoder.Err != nil {
 		return encoder.Err
 	}
-	if w.endpoint.spec.Reshapes() {
-		return c.CheckReadOnly(shown, nil)
-	}
-	return c.CheckReadOnly(shown, func(column *model.Column) any { return run.ValueIn(row, column) })
+	return c.CheckReadOnly(shown)
 }
 
 // delete reads a row for the response, and then deletes it. The row has been read and locked.

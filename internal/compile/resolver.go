@@ -47,6 +47,8 @@ type slabs struct {
 	scopeSlab    slab[scope]
 	tableSlab    slab[table]
 	selectedSlab slab[item]
+	aliasSlab    slab[[]string]
+	nameSlab     slab[string]
 }
 
 var resolvers = sync.Pool{New: func() any { return new(resolver) }}
@@ -72,6 +74,8 @@ func (r *resolver) release() {
 	r.scopeSlab.reset()
 	r.tableSlab.reset()
 	r.selectedSlab.reset()
+	r.aliasSlab.reset()
+	r.nameSlab.reset()
 	clear(r.tables)
 	r.tables = r.tables[:0]
 	r.firstAliases = r.firstAliases[:0]

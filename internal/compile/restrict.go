@@ -95,9 +95,12 @@ func (r *resolver) conditionsFor(t *table, tableRules *rules.Table) []*ir.Expr {
 }
 
 // filterCondition resolves a filter's condition in a scope that holds its table alone, as the filter's own model.
+// Its subqueries get their usual aliases whatever the statement has taken, so that raw SQL in them means their tables.
 func (r *resolver) filterCondition(t *table, f rules.Applied, condition *tree.Node) *ir.Expr {
 	outside := r.surroundings
 	r.scope = nil
+	r.aliases = r.aliasSlab.new()
+	*r.aliases = append(r.nameSlab.list(1), t.Alias)
 	r.active = append(slices.Clip(r.active), f)
 	s := r.push(noQuery)
 	s.noJoins = true

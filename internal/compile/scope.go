@@ -133,7 +133,7 @@ func (r *resolver) close(s *scope) *ir.Select {
 func (r *resolver) independent(resolve func() *ir.Select) *ir.Select {
 	outside := r.surroundings
 	r.scope = nil
-	r.aliases = new([]string)
+	r.aliases = r.aliasSlab.new()
 	query := resolve()
 	r.surroundings = outside
 	return query

@@ -2,7 +2,9 @@ package model
 
 import (
 	"reflect"
+	"time"
 
+	"github.com/sesame-orm/sesame/internal/fields"
 	"github.com/sesame-orm/sesame/internal/value"
 )
 
@@ -55,10 +57,23 @@ func (c *Column) Cleared() (any, bool) {
 	switch {
 	case !c.Updatable(), c.KeptWhenEmpty():
 		return nil, false
-	case c.Field != nil && !value.CanHoldNull(c.Type):
-		return reflect.Zero(c.Type).Interface(), true
+	case c.Field == nil, value.CanHoldNull(c.Type), c.isBehindPointer() && !c.NotNull:
+		return nil, !c.NotNull
 	}
-	return nil, !c.NotNull
+	return reflect.Zero(c.Type).Interface(), true
+}
+
+// isBehindPointer reports whether the field is in an embedded pointer, whose columns are NULL when that is nil.
+func (c *Column) isBehindPointer() bool {
+	_, direct := fields.Offset(c.Model.Type, c.Index)
+	return !direct
+}
+
+// IsNoTime reports whether v is the zero time for a field in which that stands for the database's own value.
+// A struct that is sent whole has it wherever nobody has set a time.
+func (c *Column) IsNoTime(v any) bool {
+	t, isTime := v.(time.Time)
+	return isTime && t.IsZero() && c.Field != nil && c.KeptWhenEmpty()
 }
 
 // UpdatesToNull reports whether assigning v stores NULL, as the zero of a nullable field tagged nullzero does.

@@ -31,7 +31,10 @@ func (r *Run) Create(edit Edit) (mem.Ptr, error) {
 		return mem.Ptr{}, err
 	}
 	row := mem.Target(reflect.New(w.rowType))
-	if err := w.apply(row, edit.Values, edit.Validate); err != nil {
+	if err := w.store(row, edit.Values); err != nil {
+		return mem.Ptr{}, err
+	}
+	if err := edit.Validate(w.env.Context, w.pointerTo(row)); err != nil {
 		return mem.Ptr{}, err
 	}
 	for _, v := range edit.Values {
@@ -98,20 +101,19 @@ func (r *Run) modelWriter() (*writer, error) {
 	return r.writer(r.query.Model, nil)
 }
 
-// apply stores values in a row, and validates it.
-func (w *writer) apply(row mem.Ptr, values []model.ColumnValue, validate func(context.Context, any) error) error {
-	held := row.Value(w.rowType)
+func (w *writer) store(row mem.Ptr, values []model.ColumnValue) error {
 	for _, v := range values {
-		if w.isRow() {
+		switch {
+		case w.isRow():
 			mem.As[record.Row](row).Set(v.Column.Name, v.Value)
-		} else if err := value.Assign(fields.At(held, v.Column.Index), v.Value); err != nil {
-			return fault.New(fault.ErrInvalidValue, "%s: %w", v.Column, err)
+		case v.Value == nil && ValueIn(row, v.Column) == nil: // a nil embedded pointer stays nil
+		default:
+			if err := value.Assign(fields.At(row.Value(w.rowType), v.Column.Index), v.Value); err != nil {
+				return fault.New(fault.ErrInvalidValue, "%s: %w", v.Column, err)
+			}
 		}
 	}
-	if err := w.checkNames(row); err != nil {
-		return err
-	}
-	return validate(w.env.Context, held.Addr().Interface())
+	return w.checkNames(row)
 }
 
 // throughStruct shows Validate and the hook the row with its new values, and returns those as they have left them,
@@ -121,8 +123,11 @@ func (w *writer) throughStruct(row mem.Ptr, values []model.ColumnValue, validate
 	if err != nil {
 		return nil, err
 	}
+	if err := w.store(row, values); err != nil {
+		return nil, err
+	}
 	before := w.encodedValues(row)
-	if err := w.apply(row, values, validate); err != nil {
+	if err := validate(w.env.Context, w.pointerTo(row)); err != nil {
 		return nil, err
 	}
 	if err := w.runHook(row, updating); err != nil {
@@ -130,7 +135,7 @@ func (w *writer) throughStruct(row mem.Ptr, values []model.ColumnValue, validate
 	}
 	for i, v := range values {
 		now := ValueIn(row, v.Column)
-		staysNull := v.Value == nil && value.IsUnset(now) // the field may have no way to hold NULL
+		staysNull := v.Value == nil && isZero(now) // the field may have no way to hold NULL
 		if !staysNull {
 			values[i].Value = now
 		}
@@ -152,6 +157,9 @@ func (w *writer) encodedValues(row mem.Ptr) []any {
 	encoded := make([]any, len(w.model.Columns))
 	for i, c := range w.model.Columns {
 		encoded[i], _ = c.Encode(ValueIn(row, c))
+		if b, ok := encoded[i].([]byte); ok {
+			encoded[i] = slices.Clone(b) // the row's own may be changed in place
+		}
 	}
 	return encoded
 }

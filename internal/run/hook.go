@@ -22,7 +22,7 @@ const (
 
 // runHook calls bun's BeforeAppendModel, with the kind of query that bun would pass.
 func (w *writer) runHook(row mem.Ptr, op operation) error {
-	hook, ok := row.Value(w.rowType).Addr().Interface().(bun.BeforeAppendModelHook)
+	hook, ok := w.pointerTo(row).(bun.BeforeAppendModelHook)
 	if !ok {
 		return nil
 	}

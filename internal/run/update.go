@@ -146,7 +146,7 @@ func (w *writer) changeRow(row mem.Ptr, key *tree.Node, change compile.Change) (
 	case !found || change.Delete:
 		return nil, w.notFound()
 	}
-	return nil, nil
+	return version, nil // the row has those values already
 }
 
 // versionOf returns nil if the model has no version, or a Row does not give it.

@@ -80,6 +80,9 @@ func (w *writer) check(rows []mem.Ptr) error {
 
 func (w *writer) isRow() bool { return w.rowType == record.Type }
 
+// pointerTo returns a row as a pointer of its own type.
+func (w *writer) pointerTo(row mem.Ptr) any { return row.Value(w.rowType).Addr().Interface() }
+
 func (w *writer) checkNames(row mem.Ptr) error {
 	if !w.isRow() {
 		return nil

@@ -1,11 +1,12 @@
 package plan
 
 import (
+	"encoding/json"
 	"slices"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse/body"
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
-	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/value"
 )
 
 // ReadOnlyValue is what an item gives for something that it cannot change. A client that reads a row and sends it back
@@ -14,8 +15,8 @@ type ReadOnlyValue struct {
 	sent body.Field
 	// path is where a response shows it. It is nil for a hidden column, about which a guess must learn nothing.
 	path []string
-	// typed is the value for a column of the endpoint's own table, if it is one and could be read as that.
-	typed model.ColumnValue
+	// input reads it as its column's type. It is nil for anything but a column.
+	input *view.Input
 	// inNewRow is true if a save that creates a row stores it.
 	inNewRow bool
 }
@@ -43,17 +44,15 @@ func (p *changePlanner) pathOf(name string) []string {
 func (p *changePlanner) addReadOnly(f body.Field) {
 	p.problems.add(f.Name, f.Err)
 	readOnly := ReadOnlyValue{sent: f, path: p.pathOf(f.Name)}
-	if shown := p.root.View.Field(f.Name); shown != nil && shown.Table == p.root.Spec.Tables[0] {
-		if v, err := decode(view.ColumnInput(shown.Column), f); err == nil {
-			readOnly.typed = model.ColumnValue{Column: shown.Column, Value: v}
-		}
+	if shown := p.root.View.Field(f.Name); shown != nil && shown.Column != nil {
+		readOnly.input = view.ColumnInput(shown.Column)
 	}
 	p.readOnly = append(p.readOnly, readOnly)
 }
 
 // addFixed notes the value of an input that only a new row takes.
-func (p *changePlanner) addFixed(in *view.Input, f body.Field, v any) {
-	readOnly := ReadOnlyValue{sent: f, typed: model.ColumnValue{Column: in.Column, Value: v}, inNewRow: true}
+func (p *changePlanner) addFixed(in *view.Input, f body.Field) {
+	readOnly := ReadOnlyValue{sent: f, input: in, inNewRow: true}
 	isInput := func(shown *view.Field) bool { return shown.Column == in.Column && shown.Table == p.root.Spec.Tables[0] }
 	if i := slices.IndexFunc(p.root.View.Fields, isInput); i >= 0 {
 		readOnly.path = p.root.View.Fields[i].Out.Path
@@ -71,34 +70,51 @@ func (p *changePlanner) readOnlyInNewRow() error {
 	return problems.err()
 }
 
-// CheckReadOnly refuses each read-only value that is not the row's. Shown is the row as the endpoint answers with it,
-// and stored returns what it holds in a column. That is nil if the endpoint may show something else than it stores.
-func (c *Change) CheckReadOnly(shown []byte, stored func(*model.Column) any) error {
+// CheckReadOnly refuses each read-only value that is not the row's. It goes by the row as the endpoint answers with it,
+// and never by what is stored, so that it confirms no guess at a value which the endpoint masks.
+func (c *Change) CheckReadOnly(shown []byte) error {
 	var row any
 	if err := unmarshal(shown, &row); err != nil {
 		return err
 	}
 	var problems Problems
 	for _, v := range c.ReadOnly {
-		if !v.isUnchanged(row, stored) {
+		if !v.isUnchanged(row) {
 			problems.add(v.sent.Name, errReadOnly)
 		}
 	}
 	return problems.err()
 }
 
-func (v ReadOnlyValue) isUnchanged(row any, stored func(*model.Column) any) bool {
+func (v ReadOnlyValue) isUnchanged(row any) bool {
 	if v.path == nil {
 		return false
-	}
-	// This allows for other spellings of the value, such as a time in another zone.
-	if c := v.typed.Column; c != nil && stored != nil && SameValue(c, v.typed.Value, stored(c)) {
-		return true
 	}
 	shown := row
 	for _, key := range v.path {
 		object, _ := shown.(map[string]any)
 		shown = object[key]
 	}
-	return isSentAs(shown, v.sent)
+	return isSentAs(shown, v.sent) || v.input != nil && v.readsAs(shown)
+}
+
+// readsAs allows for other spellings of a value, such as a time in another zone.
+func (v ReadOnlyValue) readsAs(shown any) bool {
+	sent, err := decode(v.input, v.sent)
+	if err != nil {
+		return false
+	}
+	if shown == nil { // NULL, or a zero that the response leaves out
+		return value.IsUnset(sent) && (sent == nil || !v.input.Nullable())
+	}
+	encoded, err := json.Marshal(shown)
+	if err != nil {
+		return false
+	}
+	field := body.Field{JSON: encoded, Text: string(encoded)}
+	if text, isText := shown.(string); isText {
+		field.Text = text
+	}
+	current, err := decode(v.input, field)
+	return err == nil && SameValue(v.input.Column, sent, current)
 }

@@ -75,7 +75,7 @@ func SameValue(c *model.Column, a, b any) bool {
 	second, secondErr := c.Encode(b)
 	if at, ok := first.(time.Time); ok {
 		other, ok := second.(time.Time)
-		return ok && at.Equal(other)
+		return ok && at.Truncate(time.Microsecond).Equal(other.Truncate(time.Microsecond))
 	}
 	return firstErr == nil && secondErr == nil && reflect.DeepEqual(first, second)
 }

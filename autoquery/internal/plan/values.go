@@ -66,8 +66,8 @@ func (p *changePlanner) giveField(in *view.Input, f body.Field) error {
 	if err := p.give(in, v); err != nil {
 		return err
 	}
-	if in.Fixed {
-		p.addFixed(in, f, v)
+	if in.Fixed && p.isGiven(in) {
+		p.addFixed(in, f)
 	}
 	return nil
 }
@@ -80,6 +80,8 @@ func (p *changePlanner) give(in *view.Input, v any) error {
 		return errors.New("it is given twice")
 	case serverMaySet && value.IsUnset(v), in.Version && v == nil:
 		return nil // a client that sends a whole struct has no value for this field yet
+	case in.Column != nil && in.Column.IsNoTime(v):
+		return nil // as if it were left out
 	case in.Generated && p.action == view.Create:
 		return badRequest(CodeNotAllowed, "the server sets it")
 	case v == nil && !in.Nullable():
@@ -120,6 +122,9 @@ func (p *changePlanner) reset(name string) error {
 	var cleared any
 	if in.GoType != nil && !value.CanHoldNull(in.GoType) {
 		cleared = reflect.Zero(in.GoType).Interface()
+	}
+	if in.Column != nil && in.Column.IsNoTime(cleared) {
+		return badRequest(CodeNotAllowed, "%s cannot be reset", in.Name)
 	}
 	delete(p.given, in)
 	if err := p.give(in, cleared); err != nil {

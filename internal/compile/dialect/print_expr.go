@@ -21,8 +21,9 @@ func (p *printer) expr(e *ir.Expr) {
 	}
 }
 
-// afterGroupBy prints an expression of GROUP BY as MIN of it, which has the same value. Inside an aggregate there is
-// no need, and raw SQL or a call may be one.
+// afterGroupBy prints an expression in HAVING or ORDER BY, for a database on which those cannot repeat a computed key of
+// GROUP BY. Such a key becomes MIN(key), which is the same, as all rows of a group agree in it. Nothing is replaced inside
+// an aggregate, where a key is allowed, or inside raw SQL or a call, which may be an aggregate too.
 func (p *printer) afterGroupBy(e *ir.Expr) {
 	groupExprs := p.groupExprs
 	switch {

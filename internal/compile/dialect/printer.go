@@ -135,6 +135,9 @@ func (p *printer) cast(v any, sqlType string) {
 
 // template prints SQL in which each § stands for the expression.
 func (p *printer) template(sql string, e *ir.Expr) {
+	if sql == "" {
+		p.invalid("a function has no SQL on this database, which is a fault in Sesame")
+	}
 	for {
 		before, after, found := strings.Cut(sql, "§")
 		p.text(before)

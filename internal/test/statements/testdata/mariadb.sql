@@ -237,7 +237,7 @@ SELECT `task`.`id` FROM `task` AS `task` LEFT JOIN `project` AS `project` ON `pr
 -- with false, 7, "x", 7
 
 -- guards on a join
-SELECT `project`.`id` FROM `project` AS `project` LEFT JOIN `task` AS `task` ON `task`.`project_id` = `project`.`id` AND `task`.`title` = ? AND (`task`.`deleted_at` IS NULL) AND `task`.`org_id` = ? AND (SELECT `t2`.`open` FROM `project` AS `t2` WHERE `t2`.`id` = `task`.`project_id` AND (`t2`.`archived` = ? OR `t2`.`archived` IS NULL) AND `t2`.`org_id` = ?) = ? WHERE (`project`.`archived` = ? OR `project`.`archived` IS NULL) AND `project`.`org_id` = ?
+SELECT `project`.`id` FROM `project` AS `project` LEFT JOIN `task` AS `task` ON `task`.`project_id` = `project`.`id` AND `task`.`title` = ? AND (`task`.`deleted_at` IS NULL) AND `task`.`org_id` = ? AND (SELECT `project`.`open` FROM `project` AS `project` WHERE `project`.`id` = `task`.`project_id` AND (`project`.`archived` = ? OR `project`.`archived` IS NULL) AND `project`.`org_id` = ?) = ? WHERE (`project`.`archived` = ? OR `project`.`archived` IS NULL) AND `project`.`org_id` = ?
 -- with "x", 7, false, 7, true, false, 7
 
 -- guards before a right join
@@ -249,7 +249,7 @@ SELECT `task`.`id` FROM `task` AS `task` CROSS JOIN (SELECT * FROM `project` AS 
 -- with false, 7, 7
 
 -- guards on related rows
-SELECT `project`.`id` FROM `project` AS `project` WHERE EXISTS (SELECT 1 FROM `task` AS `task` WHERE `task`.`project_id` = `project`.`id` AND (`task`.`deleted_at` IS NULL) AND `task`.`org_id` = ? AND (SELECT `t2`.`open` FROM `project` AS `t2` WHERE `t2`.`id` = `task`.`project_id` AND (`t2`.`archived` = ? OR `t2`.`archived` IS NULL) AND `t2`.`org_id` = ?) = ? AND `task`.`title` = ?) AND (`project`.`archived` = ? OR `project`.`archived` IS NULL) AND `project`.`org_id` = ?
+SELECT `project`.`id` FROM `project` AS `project` WHERE EXISTS (SELECT 1 FROM `task` AS `task` WHERE `task`.`project_id` = `project`.`id` AND (`task`.`deleted_at` IS NULL) AND `task`.`org_id` = ? AND (SELECT `project`.`open` FROM `project` AS `project` WHERE `project`.`id` = `task`.`project_id` AND (`project`.`archived` = ? OR `project`.`archived` IS NULL) AND `project`.`org_id` = ?) = ? AND `task`.`title` = ?) AND (`project`.`archived` = ? OR `project`.`archived` IS NULL) AND `project`.`org_id` = ?
 -- with 7, false, 7, true, "x", false, 7
 
 -- a subquery lifts its own guards

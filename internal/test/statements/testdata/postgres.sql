@@ -238,7 +238,7 @@ SELECT "task"."id" FROM "task" AS "task" LEFT JOIN "project" AS "project" ON "pr
 -- with false, 7, "x", 7
 
 -- guards on a join
-SELECT "project"."id" FROM "project" AS "project" LEFT JOIN "task" AS "task" ON "task"."project_id" = "project"."id" AND "task"."title" = $1 AND ("task"."deleted_at" IS NULL) AND "task"."org_id" = $2::bigint AND (SELECT "t2"."open" FROM "project" AS "t2" WHERE "t2"."id" = "task"."project_id" AND ("t2"."archived" = $3 OR "t2"."archived" IS NULL) AND "t2"."org_id" = $4::bigint) = $5 WHERE ("project"."archived" = $6 OR "project"."archived" IS NULL) AND "project"."org_id" = $7::bigint
+SELECT "project"."id" FROM "project" AS "project" LEFT JOIN "task" AS "task" ON "task"."project_id" = "project"."id" AND "task"."title" = $1 AND ("task"."deleted_at" IS NULL) AND "task"."org_id" = $2::bigint AND (SELECT "project"."open" FROM "project" AS "project" WHERE "project"."id" = "task"."project_id" AND ("project"."archived" = $3 OR "project"."archived" IS NULL) AND "project"."org_id" = $4::bigint) = $5 WHERE ("project"."archived" = $6 OR "project"."archived" IS NULL) AND "project"."org_id" = $7::bigint
 -- with "x", 7, false, 7, true, false, 7
 
 -- guards before a right join
@@ -250,7 +250,7 @@ SELECT "task"."id" FROM "task" AS "task" CROSS JOIN (SELECT * FROM "project" AS 
 -- with false, 7, 7
 
 -- guards on related rows
-SELECT "project"."id" FROM "project" AS "project" WHERE EXISTS (SELECT 1 FROM "task" AS "task" WHERE "task"."project_id" = "project"."id" AND ("task"."deleted_at" IS NULL) AND "task"."org_id" = $1::bigint AND (SELECT "t2"."open" FROM "project" AS "t2" WHERE "t2"."id" = "task"."project_id" AND ("t2"."archived" = $2 OR "t2"."archived" IS NULL) AND "t2"."org_id" = $3::bigint) = $4 AND "task"."title" = $5) AND ("project"."archived" = $6 OR "project"."archived" IS NULL) AND "project"."org_id" = $7::bigint
+SELECT "project"."id" FROM "project" AS "project" WHERE EXISTS (SELECT 1 FROM "task" AS "task" WHERE "task"."project_id" = "project"."id" AND ("task"."deleted_at" IS NULL) AND "task"."org_id" = $1::bigint AND (SELECT "project"."open" FROM "project" AS "project" WHERE "project"."id" = "task"."project_id" AND ("project"."archived" = $2 OR "project"."archived" IS NULL) AND "project"."org_id" = $3::bigint) = $4 AND "task"."title" = $5) AND ("project"."archived" = $6 OR "project"."archived" IS NULL) AND "project"."org_id" = $7::bigint
 -- with 7, false, 7, true, "x", false, 7
 
 -- a subquery lifts its own guards
