@@ -90,6 +90,17 @@ func TestJoinsAndGroups(t *testing.T) {
 	})
 }
 
+func TestExpressionsWithValuesCanBeGroupedAndMadeDistinct(t *testing.T) {
+	hundreds := fluent.Num(&aBook.Pages).Div(100)
+	stars := fluent.Num(aBook.Rating).Div(2)
+	eachLibrary(t, func(t *testing.T, l library) {
+		require.Equal(t, `[[10,2],[11,1],[12,2]]`, jsonOf(t, l.books.Select(hundreds.Add(10), fluent.CountAll()).GroupBy(hundreds).OrderBy(hundreds)))
+		require.Equal(t, `[[0],[1],[2],[null]]`, jsonOf(t, l.books.Select(stars).Distinct().OrderBy(stars.NullsLast())))
+		require.Equal(t, `[[2],[1],[0]]`, jsonOf(t, l.books.Select(hundreds).Distinct().OrderBy(hundreds.Desc())))
+		require.Equal(t, `[[2],[1],[0]]`, jsonOf(t, l.books.Select(hundreds).GroupBy(hundreds, &aBook.InPrint).Distinct().OrderBy(hundreds.Desc())))
+	})
+}
+
 func TestAJoinFollowsARelationThatPointsBack(t *testing.T) {
 	type writer struct {
 		bun.BaseModel `bun:"table:author"`

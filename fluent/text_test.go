@@ -108,3 +108,23 @@ func TestTextMatchingAgreesWithPackageStrings(t *testing.T) {
 		}
 	})
 }
+
+func TestPatternsInAnyCaseSearchALongText(t *testing.T) {
+	filler := strings.Repeat("lorem ipsum ", 35_000)
+	body := fluent.Text(&fluent.Fields[phrase]().Body)
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		phrases := seedPhrases(db, "x", "x", "x")
+		if db.Kind == testdb.MySQL {
+			db.Exec("ALTER TABLE phrase MODIFY body LONGTEXT")
+		}
+		for i, text := range []string{"Start " + filler + "THE Énd", "start " + filler, filler + "the énd"} {
+			require.NoError(t, phrases.UpdateRow(t.Context(), &phrase{ID: i + 1, Body: text}))
+		}
+		checkConds(t, phrases, []condCase{
+			{"a later part", body.LikeFold("start%the%"), []int{1}},
+			{"several", body.LikeFold("%IPSUM%t_e%énd"), []int{1, 3}},
+			{"the end", body.EndsWithFold("ÉND"), []int{1, 3}},
+			{"anywhere", body.ContainsFold("the é"), []int{1, 3}},
+		})
+	})
+}

@@ -53,7 +53,12 @@ func TestUpdateStoresZerosAndExpressions(t *testing.T) {
 		update([3]int64{4, 10, 5}, fluent.SetExpr(&g.Stock, stock.Add(1)))
 		// Every expression reads the row as it was before the update.
 		update([3]int64{1, 4, 14}, stock.Set(1), spare.SetExpr(stock), rank.SetExpr(stock.AddCol(spare)))
-		update([3]int64{4, 1, 14}, stock.SetExpr(spare), spare.SetExpr(stock))
+		if db.IsMySQLItself() {
+			require.ErrorContains(t, failureOf(q.Update(ctx, stock.SetExpr(spare), spare.SetExpr(stock))), "read one another")
+			update([3]int64{4, 1, 14}, stock.Set(4), spare.Set(1))
+		} else {
+			update([3]int64{4, 1, 14}, stock.SetExpr(spare), spare.SetExpr(stock))
+		}
 		update([3]int64{6, 8, 14}, stock.Set(6), spare.SetExpr(fluent.SQLExpr[int64]("stock * ?", 2)))
 
 		row := update([3]int64{0, 8, 0}, fluent.Set(&g.Active, false), stock.Set(0), rank.Set(0), fluent.Set(&g.Note, nil), fluent.Set(&g.Code, ""))

@@ -4,6 +4,7 @@ import (
 	"database/sql"
 	"database/sql/driver"
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -64,7 +65,13 @@ func TestKeysOfAnyType(t *testing.T) {
 		if db.Kind == testdb.SQLServer {
 			t.Skip("the models name the type uuid")
 		}
-		db.Create((*lock)(nil), (*key)(nil))
+		if db.IsMySQLItself() { // it has no such type
+			for _, m := range []any{(*lock)(nil), (*key)(nil)} {
+				db.Exec(strings.ReplaceAll(db.Bun.NewCreateTable().Model(m).String(), " uuid", " char(36)"))
+			}
+		} else {
+			db.Create((*lock)(nil), (*key)(nil))
+		}
 		// Only whole tuples tell these locks apart, and the third matches what a NULL would read as.
 		locks := []lock{{ID: 1, Token: token{0xa}, Code: []byte{0, 0xff}, Site: "a", Door: 1}, {ID: 2, Token: token{0xb}, Code: []byte("b"), Site: "b", Door: 2}, {Site: "a", Code: []byte("c")}}
 		keys := []key{{ID: 9, Plain: 9, Site: "a"}, {ID: 8, Plain: 9, Site: "a", Door: new(2)}}

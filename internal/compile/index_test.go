@@ -31,8 +31,11 @@ type event struct {
 func explain(t *testing.T, db *testdb.DB, st compile.Statement) string {
 	t.Helper()
 	command := "EXPLAIN "
-	if db.Kind == testdb.SQLite {
+	switch db.Kind {
+	case testdb.SQLite:
 		command += "QUERY PLAN "
+	case testdb.MySQL:
+		command += "FORMAT=TRADITIONAL "
 	}
 	rows, err := db.Bun.DB.QueryContext(t.Context(), command+st.SQL, st.Args...)
 	require.NoError(t, err)

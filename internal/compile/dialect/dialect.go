@@ -61,6 +61,8 @@ type grammar struct {
 
 	// groupExprsNeedAggregate: HAVING and ORDER BY cannot see the columns inside an expression of GROUP BY.
 	groupExprsNeedAggregate bool
+	// boundExprsDiffer: two mentions of an expression are not recognized as the same if it holds a parameter.
+	boundExprsDiffer bool
 	// assignsInOrder: in an UPDATE, an expression sees the results of the assignments before it.
 	assignsInOrder bool
 	// simultaneousPrefix turns that off for the statement that it stands before, where that can be done.

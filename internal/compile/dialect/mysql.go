@@ -1,11 +1,11 @@
 package dialect
 
 import (
+	"encoding/json"
 	"math"
-	"slices"
+	"regexp"
 	"strings"
 	"time"
-	"unicode/utf8"
 
 	"github.com/sesame-orm/sesame/internal/compile/ir"
 	"github.com/sesame-orm/sesame/internal/compile/sqltext"
@@ -39,7 +39,8 @@ func newMySQL(mariaDB bool) *Dialect {
 		},
 		grammar: grammar{
 			quote: '`', timeLayout: zonelessTimeLayout,
-			groupExprsNeedAggregate: true, assignsInOrder: true, deletesAlias: true, emptyValues: true,
+			groupExprsNeedAggregate: true, boundExprsDiffer: !mariaDB,
+			assignsInOrder: true, deletesAlias: true, emptyValues: true,
 		},
 		syntax: mysql{mariaDB: mariaDB},
 	}
@@ -74,8 +75,38 @@ func (mysql) argument(v any) any {
 	return t.Truncate(time.Microsecond)
 }
 
-// typed casts a decimal, because MySQL compares a number with text as floats.
-func (mysql) typed(p *printer, v any, kind value.Kind) {
+// comparable turns JSON into text in the server's own spelling. MySQL would compare it with a parameter as with a JSON
+// string, and has no order for arrays and objects. A text column may hold what is no JSON. MariaDB's JSON is text already.
+func (s mysql) comparable(p *printer, e *ir.Expr) {
+	switch {
+	case s.mariaDB:
+		p.expr(e)
+	case e.Kind == value.JSON:
+		p.template("CONVERT(IF(JSON_VALID(§), CAST(CAST(§ AS JSON) AS CHAR), CAST(§ AS CHAR)) USING utf8mb4) COLLATE utf8mb4_bin", e)
+	case isSpatial(e):
+		p.template(mysqlBytes, e)
+	default:
+		p.expr(e)
+	}
+}
+
+// mysqlBytes is how a spatial value is compared, since MySQL has no order for those either.
+const mysqlBytes = "CAST(§ AS BINARY)"
+
+var spatialType = regexp.MustCompile(`^(geometry|(multi)?(point|linestring|polygon)|geom(etry)?collection)\b`)
+
+func isSpatial(e *ir.Expr) bool {
+	return e.Like != nil && spatialType.MatchString(e.Like.SQLType)
+}
+
+// typed casts a decimal, because MySQL compares a number with text as floats. JSON is spelled as comparable does.
+func (s mysql) typed(p *printer, v any, kind value.Kind) {
+	if text, isText := v.(string); isText && kind == value.JSON && !s.mariaDB && json.Valid([]byte(text)) {
+		p.text("CAST(")
+		p.cast(v, "JSON")
+		p.text(" AS CHAR)")
+		return
+	}
 	if !isNumberText(v, kind) {
 		p.param(v)
 		return
@@ -101,6 +132,8 @@ func (s mysql) function(op tree.Op, argument *ir.Expr) string {
 	switch {
 	case op == tree.Random:
 		return "RAND()"
+	case (op == tree.Min || op == tree.Max) && !s.mariaDB && isSpatial(argument):
+		return standardFunctionOf(op, mysqlBytes)
 	case op == tree.Avg && argument.Kind == value.Float:
 		return "AVG(§ + 0e0)"
 	case op == tree.Avg && argument.Kind.IsInteger():
@@ -125,62 +158,13 @@ func (mysql) rightOperand(p *printer, e *ir.Expr) {
 	}
 }
 
-// mysqlExact makes a comparison respect case and accents, whatever the column's character set and collation.
-const mysqlExact = "CONVERT(§ USING utf8mb4) COLLATE utf8mb4_bin"
-
-func (mysql) match(p *printer, left *ir.Expr, pattern ir.Pattern) {
-	if pattern.Fold {
-		p.template(mysqlExact+" REGEXP ", left)
-		p.param(mysqlRegexp(regexpSegments(pattern)))
-		return
-	}
-	p.text("(")
-	// An index can use a looser test on the start of the text. That takes ASCII only, which fits every character set.
-	if prefix := asciiPrefix(pattern); len(prefix.Runes) > 0 && left.Column != nil && left.Kind == value.Text {
-		p.template("§ LIKE ", left)
-		p.param(escapedLike.spell(prefix) + "%")
-		p.text(" ESCAPE '!' AND ")
-	}
-	p.template(mysqlExact+" LIKE ", left)
-	p.param(escapedLike.spell(pattern))
-	p.text(" ESCAPE '!')")
-}
-
-// asciiPrefix returns a pattern up to its first wildcard or character outside ASCII.
-func asciiPrefix(pattern ir.Pattern) ir.Pattern {
-	end := slices.IndexFunc(pattern.Runes, func(r rune) bool { return r == ir.AnyRun || r == ir.AnyRune || r >= utf8.RuneSelf })
-	if end >= 0 {
-		pattern.Runes = pattern.Runes[:end]
-	}
-	return pattern
-}
-
-// mysqlRegexp takes the first place that fits each middle segment and never goes back, so many wildcards stay cheap.
-func mysqlRegexp(segments []string) string {
-	last := len(segments) - 1
-	if last == 2 && segments[0] == "" && segments[2] == "" {
-		return "(?s)" + segments[1]
-	}
-	expression := `(?s)\A` + segments[0]
-	for i := 1; i < last; i++ {
-		expression += "(?>.*?" + segments[i] + ")"
-	}
-	switch {
-	case last == 0:
-		return expression + `\z`
-	case segments[last] == "":
-		return expression
-	}
-	return expression + ".*" + segments[last] + `\z`
-}
-
 // sortKey sorts an ENUM or a SET as text, which is how it compares. Keyset pages need the two to agree.
-func (mysql) sortKey(p *printer, key ir.SortKey) {
+func (s mysql) sortKey(p *printer, key ir.SortKey) {
 	p.nullsFirstOrLast(key)
 	if isEnumOrSet(key.Expr.Column) {
 		p.template("CONCAT(§)", key.Expr)
 	} else {
-		p.expr(key.Expr)
+		s.comparable(p, key.Expr)
 	}
 	p.direction(key)
 }

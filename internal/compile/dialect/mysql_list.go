@@ -12,7 +12,8 @@ import (
 const mostListArgs = 50_000
 
 func (s mysql) in(p *printer, left *ir.Expr, values []any) {
-	p.template("§ IN (", left)
+	s.comparable(p, left)
+	p.text(" IN (")
 	s.list(p, left, values)
 	p.text(")")
 }

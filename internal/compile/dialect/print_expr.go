@@ -12,6 +12,8 @@ import (
 // expr prints an expression, or a condition that can stand between two ANDs.
 func (p *printer) expr(e *ir.Expr) {
 	switch {
+	case p.named != nil && p.named[e] != "":
+		p.text(p.named[e])
 	case len(p.groupExprs) > 0:
 		p.afterGroupBy(e)
 	case e.Shared && p.marker != "":

@@ -1,19 +1,22 @@
 package dialect
 
 import (
+	"cmp"
+	"strconv"
+
 	"github.com/sesame-orm/sesame/internal/compile/ir"
 	"github.com/sesame-orm/sesame/internal/tree"
 )
 
 func (p *printer) query(s *ir.Select) {
-	outerGroupExprs := p.groupExprs
-	p.groupExprs = nil
+	outerGroupExprs, outerNamed := p.groupExprs, p.named
+	p.groupExprs, p.named = nil, nil
 
 	p.text("SELECT ")
 	if s.Distinct {
 		p.text("DISTINCT ")
 	}
-	p.items(s.Items)
+	named := p.items(s)
 	p.text(" FROM ")
 	p.source(s.From)
 	if s.Lock != 0 {
@@ -28,6 +31,7 @@ func (p *printer) query(s *ir.Select) {
 		p.groupExprs = s.Group
 	}
 	p.clause(" HAVING ", s.Having, " AND ")
+	p.named = named
 	p.orderBy(s.Order)
 	if s.Page.IsSet() {
 		p.syntax.page(p, s.Page, len(s.Order) > 0)
@@ -36,7 +40,7 @@ func (p *printer) query(s *ir.Select) {
 		p.syntax.lockClause(p, s.Lock, s.From)
 	}
 
-	p.groupExprs = outerGroupExprs
+	p.groupExprs, p.named = outerGroupExprs, outerNamed
 }
 
 func (p *printer) subquery(s *ir.Select) {
@@ -45,14 +49,38 @@ func (p *printer) subquery(s *ir.Select) {
 	p.text(")")
 }
 
-func (p *printer) items(items []ir.Item) {
-	for i, item := range items {
-		p.separate(i, ", ")
-		p.expr(item.Expr)
-		if item.As != "" {
-			p.text(" AS ", item.As)
+// items prints the SELECT list. Where a database would not know a later mention of an item for the same, it gives the item
+// a name for ORDER BY to use, and returns those. An item that is a key of GROUP BY is printed as after that clause.
+func (p *printer) items(s *ir.Select) (named map[*ir.Expr]string) {
+	for _, key := range s.Group {
+		if p.differsEachTime(key) {
+			p.groupExprs = append(p.groupExprs, key)
 		}
 	}
+	for i, item := range s.Items {
+		p.separate(i, ", ")
+		p.expr(item.Expr)
+		name := item.As
+		if s.Distinct && p.differsEachTime(item.Expr) {
+			name = cmp.Or(name, "selected_"+strconv.Itoa(i))
+			if named == nil {
+				named = map[*ir.Expr]string{}
+			}
+			named[item.Expr] = name
+		}
+		if name != "" {
+			p.text(" AS ", name)
+		}
+	}
+	p.groupExprs = nil
+	return named
+}
+
+func (p *printer) differsEachTime(e *ir.Expr) bool {
+	hasValue := func(inner *ir.Expr) bool {
+		return inner.Value != nil || inner.Values != nil || inner.Op == ir.Typed || inner.Op == tree.Value
+	}
+	return p.boundExprsDiffer && e.Contains(hasValue)
 }
 
 func (p *printer) source(s *ir.Source) {

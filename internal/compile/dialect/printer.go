@@ -69,6 +69,8 @@ type printer struct {
 	shared map[*ir.Expr]string
 	// groupExprs is the expressions to print inside an aggregate; see groupExprsNeedAggregate.
 	groupExprs []*ir.Expr
+	// named is the expressions to print by their names in the SELECT list; see boundExprsDiffer.
+	named map[*ir.Expr]string
 }
 
 var printers = sync.Pool{New: func() any { return new(printer) }}

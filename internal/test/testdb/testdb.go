@@ -158,6 +158,17 @@ func createDatabase(t testing.TB, kind string) string {
 	return u.String()
 }
 
+// IsMySQLItself tells MySQL from MariaDB, which are of one kind.
+func (db *DB) IsMySQLItself() bool {
+	db.t.Helper()
+	if db.Kind != MySQL {
+		return false
+	}
+	var version string
+	require.NoError(db.t, db.Bun.QueryRowContext(db.t.Context(), "SELECT VERSION()").Scan(&version))
+	return !strings.Contains(version, "MariaDB")
+}
+
 // Session returns a session on Bun, which shares its pool and its registered models.
 func (db *DB) Session(opts ...session.Option) *session.Session {
 	db.t.Helper()

@@ -36,8 +36,8 @@ SELECT `book`.`id` FROM `book` AS `book` WHERE ((`book`.`title` LIKE ? ESCAPE '!
 -- with "50!%%", "50!%%", "%é%"
 
 -- text in any case
-SELECT `book`.`id` FROM `book` AS `book` WHERE CONVERT(`book`.`title` USING utf8mb4) COLLATE utf8mb4_bin REGEXP ?
--- with "(?s)\\A[aA](?>.*?[bB].[cC])"
+SELECT `book`.`id` FROM `book` AS `book` WHERE REPLACE(REPLACE(REPLACE(CONVERT(`book`.`title` USING utf8mb4) COLLATE utf8mb4_bin, ?, ?), ?, ?), ?, ?) LIKE ? ESCAPE '!'
+-- with "A", "a", "B", "b", "C", "c", "a%b_c%"
 
 -- bit tests
 SELECT `book`.`id` FROM `book` AS `book` WHERE ((`book`.`pages` & ?) = (-1 & ?) AND (`book`.`pages` & ?) <> 0)
@@ -148,7 +148,7 @@ SELECT DISTINCT `book`.`published` FROM `book` AS `book` ORDER BY `book`.`publis
 -- with 3
 
 -- groups by an expression
-SELECT (`book`.`pages` DIV NULLIF(?, 0)), COUNT(*), AVG(CAST(`book`.`pages` AS DECIMAL(40, 16))) FROM `book` AS `book` GROUP BY (`book`.`pages` DIV NULLIF(?, 0)) HAVING (MIN((`book`.`pages` DIV NULLIF(?, 0))) > ? AND COUNT(*) > ?) ORDER BY MIN((`book`.`pages` DIV NULLIF(?, 0))) DESC
+SELECT MIN((`book`.`pages` DIV NULLIF(?, 0))), COUNT(*), AVG(CAST(`book`.`pages` AS DECIMAL(40, 16))) FROM `book` AS `book` GROUP BY (`book`.`pages` DIV NULLIF(?, 0)) HAVING (MIN((`book`.`pages` DIV NULLIF(?, 0))) > ? AND COUNT(*) > ?) ORDER BY MIN((`book`.`pages` DIV NULLIF(?, 0))) DESC
 -- with 100, 100, 100, 1, 2, 100
 
 -- raw columns and source
