@@ -151,10 +151,15 @@ func (w *writer) insertBatch(rows []newRow, conflict []*model.Column) error {
 		return w.insertAndAsk(request, rows, unknown)
 	}
 	returned, err := w.readBack(request, rows, in.Returning)
-	if err == nil && conflict != nil && returned < len(rows) {
+	switch {
+	case err != nil, returned == len(rows):
+		return err
+	case conflict != nil:
 		return w.hiddenConflict()
+	case returned == 0:
+		return nil
 	}
-	return err
+	return w.undoWriteBack(rows, in.Returning)
 }
 
 // insertion also returns the columns whose stored values the rows do not hold.

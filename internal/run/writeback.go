@@ -59,6 +59,9 @@ func (w *writer) insertAndAsk(request *engine.Request, rows []newRow, unknown []
 	if err != nil || !w.needsWriteBack(rows[0]) {
 		return err
 	}
+	if stored, err := result.RowsAffected(); err == nil && stored == 0 {
+		return nil // the database dropped the row, and the last insert's id is an earlier row's
+	}
 	if err := w.setInsertID(rows[0], result); err != nil {
 		return err
 	}
@@ -126,6 +129,21 @@ func (w *writer) readBack(request *engine.Request, rows []newRow, columns []*mod
 	back := &writeBack{plan: plan, rows: rows}
 	err := w.engine.Query(w.env.Context, request, back)
 	return back.count, err
+}
+
+// undoWriteBack is for an insert that has returned only some of its rows, because a trigger or a conflict clause dropped
+// the others. Nothing tells which those were, so what was read back may belong to another row.
+func (w *writer) undoWriteBack(rows []newRow, columns []*model.Column) error {
+	w.engine.WarnOnce("sesame: the database dropped some rows of an insert into " + w.model.Name +
+		", so the others did not get their generated values; insert one row at a time to get them")
+	for _, row := range rows {
+		for _, c := range columns {
+			if err := w.set(row.at, c, w.valueOf(row, c)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 type writeBack struct {
