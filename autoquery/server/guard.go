@@ -98,12 +98,12 @@ func (o *origins) guard(next http.Handler) http.Handler {
 		}
 		if r.Method == http.MethodOptions && r.Header.Get("Access-Control-Request-Method") != "" {
 			header.Set("Access-Control-Allow-Methods", methods)
-			header.Set("Access-Control-Allow-Headers", "Authorization, Content-Type")
+			header.Set("Access-Control-Allow-Headers", "Authorization, Cache-Control, Content-Type, If-None-Match")
 			header.Set("Access-Control-Max-Age", "600")
 			w.WriteHeader(http.StatusNoContent)
 			return
 		}
-		header.Set("Access-Control-Expose-Headers", "Link, Location, Content-Disposition")
+		header.Set("Access-Control-Expose-Headers", "Allow, Content-Disposition, ETag, Link, Location, WWW-Authenticate")
 		next.ServeHTTP(w, r)
 	})
 }

@@ -2,6 +2,7 @@ package server_test
 
 import (
 	"net/http"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -71,6 +72,25 @@ func TestCORS(t *testing.T) {
 	for _, origin := range []string{"example.com", "https://example.com/app", "https://*.example.com", "null"} {
 		_, err := server.Handler(t.Context(), db.Session(), server.Config{Origins: []string{origin}})
 		assert.ErrorContains(t, err, "is not an origin", origin)
+	}
+}
+
+func TestAPageFromAnotherOriginCanRevalidate(t *testing.T) {
+	const app = "https://app.example.com"
+	for _, allowed := range []string{app, "*"} {
+		s := start(t, notes(t).URL, server.Config{Origins: []string{allowed}})
+		preflight := s.do(t, "OPTIONS", "/note", "", "Origin", app, "Access-Control-Request-Method", "GET")
+		assert.Subset(t, strings.Split(preflight.header.Get("Access-Control-Allow-Headers"), ", "),
+			[]string{"Authorization", "Cache-Control", "Content-Type", "If-None-Match"})
+
+		first := s.do(t, "GET", "/note", "", "Origin", app)
+		second := s.do(t, "GET", "/note", "", "Origin", app, "If-None-Match", first.header.Get("ETag"))
+		assert.Equal(t, http.StatusNotModified, second.status)
+		for _, header := range []http.Header{first.header, second.header} {
+			assert.Equal(t, allowed, header.Get("Access-Control-Allow-Origin"))
+			assert.Subset(t, strings.Split(header.Get("Access-Control-Expose-Headers"), ", "),
+				[]string{"Allow", "Content-Disposition", "ETag", "Link", "Location", "WWW-Authenticate"})
+		}
 	}
 }
 
