@@ -16,6 +16,7 @@ type draft struct {
 	defaultSchema string
 	open, close   string // the quotes around an identifier
 	tables        map[tableID]*table
+	roots         map[tableID]tableID // for each partition, the table that it is a part of
 	// decoders are for the columns that their kind's decoder would misread.
 	decoders map[*model.Column]value.Decoder
 }
@@ -28,6 +29,8 @@ type table struct {
 
 	unique  [][]*model.Column // the primary key and the other unique keys
 	foreign []*foreignKey
+	// implied are the foreign keys that were declared on a partition, or to one.
+	implied []*foreignKey
 }
 
 // The kinds of constraint, as the queries spell them.
@@ -38,21 +41,23 @@ const (
 )
 
 type constraint struct {
-	kind, id      string
+	kind          string
 	columns       []string
 	target        tableID
 	targetColumns []string // empty strings stand for the target's primary key
+	implied       bool     // a partition stood in the place of the table or of the target
 }
 
 type foreignKey struct {
 	child, parent *table
 	from, to      []*model.Column
+	implied       bool
 }
 
 func newDraft(defaultSchema, open, closing string) *draft {
 	return &draft{
 		defaultSchema: defaultSchema, open: open, close: closing,
-		tables: map[tableID]*table{}, decoders: map[*model.Column]value.Decoder{},
+		tables: map[tableID]*table{}, roots: map[tableID]tableID{}, decoders: map[*model.Column]value.Decoder{},
 	}
 }
 
@@ -83,17 +88,27 @@ func (d *draft) readConstraints(ctx context.Context, db Querier, query string) e
 	var id, target tableID
 	var kind, name, column, targetColumn string
 	dest := []any{&id.schema, &id.name, &kind, &name, &column, &target.schema, &target.name, &targetColumn}
+	type constraintID struct {
+		table      tableID
+		kind, name string
+	}
+	seen := map[constraintID]*constraint{}
 	return each(ctx, db, query, dest, func() {
-		t := d.tables[id]
+		owner := id
+		if kind == foreignKind { // a partition's unique key says nothing of the other partitions
+			owner = d.rootOf(id)
+		}
+		t := d.tables[owner]
 		if t == nil {
 			return
 		}
-		i := slices.IndexFunc(t.constraints, func(c *constraint) bool { return c.kind == kind && c.id == name })
-		if i < 0 {
-			i = len(t.constraints)
-			t.constraints = append(t.constraints, &constraint{kind: kind, id: name, target: target})
+		c := seen[constraintID{id, kind, name}]
+		if c == nil {
+			c = &constraint{kind: kind, target: d.rootOf(target)}
+			c.implied = owner != id || c.target != target
+			seen[constraintID{id, kind, name}] = c
+			t.constraints = append(t.constraints, c)
 		}
-		c := t.constraints[i]
 		c.columns = append(c.columns, column)
 		c.targetColumns = append(c.targetColumns, targetColumn)
 	})
@@ -120,23 +135,31 @@ func (d *draft) finish() []*table {
 	}
 	for _, t := range tables {
 		for _, c := range t.constraints {
-			if c.kind == foreignKind {
+			if c.kind == foreignKind && !c.implied {
 				t.addForeignKey(c, d.tables[c.target])
 			}
 		}
-		// By position, because each database lists and names its constraints in its own way.
-		slices.SortFunc(t.foreign, func(a, b *foreignKey) int {
-			return cmp.Or(slices.Compare(t.positions(a.from), t.positions(b.from)), cmp.Compare(a.parent.Name, b.parent.Name))
-		})
+		for _, c := range t.agreedByPartitions() {
+			t.addForeignKey(c, d.tables[c.target])
+		}
+		t.sortKeys(t.foreign)
+		t.sortKeys(t.implied)
 	}
 	return tables
+}
+
+// sortKeys sorts by position, because each database lists and names its constraints in its own way.
+func (t *table) sortKeys(keys []*foreignKey) {
+	slices.SortFunc(keys, func(a, b *foreignKey) int {
+		return cmp.Or(slices.Compare(t.positions(a.from), t.positions(b.from)), cmp.Compare(a.parent.Name, b.parent.Name))
+	})
 }
 
 func (t *table) addForeignKey(c *constraint, parent *table) {
 	if parent == nil {
 		return
 	}
-	key := &foreignKey{child: t, parent: parent, from: t.columns(c.columns), to: parent.Keys}
+	key := &foreignKey{child: t, parent: parent, from: t.columns(c.columns), to: parent.Keys, implied: c.implied}
 	if c.targetColumns[0] != "" {
 		key.to = parent.columns(c.targetColumns)
 	}
@@ -144,7 +167,13 @@ func (t *table) addForeignKey(c *constraint, parent *table) {
 	if len(key.from) != len(key.to) || !parent.isUnique(key.to) {
 		return
 	}
-	if !slices.ContainsFunc(t.foreign, func(k *foreignKey) bool { return k.parent == parent && sameSet(k.from, key.from) }) {
+	isSame := func(k *foreignKey) bool { return k.parent == parent && sameSet(k.from, key.from) }
+	if slices.ContainsFunc(t.foreign, isSame) || slices.ContainsFunc(t.implied, isSame) {
+		return
+	}
+	if key.implied {
+		t.implied = append(t.implied, key)
+	} else {
 		t.foreign = append(t.foreign, key)
 	}
 }

@@ -44,9 +44,17 @@ FROM (
 	SELECT 'f', oid, seq,
 		(pg_identify_object_as_address('pg_catalog.pg_class'::regclass, conrelid, col)).object_names,
 		(pg_identify_object_as_address('pg_catalog.pg_class'::regclass, confrelid, confkey[seq])).object_names
-	FROM pg_catalog.pg_constraint, unnest(conkey) WITH ORDINALITY k (col, seq) WHERE contype = 'f'
+	FROM pg_catalog.pg_constraint, unnest(conkey) WITH ORDINALITY k (col, seq) WHERE contype = 'f' AND conparentid = 0
 ) k (kind, id, seq, own, target)
 WHERE own IS NOT NULL ORDER BY seq`
+
+const postgresPartitions = `
+SELECT n.nspname::text, c.relname::text, rn.nspname::text, root.relname::text
+FROM pg_catalog.pg_class c
+JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
+JOIN pg_catalog.pg_class root ON root.oid = pg_partition_root(c.oid)
+JOIN pg_catalog.pg_namespace rn ON rn.oid = root.relnamespace
+WHERE c.relispartition AND c.relkind IN ('r', 'p')`
 
 var postgresKinds = map[string]value.Kind{
 	"bool": value.Bool, "int2": value.Int, "int4": value.Int, "int8": value.Int,
@@ -87,6 +95,11 @@ func readPostgres(ctx context.Context, db Querier) (*draft, error) {
 			d.decoders[column] = decodeReal
 		}
 	})
+	if err != nil {
+		return nil, err
+	}
+	var root tableID
+	err = each(ctx, db, postgresPartitions, []any{&id.schema, &id.name, &root.schema, &root.name}, func() { d.roots[id] = root })
 	if err != nil {
 		return nil, err
 	}

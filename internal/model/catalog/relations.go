@@ -11,27 +11,44 @@ import (
 // the relation starts at the table that near refers to, and leads to the one that far refers to.
 type junction struct{ near, far *foreignKey }
 
-// relate gives the tables their relations. Where two want the same name, a belongs-to relation gets it first,
-// then a has-one or has-many, and then a many-to-many.
+// relate gives the tables their relations. Those that partitions imply are named last, so that a key on one partition
+// never renames or removes a relation that the tables themselves declare.
 func relate(tables []*table) {
-	incoming, junctions := map[*table][]*foreignKey{}, map[*table][]junction{}
+	nouns, namers := nouns{}, map[*table]namer{}
+	for _, t := range tables {
+		namers[t] = newNamer(t, nouns)
+	}
+	addRelations(tables, namers, func(*foreignKey) bool { return true })
+	for _, t := range tables {
+		t.foreign = append(t.foreign, t.implied...)
+	}
+	addRelations(tables, namers, func(key *foreignKey) bool { return key.implied })
+}
+
+// addRelations adds the relations that use a wanted key. Where two want the same name, a belongs-to relation gets it first,
+// then a has-one or has-many, and then a many-to-many.
+func addRelations(tables []*table, namers map[*table]namer, wanted func(*foreignKey) bool) {
+	outgoing, incoming, junctions := map[*table][]*foreignKey{}, map[*table][]*foreignKey{}, map[*table][]junction{}
 	for _, t := range tables {
 		for _, near := range t.foreign {
-			incoming[near.parent] = append(incoming[near.parent], near)
+			if wanted(near) {
+				outgoing[t] = append(outgoing[t], near)
+				incoming[near.parent] = append(incoming[near.parent], near)
+			}
 			for _, far := range t.foreign {
-				if t.joins(near, far) {
+				usesWanted := wanted(near) || wanted(far)
+				if usesWanted && t.joins(near, far) {
 					junctions[near.parent] = append(junctions[near.parent], junction{near, far})
 				}
 			}
 		}
 	}
-	nouns := nouns{}
 	for _, t := range tables {
-		n := newNamer(t, nouns)
+		n := namers[t]
 		add := func(name string, kind model.RelationKind, link *model.Link) {
 			t.Relations = append(t.Relations, &model.Relation{Name: name, Kind: kind, Link: func() (*model.Link, error) { return link, nil }})
 		}
-		for _, key := range t.foreign {
+		for _, key := range outgoing[t] {
 			add(n.parent(key), model.BelongsTo, &model.Link{Target: key.parent.Model, From: key.from, To: key.to})
 		}
 		for _, key := range incoming[t] {
