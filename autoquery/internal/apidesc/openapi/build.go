@@ -43,6 +43,9 @@ func Build(api *apidesc.API) *Document {
 		b.addOtherReads(&api.Endpoints[i])
 		b.addWrites(&api.Endpoints[i])
 	}
+	for i := range api.Endpoints {
+		b.addExports(&api.Endpoints[i])
+	}
 	return &b.Document
 }
 

@@ -59,7 +59,12 @@ func (c *checker) serve(r *http.Request) *httptest.ResponseRecorder {
 // input finds the operation that a request is for. A literal wins over a variable.
 func (c *checker) input(r *http.Request) *openapi3filter.RequestValidationInput {
 	c.t.Helper()
-	segments := strings.Split(strings.TrimPrefix(r.URL.EscapedPath(), c.base), "/")
+	target := strings.TrimPrefix(r.URL.EscapedPath(), c.base)
+	format := r.URL.Query().Get("format")
+	if format == "csv" || format == "jsonl" { // the answer must be that of the export's own operation
+		target += "." + format
+	}
+	segments := strings.Split(target, "/")
 	for _, path := range c.Paths.InMatchingOrder() {
 		pattern, variables := strings.Split(path, "/"), map[string]string{}
 		matches := len(pattern) == len(segments)

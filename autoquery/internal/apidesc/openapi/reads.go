@@ -39,9 +39,13 @@ var (
 )
 
 func (b *builder) readResponses(e *apidesc.Endpoint) map[string]response {
-	rows := content{"application/json": {b.pageOf(b.rows[e.Name])}, "application/jsonl": {text}, "text/csv": {text}}
+	const description = "A page of rows. With `format` or the Accept header, only the rows, as `text/csv` or `application/jsonl`."
+	return responsesWith(description, jsonOf(b.pageOf(b.rows[e.Name])))
+}
+
+func responsesWith(description string, rows content) map[string]response {
 	return map[string]response{
-		"200": {Description: "A page of rows. CSV and JSON Lines hold only the rows.", Headers: readHeaders, Content: rows},
+		"200": {Description: description, Headers: readHeaders, Content: rows},
 		"304": {Description: "If-None-Match has the current ETag."},
 		"400": failure("BadRequest"), "default": failure("Error"),
 	}
