@@ -34,7 +34,7 @@ func genCommand(flags *flag.FlagSet, c console) func(context.Context, string) er
 		if len(tables) == 0 {
 			return errors.New("there are no tables to write models for")
 		}
-		source, err := gen.Source(*pkg, tables, db.Dialect().Name())
+		source, err := gen.Source(ctx, db, *pkg, tables)
 		if err == nil {
 			_, err = c.stdout.Write(source)
 		}

@@ -11,8 +11,24 @@ import (
 	"github.com/sesame-orm/sesame/internal/value"
 )
 
+func (f *file) writeColumn(t *structType, c *model.Column) {
+	name, ok := t.columns[c]
+	if !ok {
+		f.printf("// The column %q is left out: bun cannot quote its name.\n", c.Name)
+		return
+	}
+	if f.asText[c] {
+		f.printf("// %s is an array as PostgreSQL writes it, such as {{1,2},{3,4}}: bun cannot read it into a slice.\n", name)
+	}
+	f.printf("%s %s %s\n", name, f.goType(c), structTag(f.columnOptions(c)...))
+}
+
 func (f *file) goType(c *model.Column) string {
 	switch {
+	case f.asText[c] && c.NotNull:
+		return "string"
+	case f.asText[c]:
+		return "*string"
 	case c.Kind == value.Array:
 		return "[]" + f.elementType(c.Element)
 	case c.Kind == value.Bytes, f.dialect == dialect.MySQL && strings.HasPrefix(c.SQLType, "bit("):
@@ -72,7 +88,7 @@ func (f *file) columnOptions(c *model.Column) []string {
 	nullableJSON := c.Kind == value.JSON && !c.NotNull
 	add("nullzero", c.Generated || zeroMeansDefault || nullableJSON)
 	add("skipupdate", c.Generated)
-	add("array", c.Kind == value.Array)
+	add("array", c.Kind == value.Array && !f.asText[c])
 	if sqlType := f.declaredType(c); sqlType != "" {
 		options = append(options, option("type", sqlType))
 	}
@@ -84,6 +100,8 @@ func (f *file) declaredType(c *model.Column) string {
 	switch {
 	case c.Kind == value.Decimal && !strings.HasPrefix(c.SQLType, "decimal") && !strings.HasPrefix(c.SQLType, "numeric"):
 		return "numeric"
+	case f.asText[c]:
+		return "" // bun would want a slice
 	case c.SQLType == "hstore":
 		return "" // bun would want a map
 	case c.Kind == value.Decimal, c.Kind == value.JSON, c.Kind == value.UUID, c.Kind == value.Array, c.Kind == value.Other,

@@ -3,12 +3,14 @@ package gen
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"go/format"
 	"go/token"
 	"slices"
 	"strings"
 
+	"github.com/uptrace/bun"
 	"github.com/uptrace/bun/dialect"
 
 	"github.com/sesame-orm/sesame/internal/model"
@@ -19,6 +21,7 @@ type file struct {
 	dialect dialect.Name
 	types   map[*model.Model]*structType
 	imports map[string]bool
+	asText  map[*model.Column]bool // arrays that fit no slice
 	body    bytes.Buffer
 }
 
@@ -33,11 +36,15 @@ type structType struct {
 
 // Source returns a formatted Go file with a model for each table, and the relations among those tables.
 // Whatever bun cannot express is left out, with a comment that says why.
-func Source(pkg string, tables []*model.Model, name dialect.Name) ([]byte, error) {
+func Source(ctx context.Context, db *bun.DB, pkg string, tables []*model.Model) ([]byte, error) {
 	if !token.IsIdentifier(pkg) || pkg == "_" {
 		return nil, fmt.Errorf("%q is not a valid package name", pkg)
 	}
-	f := &file{dialect: name, types: map[*model.Model]*structType{}, imports: map[string]bool{}}
+	asText, err := arraysThatFitNoSlice(ctx, db.DB, tables)
+	if err != nil {
+		return nil, err
+	}
+	f := &file{dialect: db.Dialect().Name(), types: map[*model.Model]*structType{}, imports: map[string]bool{}, asText: asText}
 	f.nameTypes(tables)
 	f.nameRelations(tables)
 	f.writeRegister(tables)
@@ -97,11 +104,7 @@ func (f *file) writeType(m *model.Model) {
 	f.printf("\n// %s is a row of the %s %q.\ntype %[1]s struct {\n", t.name, what, m.Name)
 	f.printf("bun.BaseModel %s\n\n", structTag(option("table", m.Name)))
 	for _, c := range m.Columns {
-		if name, ok := t.columns[c]; ok {
-			f.printf("%s %s %s\n", name, f.goType(c), structTag(f.columnOptions(c)...))
-		} else {
-			f.printf("// The column %q is left out: bun cannot quote its name.\n", c.Name)
-		}
+		f.writeColumn(t, c)
 	}
 	f.printf("\n")
 	for _, r := range m.Relations {

@@ -28,7 +28,7 @@ func generate(t *testing.T, db *bun.DB, exclude ...string) string {
 	require.NoError(t, err)
 	tables, err := c.Select(nil, exclude)
 	require.NoError(t, err)
-	source, err := gen.Source("models", tables, db.Dialect().Name())
+	source, err := gen.Source(t.Context(), db, "models", tables)
 	require.NoError(t, err)
 	return string(source)
 }

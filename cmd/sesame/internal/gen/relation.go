@@ -20,7 +20,7 @@ func linkOf(r *model.Relation) *model.Link {
 func (f *file) nameRelations(tables []*model.Model) {
 	for _, m := range tables {
 		for _, r := range m.Relations {
-			if t := f.types[m]; t != nil && f.expressible(r) {
+			if t := f.types[m]; t != nil && f.expressible(r) && !f.isThroughNestedJunction(r) {
 				t.relations[r] = t.fields.claim(fieldName(r.Name))
 			}
 		}
@@ -47,13 +47,30 @@ func (f *file) expressible(r *model.Relation) bool {
 	}
 }
 
+// isThroughNestedJunction reports whether a relation's junction has many-to-many relations of its own. Bun must meet a
+// junction before any struct that names it, so such structs load in only one order, or in none if they form a circle.
+func (f *file) isThroughNestedJunction(r *model.Relation) bool {
+	isManyToMany := func(other *model.Relation) bool { return other.Kind == model.ManyToMany && f.expressible(other) }
+	return r.Kind == model.ManyToMany && slices.ContainsFunc(linkOf(r).Junction.Relations, isManyToMany)
+}
+
+func (f *file) writeOmission(r *model.Relation) {
+	link := linkOf(r)
+	lacksStruct := f.types[link.Target] == nil || link.Junction != nil && f.types[link.Junction] == nil
+	switch {
+	case lacksStruct:
+	case f.expressible(r):
+		f.printf("// The relation %q is left out: its junction %q has many-to-many relations of its own.\n", r.Name, link.Junction.Name)
+	default:
+		f.printf("// The relation %q is left out: bun needs a primary key and plain column names.\n", r.Name)
+	}
+}
+
 func (f *file) writeRelation(t *structType, r *model.Relation) {
 	link := linkOf(r)
 	name, ok := t.relations[r]
 	if !ok {
-		if f.types[link.Target] != nil && (link.Junction == nil || f.types[link.Junction] != nil) {
-			f.printf("// The relation %q is left out: bun needs a primary key and plain column names.\n", r.Name)
-		}
+		f.writeOmission(r)
 		return
 	}
 	goType := "*" + f.types[link.Target].name
@@ -86,24 +103,15 @@ func (f *file) writeRegister(tables []*model.Model) {
 	f.printf("\n// Register tells bun about the junction tables. Call it before you use the models in bun's own queries.\n")
 	f.printf("func Register(db *bun.DB) {\n")
 	seen := map[*model.Model]bool{}
-	var register func(junction *model.Model)
-	// A junction may have many-to-many relations of its own, whose junctions bun must know first.
-	registerJunctionsOf := func(m *model.Model) {
+	for _, m := range tables {
 		for _, r := range m.Relations {
-			if t := f.types[m]; t != nil && r.Kind == model.ManyToMany && t.relations[r] != "" {
-				register(linkOf(r).Junction)
+			junction := linkOf(r).Junction
+			isWritten := f.types[m] != nil && f.types[m].relations[r] != ""
+			if isWritten && junction != nil && !seen[junction] {
+				seen[junction] = true
+				f.printf("db.RegisterModel((*%s)(nil))\n", f.types[junction].name)
 			}
 		}
-	}
-	register = func(junction *model.Model) {
-		if !seen[junction] {
-			seen[junction] = true
-			registerJunctionsOf(junction)
-			f.printf("db.RegisterModel((*%s)(nil))\n", f.types[junction].name)
-		}
-	}
-	for _, m := range tables {
-		registerJunctionsOf(m)
 	}
 	f.printf("}\n")
 }

@@ -60,6 +60,36 @@ func read[T any](s *session.Session) {
 	}
 }
 
+// readAlone loads a table in a session that has met no other model, and then through bun after register.
+func readAlone[T any](url string, register func(*bun.DB)) {
+	s := open(url)
+	defer s.Close()
+	read[T](s)
+
+	fresh := open(url)
+	defer fresh.Close()
+	db := fresh.DB()
+	register(db)
+	var rows []T
+	must(rows, db.NewSelect().Model(&rows).Scan(ctx))
+	for name, relation := range db.Table(reflect.TypeFor[T]()).Relations {
+		if len(relation.M2MBasePKs) > 0 && relation.M2MBasePKs[0].IsPtr {
+			continue // bun's own query hangs on a junction's nullable column
+		}
+		must(name, db.NewSelect().Model(&rows).Relation(name).Scan(ctx))
+	}
+}
+
+// writeBack updates each row with what was read, through Sesame and then through bun.
+func writeBack[T any](url string) {
+	s := open(url)
+	defer s.Close()
+	for _, row := range must(fluent.From[T](s).Get(ctx)) {
+		must(row, fluent.Update(ctx, s, &row))
+		must(s.DB().NewUpdate().Model(&row).WherePK().Exec(ctx))
+	}
+}
+
 // copyRow stores a table's first row again, under a new key.
 func copyRow[T any](s *session.Session) {
 	row := must(fluent.From[T](s).OrderBy("ID").First(ctx))
