@@ -22,7 +22,6 @@ import (
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/model/catalog"
 	"github.com/sesame-orm/sesame/internal/tree/standin"
-	"github.com/sesame-orm/sesame/internal/value"
 )
 
 // Config is what a session's options set.
@@ -110,14 +109,11 @@ func newPool(db *sql.DB, config *Config) drivers.Pool {
 
 func register(db *bun.DB, models []any) (err error) {
 	defer fault.Recover(&err)
-	// Bun must know a junction before a model whose many-to-many relation goes through it.
-	for _, withManyToMany := range []bool{false, true} {
-		for _, m := range models {
-			if model.HasManyToMany(value.Indirect(reflect.TypeOf(m))) == withManyToMany {
-				db.RegisterModel(m)
-			}
-		}
+	types := make([]reflect.Type, len(models))
+	for i, m := range models {
+		types[i] = reflect.TypeOf(m).Elem()
 	}
+	model.Register(db.Dialect().Tables(), types)
 	return nil
 }
 

@@ -53,7 +53,7 @@ func (r *Registry) describe(t reflect.Type) (m *Model, err error) {
 	if t.Kind() != reflect.Struct {
 		return nil, fmt.Errorf("it is of kind %s, and a model is a struct", t.Kind())
 	}
-	r.meetJunctions(t)
+	r.meetJunctions(t, nil)
 	table := r.dialect.Tables().Get(t)
 	m = &Model{
 		Name: cmp.Or(t.Name(), table.Name), Table: table.Name, Alias: table.Alias, Type: t,
@@ -78,34 +78,6 @@ func (r *Registry) describe(t reflect.Type) (m *Model, err error) {
 	}
 	m.Finish()
 	return m, nil
-}
-
-// meetJunctions shows bun the models that t has many of, when t also has many-to-many relations. If the junction is among
-// them, as in the models that sesame gen writes, it needs no RegisterModel.
-func (r *Registry) meetJunctions(t reflect.Type) {
-	if !HasManyToMany(t) {
-		return
-	}
-	for field := range t.Fields() {
-		if field.Type.Kind() == reflect.Slice && strings.Contains(field.Tag.Get("bun"), "rel:has-many") {
-			if child := value.Indirect(field.Type.Elem()); child.Kind() == reflect.Struct && !HasManyToMany(child) {
-				_, _ = r.Of(child) // a bad model fails only the queries that reach it
-			}
-		}
-	}
-}
-
-// HasManyToMany reports whether a type is a struct with such a relation, of its own or in a struct that it embeds.
-func HasManyToMany(t reflect.Type) bool {
-	if t.Kind() != reflect.Struct {
-		return false
-	}
-	for _, field := range reflect.VisibleFields(t) {
-		if strings.Contains(field.Tag.Get("bun"), "m2m:") {
-			return true
-		}
-	}
-	return false
 }
 
 var relationKinds = map[int]RelationKind{

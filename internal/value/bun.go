@@ -50,6 +50,10 @@ func viaBun(write schema.AppenderFunc, v reflect.Value, base schema.Dialect, bin
 	}
 	c := &capture{Dialect: base}
 	literal := string(write(schema.NewQueryGen(c), nil, v))
+	if literal != captureMark && strings.Contains(literal, captureMark) {
+		// The dialect was asked for the items of an array, and not for the whole value.
+		literal = string(write(schema.NewQueryGen(base), nil, v))
+	}
 	switch {
 	case literal == captureMark:
 		return Encode(c.value)

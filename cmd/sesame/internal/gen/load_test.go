@@ -52,7 +52,8 @@ func TestJunctionsWithJunctionsLoad(t *testing.T) {
 		}
 		source := generate(t, db.Bun)
 		assert.Regexp(t, `Tags +\[\]Tag +.bun:"m2m:enrollment_tag,`, source)
-		assert.Contains(t, source, `// The relation "courses" is left out: its junction "enrollment" has many-to-many relations of its own.`)
+		assert.Regexp(t, `Courses +\[\]Course +.bun:"m2m:enrollment,`, source)
+		assert.Contains(t, source, `is left out: bun cannot follow the circle through its junction "category".`)
 		p.add(kind, source, readEachAlone(source, db.URL), "")
 	}
 	p.run(t)

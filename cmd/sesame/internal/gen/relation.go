@@ -20,7 +20,7 @@ func linkOf(r *model.Relation) *model.Link {
 func (f *file) nameRelations(tables []*model.Model) {
 	for _, m := range tables {
 		for _, r := range m.Relations {
-			if t := f.types[m]; t != nil && f.expressible(r) && !f.isThroughNestedJunction(r) {
+			if t := f.types[m]; t != nil && f.expressible(r) && !f.isInCircle(m, r) {
 				t.relations[r] = t.fields.claim(fieldName(r.Name))
 			}
 		}
@@ -47,11 +47,23 @@ func (f *file) expressible(r *model.Relation) bool {
 	}
 }
 
-// isThroughNestedJunction reports whether a relation's junction has many-to-many relations of its own. Bun must meet a
-// junction before any struct that names it, so such structs load in only one order, or in none if they form a circle.
-func (f *file) isThroughNestedJunction(r *model.Relation) bool {
-	isManyToMany := func(other *model.Relation) bool { return other.Kind == model.ManyToMany && f.expressible(other) }
-	return r.Kind == model.ManyToMany && slices.ContainsFunc(linkOf(r).Junction.Relations, isManyToMany)
+// isInCircle reports whether a relation's junction has many-to-many relations whose junctions lead back to m.
+// Bun must meet a junction before any struct that names it, so no order would load those.
+func (f *file) isInCircle(m *model.Model, r *model.Relation) bool {
+	if link := linkOf(r); link.Junction == link.Target {
+		return true // the other half of a table's relation through itself, in whose query bun would give both one alias
+	}
+	seen := map[*model.Model]bool{}
+	var leadsBack func(r *model.Relation) bool
+	leadsBack = func(r *model.Relation) bool {
+		junction := linkOf(r).Junction
+		if junction == nil || seen[junction] || !f.expressible(r) {
+			return false
+		}
+		seen[junction] = true
+		return junction == m || slices.ContainsFunc(junction.Relations, leadsBack)
+	}
+	return leadsBack(r)
 }
 
 func (f *file) writeOmission(r *model.Relation) {
@@ -60,7 +72,7 @@ func (f *file) writeOmission(r *model.Relation) {
 	switch {
 	case lacksStruct:
 	case f.expressible(r):
-		f.printf("// The relation %q is left out: its junction %q has many-to-many relations of its own.\n", r.Name, link.Junction.Name)
+		f.printf("// The relation %q is left out: bun cannot follow the circle through its junction %q.\n", r.Name, link.Junction.Name)
 	default:
 		f.printf("// The relation %q is left out: bun needs a primary key and plain column names.\n", r.Name)
 	}
@@ -104,14 +116,20 @@ func (f *file) writeRegister(tables []*model.Model) {
 	f.printf("func Register(db *bun.DB) {\n")
 	seen := map[*model.Model]bool{}
 	for _, m := range tables {
-		for _, r := range m.Relations {
-			junction := linkOf(r).Junction
-			isWritten := f.types[m] != nil && f.types[m].relations[r] != ""
-			if isWritten && junction != nil && !seen[junction] {
-				seen[junction] = true
-				f.printf("db.RegisterModel((*%s)(nil))\n", f.types[junction].name)
-			}
-		}
+		f.registerJunctionsOf(m, seen)
 	}
 	f.printf("}\n")
+}
+
+// registerJunctionsOf writes each junction after its own junctions, which bun must know first.
+func (f *file) registerJunctionsOf(m *model.Model, seen map[*model.Model]bool) {
+	for _, r := range m.Relations {
+		junction := linkOf(r).Junction
+		isWritten := f.types[m] != nil && f.types[m].relations[r] != ""
+		if isWritten && junction != nil && !seen[junction] {
+			seen[junction] = true
+			f.registerJunctionsOf(junction, seen)
+			f.printf("db.RegisterModel((*%s)(nil))\n", f.types[junction].name)
+		}
+	}
 }
