@@ -22,11 +22,16 @@ const (
 
 // field returns a row's value for a column, and what an insert makes of it.
 func (w *writer) field(row mem.Ptr, c *model.Column) (any, presence) {
+	return w.fieldOf(row.Value(w.rowType), c)
+}
+
+// fieldOf is field for a loop over one row's columns, which makes the row a reflect.Value only once.
+func (w *writer) fieldOf(row reflect.Value, c *model.Column) (any, presence) {
 	if w.isRow() {
-		return w.cell(mem.As[record.Row](row), c)
+		return w.cell(row.Addr().Interface().(*record.Row), c)
 	}
 	var held any
-	if field, ok := c.FieldIn(row.Value(w.rowType)); ok {
+	if field, ok := c.FieldIn(row); ok {
 		held = field.Interface()
 		if !c.IsEmpty(field) {
 			return held, given

@@ -63,8 +63,9 @@ func (w *writer) fill(row newRow) error {
 	if err := w.startVersion(row.at); err != nil {
 		return err
 	}
+	held := row.at.Value(w.rowType)
 	for i, c := range w.model.Columns {
-		v, state := w.field(row.at, c)
+		v, state := w.fieldOf(held, c)
 		row.presence[i] = state
 		if state != given {
 			continue

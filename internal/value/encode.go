@@ -73,12 +73,14 @@ func encodeJSONValuer(valuer driver.Valuer) (any, error) {
 
 // Encode returns the value to bind for v, by its type alone.
 func Encode(v any) (any, error) {
+	switch v.(type) {
+	case nil, int64, float64, bool, time.Time:
+		return v, nil
+	}
 	if IsPlaceholder(v) {
 		return nil, errPlaceholder
 	}
 	switch x := v.(type) {
-	case nil, int64, float64, bool, time.Time:
-		return v, nil
 	case int:
 		return int64(x), nil
 	case string:
