@@ -12,7 +12,7 @@ var (
 	ErrNoCondition = fault.ErrNoCondition
 	// ErrNoKeyset is an ErrInvalidQuery for [Query.Page] on rows that have no fixed order, such as random ones.
 	ErrNoKeyset = fault.ErrNoKeyset
-	// ErrBadCursor is a cursor that is damaged, or from a query with another order.
+	// ErrBadCursor is a cursor that is damaged, is from a query with another order, or has lost its place; see [Page].
 	ErrBadCursor = fault.ErrBadCursor
 	// ErrRowLimit is a result beyond [Query.WithRowLimit].
 	ErrRowLimit = fault.ErrRowLimit

@@ -122,7 +122,8 @@ func Pluck[V, T any](ctx context.Context, q Query[T], column Operand[V]) ([]V, e
 type Page[T any] struct {
 	Items []T
 	// Next is the cursor of the following page, or "" on the last one. It is safe in a URL, and later releases read it too.
-	// It holds the last row's sort values, primary key included, and is not encrypted.
+	// It holds the last row's sort values, primary key included, and is not encrypted. Of very long values it holds
+	// digests. It can then lose its place, with ErrBadCursor, if the rows on both sides of it change.
 	Next string
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/sesame-orm/sesame/internal/compile/ir"
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/value"
 )
 
 // Keyset says where a result's sort values are, for the next page to start after.
@@ -17,7 +18,12 @@ type Keyset struct {
 	Keys  []int  // the index of each sort value among a row's keys
 	// NullsRemain is true if the statement stops short of the rows whose first key is NULL, which come last.
 	NullsRemain bool
+
+	cuttable uint64 // a bit for each of the first keys
 }
+
+// MayCut reports whether the start of a sort key's value is a value of the same type, as it is for text and not for JSON.
+func (k *Keyset) MayCut(key int) bool { return k.cuttable&(1<<key) != 0 }
 
 // Position is the sort values of a row, as the driver returned them.
 type Position struct {
@@ -25,6 +31,16 @@ type Position struct {
 	Values []any
 	// AtNulls stands for the place before the first row whose first key is NULL.
 	AtNulls bool
+	// Inclusive stands for the place before the row with these values, and not after it.
+	Inclusive bool
+	// Only asks for the rows that may have these values, and none that follow. It alone can have Abridged ones.
+	Only bool
+}
+
+// Abridged stands for a sort value that is too long to keep.
+type Abridged struct {
+	Prefix string
+	Digest [16]byte
 }
 
 func (r *resolver) keyset(keys []sortKey, p *projection) *Keyset {
@@ -37,6 +53,9 @@ func (r *resolver) keyset(keys []sortKey, p *projection) *Keyset {
 		}
 		description += "|" + strings.ToLower(r.signature(key.operand)) + "|" + strconv.FormatBool(key.desc) + "|" + strconv.Itoa(int(key.nulls))
 		k.Keys[i] = p.keepKey(item{operand: key.operand, forCursor: r.dialect.HasCursorForm(key.kind)})
+		if key.kind == value.Text || key.kind == value.Bytes {
+			k.cuttable |= 1 << i
+		}
 	}
 	k.Order = crc32.ChecksumIEEE([]byte(description))
 	return k
@@ -73,6 +92,9 @@ func (r *resolver) after(position *Position, keys []sortKey, k *Keyset) []*ir.Ex
 		r.fail(fault.New(fault.ErrBadCursor, "the cursor belongs to another query or order"))
 		return nil
 	}
+	if position.Only {
+		return r.at(position, keys)
+	}
 	first, firstValue := keys[0], position.Values[0]
 	if position.AtNulls {
 		return []*ir.Expr{r.keyEquals(first, nil)}
@@ -90,6 +112,8 @@ func (r *resolver) after(position *Position, keys []sortKey, k *Keyset) []*ir.Ex
 			tied := r.nary(tree.And, r.keyEquals(key, position.Values[i]), follows)
 			tied.Bare = true
 			alternatives = append(alternatives, tied)
+		} else if position.Inclusive {
+			alternatives = append(alternatives, r.keyEquals(key, position.Values[i]))
 		}
 		follows = r.nary(tree.Or, alternatives...)
 	}
@@ -99,6 +123,25 @@ func (r *resolver) after(position *Position, keys []sortKey, k *Keyset) []*ir.Ex
 	}
 	// This one is redundant, but an index can seek by it.
 	return []*ir.Expr{r.compareKey(first, tree.Gte, tree.Lte, firstValue), follows}
+}
+
+// at returns conditions that the row at a position meets, and few others.
+func (r *resolver) at(position *Position, keys []sortKey) (conditions []*ir.Expr) {
+	q := r.scope.query
+	for i, key := range keys {
+		abridged, isAbridged := position.Values[i].(Abridged)
+		if !isAbridged {
+			conditions = append(conditions, r.keyEquals(key, position.Values[i]))
+			continue
+		}
+		tellsRowsApart := q.Distinct || len(q.Group) > 0 || key.column != nil && key.column.Key
+		if tellsRowsApart && key.kind == value.Text && value.CheckText(abridged.Prefix) == nil {
+			startsWith := r.unary(tree.Match, r.expr(key.operand))
+			startsWith.Value = ir.Pattern{Runes: append([]rune(abridged.Prefix), ir.AnyRun)}
+			conditions = append(conditions, startsWith)
+		}
+	}
+	return conditions
 }
 
 func (r *resolver) nullsAtEnd(key sortKey) bool {

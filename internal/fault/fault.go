@@ -32,6 +32,7 @@ var (
 	ErrNoCondition  = fmt.Errorf("no condition: %w", ErrInvalidQuery)
 	ErrNoKeyset     = fmt.Errorf("no keyset: %w", ErrInvalidQuery)
 	ErrBadCursor    = errors.New("bad cursor")
+	ErrStaleCursor  = fmt.Errorf("stale cursor: %w", ErrBadCursor)
 	ErrRowLimit     = errors.New("row limit exceeded")
 )
 

@@ -76,7 +76,7 @@ func (r *Run) streamBatches(into reflect.Type, yield func(mem.Ptr) bool) (starte
 		if next == nil || r.query.HasTake && left == 0 {
 			return true, nil
 		}
-		position = next
+		position = &next.last
 		started = true
 	}
 }

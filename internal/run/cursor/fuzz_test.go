@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
+	"strings"
 	"testing"
 	"time"
 
@@ -19,12 +20,16 @@ func FuzzCursor(f *testing.F) {
 	for _, values := range [][]any{
 		nil, {nil, true, int64(-1), uint64(1 << 63)}, {0.1, float32(0.1), "é", []byte{0}}, {time.Date(2024, 1, 31, 9, 0, 0, 1, time.FixedZone("", 3600))},
 	} {
-		text, err := Encode(&compile.Position{Order: 7, Values: values})
-		require.NoError(f, err)
-		data, err := base64.RawURLEncoding.DecodeString(text)
-		require.NoError(f, err)
-		f.Add(data[:len(data)-crc32.Size])
-		f.Add([]byte(text))
+		plain := &compile.Position{Order: 7, Values: values}
+		abridged := Abridge(compile.Position{Order: 7, Values: append(values, strings.Repeat("é", 200)), Inclusive: true})
+		for _, c := range []Cursor{{Position: plain}, {Position: abridged, Fallback: abridged}} {
+			text, err := Encode(c)
+			require.NoError(f, err)
+			data, err := base64.RawURLEncoding.DecodeString(text)
+			require.NoError(f, err)
+			f.Add(data[:len(data)-crc32.Size])
+			f.Add([]byte(text))
+		}
 	}
 	f.Add([]byte("\x01\x00\x00\x00\x00\x07\xff\xff\xff\xff\xff\xff\xff\xff\xff\x01"))
 	f.Fuzz(func(t *testing.T, data []byte) {
@@ -42,7 +47,8 @@ func FuzzCursor(f *testing.F) {
 			}
 			again, err := Decode(written)
 			require.NoError(t, err)
-			require.Equal(t, spell(position), spell(again))
+			require.Equal(t, spell(position.Position), spell(again.Position))
+			require.Equal(t, spell(position.Fallback), spell(again.Fallback))
 		}
 		sealed[len(data)/2] ^= 1
 		_, err := Decode(base64.RawURLEncoding.EncodeToString(sealed))
@@ -52,7 +58,10 @@ func FuzzCursor(f *testing.F) {
 
 // spell makes positions comparable, whatever their zones and NaNs.
 func spell(p *compile.Position) string {
-	text := fmt.Sprint(p.Order)
+	if p == nil {
+		return ""
+	}
+	text := fmt.Sprint(p.Order, p.Inclusive)
 	for _, v := range p.Values {
 		if t, ok := v.(time.Time); ok {
 			v = t.UTC()
