@@ -8,7 +8,7 @@ import (
 	"net/http"
 	"runtime/debug"
 
-	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/autoquery/internal/render"
 	"github.com/sesame-orm/sesame/autoquery/internal/route"
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
 )
@@ -42,15 +42,15 @@ func (e *endpoint) serve(w http.ResponseWriter, r *http.Request, m route.Match, 
 // admit runs the checks that come before a request may learn anything, and returns the endpoint as its caller sees it.
 func (x *exchange) admit() (view.Scope, error) {
 	e, limits := x.endpoint, x.endpoint.limits()
+	badQuery := limits.CheckQuery(x.HTTP.URL.RawQuery)
+	if badQuery == nil && x.Action == Query {
+		badQuery = x.unpackQuery() // before any of the application's functions looks at it
+	}
 	if err := e.authorize(&x.Request); err != nil {
 		return view.Scope{}, err
 	}
-	query := x.HTTP.URL.RawQuery
-	if len(query) > limits.QueryBytes {
-		return view.Scope{}, limits.QueryTooLong()
-	}
-	if parse.Count(query) > limits.Arguments {
-		return view.Scope{}, limits.TooManyArguments()
+	if badQuery != nil {
+		return view.Scope{}, badQuery
 	}
 	x.caller = caller{snapshot: e.api.snapshot.Load(), request: &x.Request}
 	root, err := x.caller.rootOf(e)
@@ -61,7 +61,7 @@ func (x *exchange) admit() (view.Scope, error) {
 	return root, nil
 }
 
-// fail sends the error. If it is too late for that, it drops the connection, so that the rows so far never look complete.
+// fail sends the error. If it is too late for that, it breaks off the response, so that the rows so far never look complete.
 func (x *exchange) fail(err error) {
 	if !x.statusSent {
 		x.endpoint.sendError(x.w, x.HTTP, err)
@@ -72,6 +72,7 @@ func (x *exchange) fail(err error) {
 		level = slog.LevelDebug
 	}
 	x.endpoint.log(x.HTTP, level, http.StatusOK, err)
+	render.Abort(x.w, x.HTTP)
 	panic(http.ErrAbortHandler)
 }
 

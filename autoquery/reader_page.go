@@ -3,6 +3,7 @@ package autoquery
 import (
 	"context"
 	"errors"
+	"net/http"
 	"strconv"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
@@ -10,6 +11,13 @@ import (
 	"github.com/sesame-orm/sesame/autoquery/internal/route"
 	"github.com/sesame-orm/sesame/internal/fault"
 )
+
+const staleCursor = "the rows at the cursor have changed, so its place is lost; start again from the first page"
+
+var errStaleCursor = &Error{
+	Status: http.StatusConflict, Code: "StaleCursor", Message: staleCursor,
+	Fields: []FieldError{{Code: "StaleCursor", Field: "cursor", Message: staleCursor}},
+}
 
 // readRows sets the page's rows and the link to the next page.
 // On the last page it also sets the total, which then needs no statement of its own.
@@ -23,6 +31,9 @@ func (r *reader) readRows(ctx context.Context, result *page) error {
 	err := r.readByCursor(ctx, q, result)
 	if errors.Is(err, fault.ErrNoKeyset) && r.plan.Cursor == "" {
 		err = r.readByOffset(ctx, q, result)
+	}
+	if errors.Is(err, fault.ErrStaleCursor) {
+		return errStaleCursor
 	}
 	if errors.Is(err, fault.ErrNoKeyset) || errors.Is(err, fault.ErrBadCursor) {
 		return errorOfProblems(plan.Problems{{Field: "cursor", Err: errors.New(badCursor)}})
@@ -95,5 +106,5 @@ func (r *reader) linkAtOffset(offset int) string { return r.link("skip", strconv
 
 // link returns the request's own URL, with one argument in place of its skip and cursor.
 func (r *reader) link(name, position string) string {
-	return route.ClientPath(r.request.HTTP, r.base) + "?" + r.plan.NextQuery(parse.Pair{Name: name, Value: position})
+	return route.ClientPath(r.request.HTTP, r.base) + "?" + r.plan.NextQuery(parse.Pair{Name: name, Value: position}, r.endpoint.limits())
 }

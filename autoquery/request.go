@@ -31,6 +31,20 @@ func (x *exchange) parseWrite() (request plan.Request, err error) {
 	return request, err
 }
 
+// unpackQuery spells out the long values that a link to the next page has packed. It leaves the caller's request as it is.
+func (x *exchange) unpackQuery() error {
+	limits, sent := x.endpoint.limits(), x.HTTP.URL.RawQuery
+	query, err := parse.Unpack(sent, limits.QueryBytes)
+	if err != nil {
+		return limits.QueryTooLong()
+	}
+	if query != sent {
+		x.HTTP = x.HTTP.Clone(x.Context())
+		x.HTTP.URL.RawQuery = query
+	}
+	return nil
+}
+
 // parseURL reads the query string and the path. An item route has the endpoint's own variables, and then the key.
 func (x *exchange) parseURL() plan.Request {
 	request := plan.Request{Query: parse.Split(x.HTTP.URL.RawQuery)}

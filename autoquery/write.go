@@ -47,7 +47,7 @@ func (x *exchange) sendWritten(write *plan.Write, variables []parse.Pair, result
 		status = http.StatusCreated
 	}
 	if created && !write.Batch && x.endpoint.keyed {
-		x.w.Header().Set("Location", x.match.Base+x.endpoint.location(write.Root, variables, result.last.Key))
+		render.SetLocation(x.w, x.match.Base+x.endpoint.location(write.Root, variables, result.last.Key))
 	}
 	render.Send(x.w, x.HTTP, status, render.JSON, result.json)
 }

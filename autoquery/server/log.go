@@ -14,6 +14,8 @@ type watchedWriter struct {
 	http.ResponseWriter
 	status int
 	bytes  int64
+	// handlerSetsDeadline is true for an export, which has the limit Timeout for each part.
+	handlerSetsDeadline bool
 }
 
 func (w *watchedWriter) WriteHeader(status int) {
@@ -35,7 +37,16 @@ func (w *watchedWriter) Write(body []byte) (written int, err error) {
 	return written, err
 }
 
+// SetWriteDeadline is for an http.ResponseController.
+func (w *watchedWriter) SetWriteDeadline(deadline time.Time) error {
+	w.handlerSetsDeadline = true
+	return http.NewResponseController(w.ResponseWriter).SetWriteDeadline(deadline)
+}
+
 func (w *watchedWriter) extendDeadline() {
+	if w.handlerSetsDeadline {
+		return
+	}
 	_ = http.NewResponseController(w.ResponseWriter).SetWriteDeadline(time.Now().Add(stallTimeout)) // a closed connection fails the write too
 }
 

@@ -70,7 +70,8 @@ func urlOf(address *net.TCPAddr) string {
 func run(ctx context.Context, listener net.Listener, h http.Handler, log *slog.Logger) error {
 	// There is no WriteTimeout, which would cut a long export. See stallTimeout.
 	server := &http.Server{
-		Handler: h, ReadHeaderTimeout: headerTimeout, ReadTimeout: bodyTimeout, IdleTimeout: idleTimeout,
+		Handler: resetUnfinished(h), ConnContext: withConn,
+		ReadHeaderTimeout: headerTimeout, ReadTimeout: bodyTimeout, IdleTimeout: idleTimeout,
 		ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelError),
 	}
 	failed := make(chan error, 1)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -107,4 +108,28 @@ func TestALongExportEndsWhole(t *testing.T) {
 	_, err = reader.ReadByte()
 	require.ErrorIs(t, err, io.EOF)
 	require.NoError(t, <-stopped)
+}
+
+// Net/http closes a stalled client's connection itself, and to HTTP/1.0 a plain close is the end of the body.
+func TestAnExportThatIsCutOffResetsAnHTTP10Connection(t *testing.T) {
+	db := testdb.New(t, testdb.SQLite)
+	db.Exec(`CREATE VIEW wide AS WITH RECURSIVE n (id) AS (SELECT 1 UNION ALL SELECT id + 1 FROM n WHERE id < 2000)
+		SELECT id, printf('%.100000c', 'x') AS filler FROM n`)
+	s := start(t, db.URL, server.Config{Limits: autoquery.Limits{Timeout: time.Second}})
+	ask := func(path string) net.Conn {
+		conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", strings.TrimPrefix(s.url, "http://"))
+		require.NoError(t, err)
+		t.Cleanup(func() { _ = conn.Close() })
+		_, err = fmt.Fprintf(conn, "GET %s HTTP/1.0\r\nHost: localhost\r\n\r\n", path)
+		require.NoError(t, err)
+		return conn
+	}
+	size, err := io.Copy(io.Discard, ask("/wide.csv?take=20"))
+	require.NoError(t, err)
+	require.Greater(t, size, int64(2_000_000))
+
+	stalled := ask("/wide.csv")
+	require.Eventually(t, func() bool { return strings.Contains(s.log.String(), "request aborted") }, 30*time.Second, 20*time.Millisecond)
+	_, err = io.Copy(io.Discard, stalled)
+	require.Error(t, err)
 }

@@ -3,39 +3,10 @@ package plan
 import (
 	"slices"
 
-	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/tree"
 )
-
-// NextQuery returns the query string of the next page: the read's own arguments, with position for its skip and cursor.
-func (r *Read) NextQuery(position parse.Pair) string {
-	pairs := make([]parse.Pair, 0, len(r.arguments)+1)
-	for _, pair := range r.arguments {
-		reserved := view.ReservedName(pair.Name)
-		if reserved == "skip" || reserved == "cursor" || pair.Err != nil {
-			continue
-		}
-		if pair.List && reserved == "" {
-			pair.Name = r.listName(pair.Name)
-		}
-		pairs = append(pairs, pair)
-	}
-	return parse.Join(append(pairs, position))
-}
-
-// listName respells an argument whose value was a JSON array. In a query string, "id":[1,2] must be idIn=1,2.
-func (r *Read) listName(name string) string {
-	path, meaning, ok := r.Root.Resolve(name)
-	if !ok || r.Root.View.DeclaredAs(name) != nil || view.TakesList(meaning) {
-		return name
-	}
-	if spelt := r.Root.ArgumentFor(path, parse.ForList(meaning.Operator)); spelt != "" {
-		return spelt
-	}
-	return name
-}
 
 // AllowsCursor reports whether q, which is the read after the hooks, may be paged by cursor and not by offset.
 //

@@ -59,6 +59,7 @@ func (x *Export) Row(row mem.Ptr) error {
 		e.Budget = x.budget
 	}
 	x.rows++
+	start := len(out.bytes)
 	if x.options.Format == CSV {
 		out.bytes = e.Record(out.bytes, x.shape, row)
 	} else {
@@ -69,13 +70,14 @@ func (x *Export) Row(row mem.Ptr) error {
 	if e.Err != nil || len(out.bytes) < partSize {
 		return e.Err
 	}
-	return x.sendPart()
+	// The part stops inside the row, so that an export which is cut off between two parts does not end in a whole one.
+	return x.sendPart(start + 1)
 }
 
 // Finish sends what is left.
 func (x *Export) Finish(r *http.Request) error {
 	if x.started {
-		return x.sendPart()
+		return x.sendPart(len(x.out.bytes))
 	}
 	SendTagged(x.w, r, x.options.Format, x.out.bytes)
 	return nil
@@ -84,7 +86,8 @@ func (x *Export) Finish(r *http.Request) error {
 // Close frees the export's buffer.
 func (x *Export) Close() { x.out.release() }
 
-func (x *Export) sendPart() error {
+// sendPart sends the first size bytes that are waiting.
+func (x *Export) sendPart(size int) error {
 	if !x.started {
 		x.started = true
 		setContentType(x.w, x.options.Format)
@@ -95,7 +98,7 @@ func (x *Export) sendPart() error {
 	// A slow client holds a database connection, so it gets a deadline. The server resets that for the connection's
 	// next request. The error only says that this writer has no deadlines.
 	_ = http.NewResponseController(x.w).SetWriteDeadline(time.Now().Add(x.options.PartTimeout))
-	_, err := x.w.Write(x.out.bytes)
-	x.out.bytes = x.out.bytes[:0]
+	_, err := x.w.Write(x.out.bytes[:size])
+	x.out.bytes = append(x.out.bytes[:0], x.out.bytes[size:]...)
 	return err
 }

@@ -57,16 +57,6 @@ func setContentType(w http.ResponseWriter, format Format) {
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 }
 
-// longestLink keeps the Link header inside what proxies and Node.js accept.
-const longestLink = 8 << 10
-
-// SetNext puts the link to the next page in the Link header, unless it is empty or too long.
-func SetNext(w http.ResponseWriter, next string) {
-	if next != "" && len(next) <= longestLink {
-		w.Header().Add("Link", "<"+next+`>; rel="next"`)
-	}
-}
-
 // buffer holds a response while it is written.
 type buffer struct{ bytes []byte }
 
