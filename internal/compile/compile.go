@@ -69,6 +69,8 @@ type Statement struct {
 	HidesTables bool
 	// OneShot marks SQL that is too large or too particular to keep prepared.
 	OneShot bool
+	// Checked is what the driver is given instead, if the statement needs a check of its columns' types.
+	Checked *dialect.Checked
 }
 
 // restricted is a statement that has been through the first two passes.
@@ -112,7 +114,10 @@ func (s *restricted) print(env *Env) (Statement, error) {
 	if err != nil {
 		return Statement{}, err
 	}
-	return Statement{SQL: printed.SQL, Args: printed.Args, OneShot: printed.OneShot, Tables: s.tables, HidesTables: s.hidesTables}, nil
+	return Statement{
+		SQL: printed.SQL, Args: printed.Args, OneShot: printed.OneShot, Checked: printed.Checked,
+		Tables: s.tables, HidesTables: s.hidesTables,
+	}, nil
 }
 
 // ModelOf returns the model that a query reads.

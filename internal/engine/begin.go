@@ -10,6 +10,7 @@ import (
 
 	"github.com/uptrace/bun"
 
+	"github.com/sesame-orm/sesame/internal/engine/drivers"
 	"github.com/sesame-orm/sesame/internal/fault"
 )
 
@@ -32,7 +33,8 @@ func (e *Engine) InTx(ctx context.Context, fn func(context.Context) error, o TxO
 	for attempt, backOff := 1, firstBackOff; ; attempt++ {
 		err := e.attempt(ctx, fn, o)
 		// A savepoint is not tried again: only a new transaction sees newer rows.
-		if attempt >= o.Attempts || !isKind(err, fault.ErrSerialization) || e.Tx(ctx) != nil {
+		mayWork := isKind(err, fault.ErrSerialization) || drivers.IsOutdated(err)
+		if attempt >= o.Attempts || !mayWork || e.Tx(ctx) != nil {
 			return err
 		}
 		sleep(ctx, backOff/2+rand.N(backOff/2)) //nolint:gosec // jitter

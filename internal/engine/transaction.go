@@ -31,6 +31,7 @@ type transaction struct {
 	inUse      chan struct{}
 	streaming  atomic.Bool
 	savepoints int // under inUse
+	entered    int // how often the connection has been taken; under inUse
 
 	ending sync.Once
 	mu     sync.Mutex
@@ -76,6 +77,7 @@ func (tx *Tx) enter(ctx context.Context) error {
 		tx.leave()
 		return err
 	}
+	tx.root.entered++
 	return nil
 }
 
@@ -133,7 +135,22 @@ func (tx *Tx) execute(ctx context.Context, r *Request) error {
 		t.wrote(r.Table)
 	}
 	err := t.conn.Run(ctx, &r.call)
+	if drivers.IsOutdated(err) && t.isAtFirstStatement() && r.call.MayRepeat(ctx) {
+		err = t.startOver(ctx, &r.call)
+	}
 	return tx.noteFailure(t.engine.classify(ctx, err), r.Writes)
+}
+
+// isAtFirstStatement reports whether nothing has been done in the transaction but the statement that is running.
+func (t *transaction) isAtFirstStatement() bool { return t.entered == 1 && !t.joined && !t.lent.Load() }
+
+// startOver runs a first statement again that was prepared for an older table. Only PostgreSQL refuses such a one,
+// and fails the transaction, so that is replaced by a new one with the same settings.
+func (t *transaction) startOver(ctx context.Context, c *drivers.Call) error {
+	if err := t.conn.Run(ctx, &drivers.Call{SQL: "ROLLBACK AND CHAIN", Script: true}); err != nil {
+		return err
+	}
+	return t.conn.Run(ctx, c)
 }
 
 // noteFailure keeps track of what an error did to the transaction, so that nothing later runs outside it unnoticed.

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/uptrace/bun/schema"
 
@@ -58,6 +59,11 @@ func (c *Column) finish(m *Model) {
 }
 
 func (c *Column) String() string { return c.Model.Name + "." + c.GoName }
+
+// HoldsDuration reports whether the column's field is a time.Duration, or a pointer to one.
+func (c *Column) HoldsDuration() bool { return value.Indirect(c.Type) == durationType }
+
+var durationType = reflect.TypeFor[time.Duration]()
 
 // Encode returns the value to bind for v, as bun would store it in this column.
 // A value of another type than the column's is converted if nothing is lost, and is otherwise an error.

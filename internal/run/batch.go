@@ -18,7 +18,7 @@ const (
 // batchSize returns the most rows that one statement inserts.
 func (w *writer) batchSize() int {
 	width := max(1, len(w.model.Columns)+len(w.tenants))
-	fit := (w.dialect.MostArgs - argsForFilters) / width
+	fit := (w.dialect.MostArgs-argsForFilters)/width - 1 // the check of the columns' types takes as many as a row
 	return max(1, min(w.dialect.RowsPerInsert, fit))
 }
 

@@ -199,6 +199,17 @@ func ToText(src any) string {
 	return fmt.Sprint(src)
 }
 
+// FloatText spells a float as bun and PostgreSQL do.
+func FloatText(f float64) string {
+	switch {
+	case math.IsInf(f, 1):
+		return "Infinity"
+	case math.IsInf(f, -1):
+		return "-Infinity"
+	}
+	return strconv.FormatFloat(f, 'f', -1, 64)
+}
+
 func toBytes(src any) ([]byte, error) {
 	switch x := src.(type) {
 	case []byte:

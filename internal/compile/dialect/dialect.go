@@ -59,6 +59,8 @@ type grammar struct {
 	// timeLayout is how a time is written in a list that is bound as JSON.
 	timeLayout string
 
+	// parametersKeepTypes: a prepared statement's parameters keep their types when its columns' change. See typecheck.go.
+	parametersKeepTypes bool
 	// groupExprsNeedAggregate: HAVING and ORDER BY cannot see the columns inside an expression of GROUP BY.
 	groupExprsNeedAggregate bool
 	// boundExprsDiffer: two mentions of an expression are not recognized as the same if it holds a parameter.

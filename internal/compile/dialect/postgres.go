@@ -3,6 +3,7 @@ package dialect
 import (
 	"fmt"
 	"math"
+	"strconv"
 	"strings"
 	"time"
 
@@ -46,27 +47,23 @@ func newPostgres() *Dialect {
 					"AND (SELECT relkind IN ('r', 'p') FROM pg_class WHERE oid = attrelid)", // a view has its table's defaults
 			},
 		},
-		grammar: grammar{quote: '"', marker: "$"},
+		grammar: grammar{quote: '"', marker: "$", parametersKeepTypes: true},
 		syntax:  postgres{},
 	}
 }
 
 type postgres struct{ standard }
 
-// storable turns a number or a boolean for a text column into text, as PostgreSQL does with bun's literals.
-// Pgx would refuse them.
-func (postgres) storable(column *model.Column, encoded any) (any, error) {
-	switch encoded.(type) {
-	case int64, float64, bool:
-		if isTextType(column.SQLType) {
-			return value.ToText(encoded), nil
-		}
+// stored gives a text column a boolean as bun spells it. A duration is cast, because an interval would take its
+// nanoseconds for seconds.
+func (postgres) stored(p *printer, column *model.Column, v any) {
+	if flag, ok := v.(bool); ok {
+		v = strconv.FormatBool(flag)
 	}
-	return encoded, nil
-}
-
-func isTextType(sqlType string) bool {
-	return sqlType == "text" || strings.HasPrefix(sqlType, "varchar") || strings.HasPrefix(sqlType, "char")
+	p.param(v)
+	if _, isNumber := v.(int64); isNumber && column.HoldsDuration() {
+		p.text("::bigint")
+	}
 }
 
 // argument writes a year before 1 as PostgreSQL reads it. There is no year 0.

@@ -61,12 +61,14 @@ func (p *printer) sharedExpr(e *ir.Expr) {
 func (p *printer) operation(e *ir.Expr) {
 	switch e.Op {
 	case ir.Column:
+		p.check.noteColumn(e.Column)
 		p.column(e.Source, e.Column)
 	case ir.AllColumns:
 		p.allColumns(e.Source)
 	case ir.Alias:
 		p.alias(e.Source)
 	case ir.Verbatim:
+		p.check.rawSQL = append(p.check.rawSQL, e.Text)
 		p.text(e.Text)
 	case ir.Fragment:
 		p.list(e.Args, "")

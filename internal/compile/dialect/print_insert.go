@@ -13,6 +13,8 @@ func (p *printer) insert(in *ir.Insert) {
 	if setsIdentity {
 		p.text("SET IDENTITY_INSERT ", table, " ON; ")
 	}
+	p.check.noteTable(in.Model, table)
+	p.check.columns = append(p.check.columns, in.Columns...)
 	p.text("INSERT INTO ")
 	if in.OnConflict == nil {
 		p.text(table)
@@ -65,7 +67,9 @@ func (p *printer) values(columns []*model.Column, values []any) {
 			p.text("DEFAULT")
 			p.oneShot = true
 		} else {
+			start := len(p.sql)
 			p.syntax.stored(p, columns[position], v)
+			p.check.noteInserted(columns[position], start, len(p.sql))
 		}
 	}
 	p.text(")")

@@ -25,7 +25,11 @@ func (p *printer) query(s *ir.Select) {
 	for _, join := range s.Joins {
 		p.join(join)
 	}
-	p.where(s.Where)
+	if s == p.outermost {
+		p.outermostWhere(s.Where)
+	} else {
+		p.where(s.Where)
+	}
 	p.clause(" GROUP BY ", s.Group, ", ")
 	if p.groupExprsNeedAggregate {
 		p.groupExprs = s.Group
@@ -104,6 +108,7 @@ func (p *printer) table(s *ir.Source, quotedName string) {
 	if !s.Restricted {
 		p.invalid("the filters of %s were not applied, which is a fault in Sesame", s.Model.Name)
 	}
+	p.check.noteTable(s.Model, quotedName)
 	p.text(quotedName, " AS ")
 	p.alias(s)
 }

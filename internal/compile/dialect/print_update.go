@@ -17,7 +17,7 @@ func (p *printer) delete(d *ir.Delete) {
 	}
 	p.text("FROM ")
 	p.table(d.Table, d.Table.Model.Quoted)
-	p.where(d.Where)
+	p.outermostWhere(d.Where)
 }
 
 func (p *printer) update(u *ir.Update) {
@@ -42,6 +42,7 @@ func (p *printer) update(u *ir.Update) {
 	p.text(" SET ")
 	for i, a := range set {
 		p.separate(i, ", ")
+		p.check.noteColumn(a.Column)
 		p.text(a.Column.Quoted, " = ")
 		p.expr(a.Value)
 	}
@@ -49,7 +50,7 @@ func (p *printer) update(u *ir.Update) {
 		p.text(" FROM ")
 		p.table(u.Table, u.Table.Model.Quoted)
 	}
-	p.where(u.Where)
+	p.outermostWhere(u.Where)
 }
 
 // readersFirst orders assignments so that a column is assigned only after every other expression that reads it.

@@ -17,6 +17,8 @@ type Printed struct {
 	Args []any
 	// OneShot marks SQL that is too large or too particular to keep prepared.
 	OneShot bool
+	// Checked is what to send in its place, if anything.
+	Checked *Checked
 }
 
 // Collations tells the collation of a text column, which a very long list needs on some databases.
@@ -32,6 +34,7 @@ func (d *Dialect) Print(statement ir.Statement, collations Collations) (Printed,
 	p.collations = collations
 	switch s := statement.(type) {
 	case *ir.Select:
+		p.outermost = s
 		p.query(s)
 	case *ir.Insert:
 		p.insert(s)
@@ -41,6 +44,10 @@ func (d *Dialect) Print(statement ir.Statement, collations Collations) (Printed,
 		p.delete(s)
 	case *ir.Expr:
 		p.expr(s)
+		// The columns of raw SQL are not known, so their types cannot be checked.
+		if p.parametersKeepTypes && slices.ContainsFunc(p.args, textMayBeCut) {
+			p.oneShot = true
+		}
 	}
 	if len(p.args) > d.MostArgs {
 		p.invalid("the statement has %d values, and this database takes %d", len(p.args), d.MostArgs)
@@ -48,7 +55,8 @@ func (d *Dialect) Print(statement ir.Statement, collations Collations) (Printed,
 	if p.err != nil {
 		return Printed{}, p.err
 	}
-	printed := Printed{SQL: string(p.sql), OneShot: p.oneShot}
+	printed := Printed{SQL: string(p.sql), Checked: p.checked()}
+	printed.OneShot = p.oneShot
 	if len(p.args) > 0 {
 		printed.Args = slices.Clone(p.args)
 	}
@@ -64,6 +72,9 @@ type printer struct {
 	args    []any
 	oneShot bool
 	err     error
+
+	outermost *ir.Select
+	check     typeCheck
 
 	// shared is the SQL that was printed for each shared expression, where parameters have numbers.
 	shared map[*ir.Expr]string
@@ -83,7 +94,8 @@ func (p *printer) release() {
 		return
 	}
 	clear(p.args)
-	*p = printer{sql: p.sql[:0], args: p.args[:0]}
+	p.check.reset()
+	*p = printer{sql: p.sql[:0], args: p.args[:0], check: p.check}
 	printers.Put(p)
 }
 

@@ -42,6 +42,9 @@ func postgresKind(err error) (fromServer bool, kind error) {
 	if len(state) != 5 {
 		return false, nil
 	}
+	if isCertainlyOutdated(err) {
+		return true, fault.ErrSerialization // a new transaction prepares its statements again
+	}
 	if isUnreadableParameter(err, state) {
 		return true, fault.ErrInvalidValue
 	}
@@ -63,18 +66,4 @@ func isUnreadableParameter(err error, state string) bool {
 		where = field.String()
 	}
 	return strings.Contains(where, "unnamed portal parameter $")
-}
-
-// isOutdated reports whether PostgreSQL may have refused a statement because a table changed after it was prepared.
-// The other databases prepare again by themselves.
-func isOutdated(err error, proven bool) bool {
-	switch state := sqlState(err); {
-	case state == "0A000", state == "26000": // the result's type changed; the statement was deallocated
-		return true
-	case state == "08P01": // the number of columns is not the one that pgx has described
-		return strings.Contains(err.Error(), "result formats")
-	case state == "42883", state == "42804", strings.HasPrefix(state, "22"): // a parameter's type no longer fits
-		return proven
-	}
-	return proven && strings.Contains(err.Error(), pgxEncodeFailure)
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"database/sql"
 	"strconv"
+	"strings"
 	"sync/atomic"
 
 	"github.com/uptrace/bun"
@@ -17,57 +18,92 @@ type pgxPool struct {
 	statements *statementCache
 	// unprepared is true if nothing may stay on the server. Pgx then keeps descriptions, which go out of date in the same way.
 	unprepared bool
-	revisions  atomic.Int64
+	// undescribed is the argument that has pgx send a statement with no description, or nil.
+	undescribed any
+
+	revisions atomic.Int64
+	// revisionOfAll is the one that a statement starts with.
+	revisionOfAll atomic.Int64
 }
 
 func newPgxPool(db *sql.DB, statements int) Pool {
-	return &pgxPool{db: db, statements: newStatementCache(cmp.Or(statements, DefaultStatements)), unprepared: statements == 0}
+	return &pgxPool{
+		db: db, statements: newStatementCache(cmp.Or(statements, DefaultStatements)),
+		unprepared: statements == 0, undescribed: pgxExecMode(db.Driver()),
+	}
 }
 
 func (p *pgxPool) Run(ctx context.Context, c *Call) error {
-	revised, err := p.runOn(ctx, c, p.db)
-	if revised && c.MayRepeat(ctx) {
+	proven, err := p.runOn(ctx, c, p.db)
+	if err != nil && isOutdated(err, proven) && c.MayRepeat(ctx) {
 		_, err = p.runOn(ctx, c, p.db)
 	}
 	return err
 }
 
-// runOn also reports whether the statement was out of date, and has been revised for the next try.
-func (p *pgxPool) runOn(ctx context.Context, c *Call, conn connection) (revised bool, err error) {
-	proven := false
+// runOn revises a statement that may be out of date, for the next try. It also reports whether that had worked before.
+func (p *pgxPool) runOn(ctx context.Context, c *Call, conn connection) (proven bool, err error) {
+	args := c.Args
+	defer func() { c.Args = args }()
+	if c.Script || c.OneShot {
+		return false, p.runOnce(ctx, c, conn)
+	}
+	proven, err = p.runKept(ctx, c, conn)
+	if err != nil && strings.Contains(err.Error(), pgxEncodeFailure) {
+		// Nothing has been sent. Either the column is of text, or pgx has an old type for it.
+		p.revise(c.SQL, true)
+		proven, err = p.runKept(ctx, c, conn)
+	}
 	switch {
-	case c.Script, c.OneShot && p.unprepared:
-		err = c.direct(ctx, conn, c.SQL)
-	case c.OneShot:
-		err = c.once(ctx, conn)
-	default:
-		s := p.statement(c.SQL)
-		defer s.release()
-		err = c.direct(ctx, conn, s.sql)
-		proven = s.ran(err)
+	case err == nil:
+	case tableHasChanged(err, proven):
+		p.revisionOfAll.Store(p.revisions.Add(1))
+		p.statements.forgetAll()
+	case isOutdated(err, proven):
+		p.revise(c.SQL, false)
 	}
-	if err == nil || !isOutdated(err, proven) {
-		return false, err
-	}
-	p.revise(c.SQL)
-	return true, err
+	return proven, err
 }
 
-// statement returns the statement for query, which the caller releases.
-func (p *pgxPool) statement(query string) *statement {
-	s := p.statements.get(query)
+// runOnce runs a statement that is not kept, with the types that its columns have now.
+func (p *pgxPool) runOnce(ctx context.Context, c *Call, conn connection) error {
+	c.Args = numbersAsText(c.Args, true)
+	switch {
+	case c.Script:
+		return c.direct(ctx, conn, c.SQL)
+	case p.undescribed != nil && !hasBytes(c.Args): // without a description, bytes suit only a bytea
+		c.Args = append([]any{p.undescribed}, c.Args...)
+		return c.direct(ctx, conn, c.SQL)
+	case p.unprepared:
+		return c.direct(ctx, conn, withRevision(c.SQL, p.revisions.Add(1)))
+	}
+	return c.once(ctx, conn)
+}
+
+func (p *pgxPool) runKept(ctx context.Context, c *Call, conn connection) (proven bool, err error) {
+	s := p.statements.get(c.SQL)
 	if s == nil {
-		s = &statement{sql: query}
-		p.statements.put(query, s)
+		s = &statement{sql: withRevision(c.SQL, p.revisionOfAll.Load())}
+		p.statements.put(c.SQL, s)
 	}
-	return s
+	defer s.release()
+	c.Args = numbersAsText(c.Args, s.integersAsText)
+	err = c.direct(ctx, conn, s.sql)
+	return s.ran(err), err
 }
 
-// revise gives a statement a text that no connection has seen, which gets past pgx's own caches.
-func (p *pgxPool) revise(query string) {
-	s := &statement{sql: query + "\n-- " + strconv.FormatInt(p.revisions.Add(1), 10)}
+func (p *pgxPool) revise(query string, integersAsText bool) {
+	s := &statement{sql: withRevision(query, p.revisions.Add(1)), integersAsText: integersAsText}
 	p.statements.put(query, s)
 	s.release()
+}
+
+// withRevision gives a statement a text that no connection has seen, which gets past pgx's own caches.
+func withRevision(query string, revision int64) string {
+	if revision == 0 {
+		return query
+	}
+	return query + "\n-- " + strconv.FormatInt(revision, 10)
 }
 
 func (p *pgxPool) Begin(ctx context.Context, db *bun.DB, options *sql.TxOptions) (Tx, error) {
@@ -85,6 +121,6 @@ type pgxTx struct {
 }
 
 func (t *pgxTx) Run(ctx context.Context, c *Call) error {
-	_, err := t.pool.runOn(ctx, c, t.tx.Tx)
-	return err
+	proven, err := t.pool.runOn(ctx, c, t.tx.Tx)
+	return inTransaction(err, proven)
 }

@@ -136,13 +136,14 @@ func (b *borrowed) run(ctx context.Context, query string, use func(driver.Stmt) 
 }
 
 func (b *borrowed) withStatement(ctx context.Context, query string, use func(driver.Stmt) error) error {
-	if stmt, ok := b.prepared[query]; ok {
+	oneShot := ctx.Value(oneShotKey{}) != nil
+	if stmt, ok := b.prepared[query]; ok && !oneShot {
 		if err := use(stmt); err == nil || !isOutdated(err, true) {
 			return err
 		}
-		b.forget(query)
 	}
-	if ctx.Value(oneShotKey{}) != nil {
+	b.forget(query)
+	if oneShot {
 		b.oneShot = query
 	} else if len(b.prepared) >= b.most {
 		for other := range b.prepared { // a random one

@@ -60,10 +60,10 @@ func (p *standardPool) mend(c *Call, proven bool, err error) bool {
 	switch {
 	case err == nil:
 		return false
+	case tableHasChanged(err, proven), isOutOfStatements(err):
+		p.statements.forgetAll()
 	case isOutdated(err, proven):
 		p.statements.forget(c.SQL)
-	case isOutOfStatements(err):
-		p.statements.forgetAll()
 	default:
 		return false
 	}
@@ -138,14 +138,14 @@ func (t *standardTx) Run(ctx context.Context, c *Call) error {
 	if t.pool.mend(c, proven, err) {
 		delete(t.statements, c.SQL)
 	}
-	return err
+	return inTransaction(err, proven)
 }
 
 func (t *standardTx) run(ctx context.Context, c *Call) (proven bool, err error) {
 	if c.Script {
 		return false, t.plainTx.Run(ctx, c)
 	}
-	if stmt, ok := t.statements[c.SQL]; ok {
+	if stmt, ok := t.statements[c.SQL]; ok && !c.OneShot {
 		err = c.prepared(ctx, stmt)
 		if err != nil && err.Error() == "sql: statement is closed" {
 			err = sql.ErrTxDone // only the end of the transaction closes it, and a joined one ends unseen

@@ -11,7 +11,10 @@ import (
 type statement struct {
 	sql      string    // as it is sent
 	prepared *sql.Stmt // nil if the driver prepares
-	users    atomic.Int32
+	// integersAsText is for pgx, once it has refused an integer.
+	integersAsText bool
+
+	users atomic.Int32
 	// proven is set once it has run, so that a later type error points to a changed table.
 	proven atomic.Bool
 }
