@@ -12,6 +12,7 @@
 // reads from the database, and reports the failure to session.OnCacheError.
 //
 // A flush, an eviction, a restart from an old snapshot and a failover cost hits, and never bring an old entry back.
+// When Redis is full and evicts nothing, the entries that it has are still served and invalidated.
 //
 // # Permissions
 //

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/redis/go-redis/v9"
@@ -18,6 +19,8 @@ type store struct {
 	client  redis.UniversalClient
 	prefix  string
 	timeout time.Duration
+	// server is the identity of the one that answered last, or "".
+	server atomic.Pointer[string]
 }
 
 // Option configures a store. [New] returns the error of a wrong one.
@@ -49,6 +52,7 @@ func New(client redis.UniversalClient, opts ...Option) (cache.Store, error) {
 		return nil, errors.New("rediscache: New needs a client, and got nil")
 	}
 	s := &store{client: client, prefix: "sesame:", timeout: time.Second}
+	s.server.Store(new(string))
 	for _, opt := range opts {
 		if opt == nil {
 			return nil, errors.New("rediscache: an option is nil")

@@ -3,6 +3,7 @@ package rediscache
 import (
 	"context"
 	"crypto/rand"
+	"errors"
 	"fmt"
 	"strconv"
 
@@ -13,38 +14,85 @@ import (
 // Invalidating drops a token, which works even when Redis is full, and the next reader makes a new one.
 func (s *store) versionsKey() string { return s.prefix + layout + "versions" }
 
-// readVersions takes a random seed and then the tables. As a script it always runs on the master, and past any client-side cache.
+// checkServer starts each script. As scripts they always run on the master, and past any client-side cache.
+//
+// It finds the server's identity, which changes when it restarts and when it is promoted, and is the first of the results.
+// The first argument is the identity that the store saw last. If that was another server, this one has missed what was
+// invalidated there, so all its tokens go.
+const checkServer = `
+local function info(section)
+	local text = redis.pcall('INFO', section)
+	return type(text) == 'string' and text or ''
+end
+local function id(text, name)
+	local _, last = string.find(text, name, 1, true)
+	return last and string.sub(text, last + 1, last + 40) or ''
+end
+local replication = info('replication')
+if string.find(replication, 'slave_read_only:1', 1, true) then
+	return redis.error_reply('READONLY the server has become a replica')
+end
+local server = id(info('server'), 'run_id:') .. id(replication, 'master_replid:')
+if ARGV[1] ~= '' and ARGV[1] ~= server then
+	redis.call('EXPIRE', KEYS[1], 0)
+end
+local results = {server}
+`
+
+// readVersions takes a random seed and then the tables.
 //
 // The clock goes into a token, so that a command which the client repeats does not restore one that has been dropped since.
-// The server's run_id goes into a version, so that tokens from a snapshot, or on a promoted replica, match no entry.
-var readVersions = redis.NewScript(`
-local info = redis.pcall('INFO', 'server')
-local run = ''
-if type(info) == 'string' then
-	local _, last = string.find(info, 'run_id:', 1, true)
-	run = last and string.sub(info, last + 1, last + 40) or ''
-end
-local versions = {}
-for i = 2, #ARGV do
+// The server's identity goes into a version, so that tokens from a snapshot or from another server match no entry.
+// A token that there is no room for is used once, which makes a miss.
+var readVersions = redis.NewScript(checkServer + `
+for i = 3, #ARGV do
 	local token = redis.call('HGET', KEYS[1], ARGV[i])
 	if not token then
-		token = ARGV[1] .. table.concat(redis.call('TIME'), '.')
-		redis.call('HSET', KEYS[1], ARGV[i], token)
-		redis.call('EXPIRE', KEYS[1], 30 * 24 * 3600)
+		token = ARGV[2] .. table.concat(redis.call('TIME'), '.')
+		local stored = redis.pcall('HSET', KEYS[1], ARGV[i], token)
+		if type(stored) == 'number' then
+			redis.call('EXPIRE', KEYS[1], 30 * 24 * 3600)
+		elseif not string.find(stored.err, 'OOM', 1, true) then
+			return stored
+		end
 	end
-	versions[i - 1] = string.sub(redis.sha1hex(run .. token), 1, 16)
+	results[i - 1] = string.sub(redis.sha1hex(server .. token), 1, 16)
 end
-return versions
+return results
 `)
 
-func (s *store) Versions(ctx context.Context, tables []string) ([]uint64, error) {
-	args := append(make([]any, 0, len(tables)+1), rand.Text())
-	for _, table := range tables {
-		args = append(args, table)
+// dropVersions takes the tables.
+var dropVersions = redis.NewScript(checkServer + `
+for i = 2, #ARGV do
+	redis.call('HDEL', KEYS[1], ARGV[i])
+end
+return results
+`)
+
+// run runs one of the scripts, and returns its results after the first.
+func (s *store) run(ctx context.Context, script *redis.Script, arguments []string) ([]string, error) {
+	seen := s.server.Load()
+	args := append(make([]any, 0, len(arguments)+1), *seen)
+	for _, argument := range arguments {
+		args = append(args, argument)
 	}
-	texts, err := call(ctx, s.timeout, func(ctx context.Context) ([]string, error) {
-		return readVersions.Run(ctx, s.client, []string{s.versionsKey()}, args...).StringSlice()
+	results, err := call(ctx, s.timeout, func(ctx context.Context) ([]string, error) {
+		return script.Run(ctx, s.client, []string{s.versionsKey()}, args...).StringSlice()
 	})
+	if err != nil {
+		return nil, err
+	}
+	if len(results) == 0 {
+		return nil, errors.New("redis: a script returned nothing")
+	}
+	if server := results[0]; server != *seen {
+		s.server.CompareAndSwap(seen, &server)
+	}
+	return results[1:], nil
+}
+
+func (s *store) Versions(ctx context.Context, tables []string) ([]uint64, error) {
+	texts, err := s.run(ctx, readVersions, append([]string{rand.Text()}, tables...))
 	if err != nil {
 		return nil, err
 	}
@@ -62,8 +110,6 @@ func (s *store) Invalidate(ctx context.Context, tables []string) error {
 	if len(tables) == 0 {
 		return nil
 	}
-	_, err := call(ctx, s.timeout, func(ctx context.Context) (int64, error) {
-		return s.client.HDel(ctx, s.versionsKey(), tables...).Result()
-	})
+	_, err := s.run(ctx, dropVersions, tables)
 	return err
 }
