@@ -91,6 +91,7 @@ func (e *Engine) newTransaction(ctx context.Context) *transaction {
 
 func (t *transaction) begin(ctx context.Context, o TxOptions) error {
 	e := t.engine
+	e.reconnectIfDemoted(ctx)
 	if !o.ReadOnly {
 		if err := e.readyToInvalidate(ctx); err != nil {
 			return err

@@ -50,6 +50,7 @@ const DefaultStatements = drivers.DefaultStatements
 type Engine struct {
 	db       *bun.DB
 	dialect  *dialect.Dialect
+	late     *lateDialect // usually nil
 	rules    rules.Set
 	primary  drivers.Pool
 	replicas []*replica
@@ -60,6 +61,8 @@ type Engine struct {
 	writeLock chan struct{}
 	// tuned is true if Open set up the connections.
 	tuned bool
+	// demoted is set while connections to a primary that refuses writes are still to be closed.
+	demoted atomic.Bool
 
 	warned   sync.Map // the messages of WarnOnce
 	warnings atomic.Int32
@@ -86,6 +89,7 @@ func New(db *bun.DB, config *Config) (*Engine, error) {
 	}
 	e := &Engine{db: db, dialect: d, primary: newPool(db.DB, config), tuned: config.Opened, closers: config.Closers}
 	e.rules.Registry = model.NewRegistry(db.Dialect(), e.warnOfQueryHooks)
+	e.late = e.newLateDialect(config)
 	e.rules.Filters = config.Filters
 	e.rules.Flags = config.Flags
 	e.writeLock = make(chan struct{}, 1)
@@ -155,9 +159,6 @@ func (e *Engine) Close() (err error) {
 
 // DB returns the primary database.
 func (e *Engine) DB() *bun.DB { return e.db }
-
-// Dialect returns the kind of database.
-func (e *Engine) Dialect() *dialect.Dialect { return e.dialect }
 
 // Model describes a struct type.
 func (e *Engine) Model(t reflect.Type) (*model.Model, error) { return e.rules.Registry.Of(t) }

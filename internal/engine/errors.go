@@ -21,6 +21,9 @@ func (e *Engine) classify(ctx context.Context, err error) error {
 		}
 		return fmt.Errorf("sesame: %w: %w", cause, err)
 	}
+	if demoted := e.demotion(ctx, err); demoted != nil {
+		return demoted
+	}
 	switch kind := drivers.KindOf(err); {
 	case errors.Is(kind, drivers.ErrSchemaChanged):
 		e.ForgetCatalog()

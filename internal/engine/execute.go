@@ -73,6 +73,7 @@ func (r *Request) outcome() sql.Result {
 }
 
 func (e *Engine) write(ctx context.Context, r *Request) (err error) {
+	e.reconnectIfDemoted(ctx)
 	if r.Table != "" && e.cache != nil {
 		if err := e.readyToInvalidate(ctx); err != nil {
 			return err

@@ -35,26 +35,27 @@ func (e *Engine) NextReplica() int {
 	return int(e.rotation.Add(1) % uint32(len(e.replicas))) //nolint:gosec // a handful
 }
 
+// onReplicaKey marks the context of a statement that runs on a replica.
+type onReplicaKey struct{}
+
 func (e *Engine) read(ctx context.Context, request *Request) error {
 	c := &request.call
 	if len(e.replicas) == 0 || request.Primary || ctx.Value(primaryKey{}) != nil {
+		e.reconnectIfDemoted(ctx)
 		return e.onPool(ctx, e.primary, c)
 	}
+	onReplica := context.WithValue(ctx, onReplicaKey{}, true)
 	for i := range e.replicas {
 		r := e.replicas[(request.Replica+i)%len(e.replicas)]
 		if r.down.Load() {
-			r.probe(e.lifetime)
+			e.probe(r)
 			continue
 		}
-		err := e.onPool(ctx, r.pool, c)
-		unavailable := errors.Is(err, fault.ErrUnavailable)
-		if unavailable {
-			r.down.Store(true)
-		} else if err != nil && contextError(ctx) != nil {
-			r.probe(e.lifetime) // the caller gave up: the statement may be slow, or the server silent
+		err := e.onPool(onReplica, r.pool, c)
+		if err == nil {
+			return nil
 		}
-		// A replica also cancels reads that hold up its replay, as serialization failures.
-		triesNext := unavailable || errors.Is(err, fault.ErrSerialization)
+		triesNext := e.noteReplicaFailure(ctx, r, err)
 		if !triesNext || c.Rows > 0 {
 			return err
 		}
@@ -62,15 +63,38 @@ func (e *Engine) read(ctx context.Context, request *Request) error {
 	return e.onPool(ctx, e.primary, c)
 }
 
-func (r *replica) probe(lifetime context.Context) {
+// noteReplicaFailure reports whether another server may answer the read.
+func (e *Engine) noteReplicaFailure(ctx context.Context, r *replica, err error) (triesNext bool) {
+	switch {
+	case errors.Is(err, fault.ErrUnavailable):
+		r.down.Store(true)
+		return true
+	case contextError(ctx) != nil:
+		e.probe(r) // the caller gave up: the statement may be slow, or the server silent
+		return false
+	case errors.Is(err, fault.ErrSerialization): // a replica cancels the reads that hold up its replay
+		return true
+	case drivers.MayBeRefusedLogin(err):
+		e.probe(r) // a statement can fail in the same way, and a ping cannot
+		return true
+	}
+	return false
+}
+
+// probe pings a replica in the background, and marks it as up or down.
+func (e *Engine) probe(r *replica) {
 	if time.Now().UnixNano() < r.nextProbe.Load() || !r.probing.CompareAndSwap(false, true) {
 		return
 	}
 	go func() {
 		defer r.probing.Store(false)
-		ctx, cancel := context.WithTimeout(lifetime, probeTimeout)
+		ctx, cancel := context.WithTimeout(e.lifetime, probeTimeout)
 		defer cancel()
-		r.down.Store(r.ping(ctx) != nil)
+		err := r.ping(ctx)
+		r.down.Store(err != nil)
+		if err != nil && ctx.Err() == nil && drivers.MayBeRefusedLogin(err) { // no read fails, so nothing else would show it
+			e.WarnOnce("sesame: a replica refuses the login, and reads pass it over: " + err.Error())
+		}
 		r.nextProbe.Store(time.Now().Add(probeInterval).UnixNano())
 	}()
 }

@@ -24,6 +24,8 @@ type transaction struct {
 	cleanUp   []func() // run in reverse when it ends
 	// lent is set once plain bun queries may have run in it.
 	lent atomic.Bool
+	// demoted is set if its connection leads to a primary that refuses writes.
+	demoted atomic.Bool
 	// beforeEnd restores the connection's settings.
 	beforeEnd func()
 
@@ -226,6 +228,9 @@ func (t *transaction) end(commit bool) error {
 func (t *transaction) release() {
 	for _, cleanUp := range slices.Backward(t.cleanUp) {
 		cleanUp()
+	}
+	if t.demoted.Load() { // only now can its connection be closed
+		t.engine.demoted.Store(true)
 	}
 }
 

@@ -40,7 +40,7 @@ func New(of schema.Dialect, uniformTimes bool) (*Dialect, error) {
 		d = newPostgres()
 	case bundialect.MySQL:
 		// Bun asks the server what it is, and gives only MariaDB this feature.
-		d = newMySQL(of.Features().Has(feature.CreateIndexIfNotExists))
+		d = newMySQL(of.Features().Has(mariaDBFeature))
 	case bundialect.MSSQL:
 		d = newSQLServer()
 	default:

@@ -91,6 +91,13 @@ func errorField(err error, typeName, field string) reflect.Value {
 		if v := reflect.Indirect(reflect.ValueOf(err)); v.Kind() == reflect.Struct && v.Type().Name() == typeName {
 			return v.FieldByName(field)
 		}
+		if joined, ok := err.(interface{ Unwrap() []error }); ok {
+			for _, inner := range joined.Unwrap() {
+				if found := errorField(inner, typeName, field); found.IsValid() {
+					return found
+				}
+			}
+		}
 	}
 	return reflect.Value{}
 }
