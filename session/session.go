@@ -43,7 +43,7 @@ func (s *Session) Bun(ctx context.Context) bun.IDB { return s.inside().Bun(ctx) 
 func (s *Session) DB() *bun.DB { return s.inside().DB() }
 
 // Invalidate drops the cached results that read any of the named tables: at once, or when the context's transaction
-// commits. Call it after a write that Sesame cannot see, such as raw SQL, a trigger or a cascade.
+// commits. Call it after a write that Sesame cannot see, such as raw SQL or a trigger.
 func (s *Session) Invalidate(ctx context.Context, tables ...string) error {
 	if err := s.inside().Check(); err != nil || len(tables) == 0 {
 		return err

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"errors"
 	"reflect"
 	"slices"
 	"sync"
@@ -34,10 +33,11 @@ type txWatcher struct {
 func (txWatcher) BeforeQuery(ctx context.Context, _ *bun.QueryEvent) context.Context { return ctx }
 
 func (w txWatcher) AfterQuery(_ context.Context, event *bun.QueryEvent) {
-	if table := writtenTable(event); table != "" {
-		w.transaction.wrote(table)
-	}
 	t := w.transaction
+	if t.engine.cache != nil {
+		t.wrote(writtenByBun(event)...)
+		t.engine.noteSchemaChange(event)
+	}
 	if t.engine.dialect.DeadlockEndsTx && event.Query != "COMMIT" && isKind(event.Err, fault.ErrSerialization) {
 		t.abort(t.engine.classify(t.outside, event.Err))
 	}
@@ -99,6 +99,7 @@ func (w *databaseWatcher) BeforeQuery(ctx context.Context, event *bun.QueryEvent
 }
 
 func (w *databaseWatcher) AfterQuery(ctx context.Context, event *bun.QueryEvent) {
+	w.engine.noteSchemaChange(event)
 	if due := w.note(event); len(due) > 0 {
 		w.engine.invalidateAfter(ctx, due, event.Err)
 	}
@@ -108,12 +109,14 @@ func (w *databaseWatcher) AfterQuery(ctx context.Context, event *bun.QueryEvent)
 func (w *databaseWatcher) note(event *bun.QueryEvent) (due []string) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	switch table := writtenTable(event); {
-	case table != "":
-		if w.open > 0 && !slices.Contains(w.written, table) {
-			w.written = append(w.written, table)
+	switch written := writtenByBun(event); {
+	case len(written) > 0:
+		for _, name := range written {
+			if w.open > 0 && !slices.Contains(w.written, name) {
+				w.written = append(w.written, name)
+			}
 		}
-		return []string{table}
+		return written
 	case event.Query == "BEGIN" && event.Err == nil:
 		w.open++
 	case event.Query == "COMMIT", event.Query == "ROLLBACK" && event.Err == nil:
@@ -126,25 +129,4 @@ func (w *databaseWatcher) note(event *bun.QueryEvent) (due []string) {
 		}
 	}
 	return due
-}
-
-// readyToInvalidate comes before a write, so that the invalidation after it needs no connection: there may be none to have.
-// It fails only if the write would.
-func (e *Engine) readyToInvalidate(ctx context.Context) error {
-	if e.cache == nil {
-		return nil
-	}
-	if err := e.cache.Identify(ctx); contextError(ctx) != nil || errors.Is(err, fault.ErrUnavailable) {
-		return err
-	}
-	return nil
-}
-
-// invalidateAfter follows a write or a commit, whatever its error: one whose connection broke may have happened,
-// and may even be still to happen.
-func (e *Engine) invalidateAfter(ctx context.Context, tables []string, err error) {
-	if err != nil && contextError(ctx) != nil || isKind(err, fault.ErrUnavailable) {
-		e.cache.InvalidateLater(tables)
-	}
-	e.cache.InvalidateOrReport(ctx, tables)
 }

@@ -98,7 +98,7 @@ func New(db *bun.DB, config *Config) (*Engine, error) {
 		e.replicas = append(e.replicas, &replica{db: db, pool: newPool(db, config)})
 	}
 	if config.Store != nil {
-		e.cache = tablecache.New(config.Store, e.identify, config.OnCacheError)
+		e.cache = tablecache.New(config.Store, cachedDatabase{e}, config.OnCacheError)
 	}
 	return e, nil
 }

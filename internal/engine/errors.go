@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/sesame-orm/sesame/internal/engine/drivers"
 	"github.com/sesame-orm/sesame/internal/fault"
@@ -33,16 +32,7 @@ func (e *Engine) classify(ctx context.Context, err error) error {
 	return fmt.Errorf("sesame: %w", err)
 }
 
-// contextError does not wait for the context's timer, which a driver's own deadline can be just ahead of.
-func contextError(ctx context.Context) error {
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	if deadline, ok := ctx.Deadline(); ok && !time.Now().Before(deadline) {
-		return context.DeadlineExceeded
-	}
-	return nil
-}
+func contextError(ctx context.Context) error { return fault.ContextError(ctx) }
 
 // isKind is errors.Is for an error that may not be classified, such as that of a plain bun query.
 func isKind(err, kind error) bool {

@@ -78,7 +78,7 @@ func (e *Engine) write(ctx context.Context, r *Request) (err error) {
 		if err := e.readyToInvalidate(ctx); err != nil {
 			return err
 		}
-		defer func() { e.invalidateAfter(ctx, []string{r.Table}, err) }()
+		defer func() { e.invalidateAfter(ctx, writtenBy(r.SQL, r.Table), err) }()
 	}
 	if err := e.takeWriteLock(ctx); err != nil {
 		return err

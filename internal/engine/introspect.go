@@ -2,18 +2,14 @@ package engine
 
 import (
 	"context"
-	"crypto/rand"
 	"database/sql"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 
 	"github.com/sesame-orm/sesame/internal/compile/rules"
 	"github.com/sesame-orm/sesame/internal/engine/drivers"
-	"github.com/sesame-orm/sesame/internal/engine/tablecache"
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/model/catalog"
@@ -64,7 +60,12 @@ func (e *Engine) Catalog(ctx context.Context) (c *catalog.Catalog, err error) {
 }
 
 // ForgetCatalog makes the next use read the catalog again.
-func (e *Engine) ForgetCatalog() { e.catalog.Store(nil) }
+func (e *Engine) ForgetCatalog() {
+	e.catalog.Store(nil)
+	if e.cache != nil {
+		e.cache.ForgetSchema()
+	}
+}
 
 // KnownTable is Table without a question to the database. It reports false if there must be one.
 func (e *Engine) KnownTable(name string) (*model.Model, bool) {
@@ -154,19 +155,4 @@ func (e *Engine) Collation(ctx context.Context, c *model.Column) (collation stri
 	query := fmt.Sprintf(e.dialect.CollationQuery, c.Quoted, c.Model.QuotedSelect)
 	err = e.ask(ctx, func(db catalog.Querier) error { return askRow(ctx, db, query, nil, &collation) })
 	return collation, err
-}
-
-// identify asks the database who it is, because two URLs can name one database and one URL two.
-func (e *Engine) identify(ctx context.Context) (id tablecache.Identity, err error) {
-	if err := askRow(ctx, e.db.DB, e.dialect.IdentityQuery, nil, &id.Database, &id.Instance); err != nil {
-		return id, e.classify(ctx, err)
-	}
-	if !e.dialect.IdentityIsFile {
-		return id, nil
-	}
-	if id.Database == "" { // in memory
-		id.Instance = rand.Text()
-	}
-	host, _ := os.Hostname()
-	return tablecache.Identity{Database: filepath.Base(id.Database), Instance: host + " " + id.Instance}, nil
 }

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"github.com/sesame-orm/sesame/internal/engine/drivers"
+	"github.com/sesame-orm/sesame/internal/engine/tablecache"
 	"github.com/sesame-orm/sesame/internal/fault"
 )
 
@@ -133,8 +134,8 @@ func (tx *Tx) execute(ctx context.Context, r *Request) error {
 		t.streaming.Store(true)
 		defer t.streaming.Store(false)
 	}
-	if r.Table != "" {
-		t.wrote(r.Table)
+	if r.Table != "" && t.engine.cache != nil {
+		t.wrote(writtenBy(r.SQL, r.Table)...)
 	}
 	err := t.conn.Run(ctx, &r.call)
 	if drivers.IsOutdated(err) && t.isAtFirstStatement() && r.call.MayRepeat(ctx) {
@@ -236,14 +237,18 @@ func (t *transaction) release() {
 
 // Invalidate marks tables as written: now, or when the context's transaction commits.
 func (e *Engine) Invalidate(ctx context.Context, tables []string) error {
+	var written []string
+	for _, table := range tables {
+		written = append(written, tablecache.Written(table, true, true)...)
+	}
 	if tx := e.Tx(ctx); tx != nil && !tx.root.isOver() {
-		tx.root.wrote(tables...)
+		tx.root.wrote(written...)
 		return nil
 	}
 	if e.cache == nil {
 		return nil
 	}
-	return e.cache.Invalidate(ctx, tables)
+	return e.cache.Invalidate(ctx, written)
 }
 
 func (t *transaction) isOver() bool {

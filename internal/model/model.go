@@ -3,6 +3,7 @@ package model
 
 import (
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -34,7 +35,7 @@ type Model struct {
 
 	// Plan reads all of Columns into the struct. A catalog table has none.
 	Plan *scan.Plan
-	// CacheName is shared by all models of the table. Tables of one name in two schemas share it too, which is harmless.
+	// CacheName is the table as the cache knows it. Tables of one name in two schemas count as one there, which is harmless.
 	CacheName string
 
 	exact, folded map[string]*Column
@@ -51,7 +52,7 @@ func (m *Model) Finish() {
 	if m.Type == nil {
 		m.Type = record.Type
 	}
-	m.CacheName = CacheName(m.Table)
+	m.CacheName = CacheName(strings.TrimPrefix(m.Schema+"."+m.Table, "."))
 	m.exact, m.folded = map[string]*Column{}, map[string]*Column{}
 	all := slices.Concat(m.Columns, m.ScanOnly)
 	for _, c := range all {
@@ -67,12 +68,22 @@ func (m *Model) Finish() {
 }
 
 // CacheName returns the name under which the cache knows a table, given as it is written in SQL.
+// The table is in lower case. Its qualifiers, which may name a database, keep theirs.
 func CacheName(table string) string {
-	table, _, _ = strings.Cut(strings.ToLower(table), " as ")
-	table = strings.Trim(table[strings.LastIndexByte(table, '.')+1:], "\"`[] ")
-	table, _, _ = strings.Cut(table, " ") // an alias; a name with a space is shortened alike for readers and writers
-	return strings.Trim(table, "\"`[]")
+	if alias := aliasKeyword.FindStringIndex(table); alias != nil {
+		table = table[:alias[0]]
+	}
+	parts := strings.Split(table, ".")
+	for i, part := range parts {
+		parts[i] = strings.Trim(part, "\"`[] ")
+	}
+	last := len(parts) - 1
+	name, _, _ := strings.Cut(parts[last], " ") // an alias; a name with a space is shortened alike for readers and writers
+	parts[last] = strings.ToLower(strings.Trim(name, "\"`[]"))
+	return strings.Join(parts, ".")
 }
+
+var aliasKeyword = regexp.MustCompile(`(?i) as `)
 
 // IsStruct reports whether the model comes from a Go struct.
 func (m *Model) IsStruct() bool { return m.Type != record.Type }

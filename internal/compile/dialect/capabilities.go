@@ -82,6 +82,10 @@ type Introspection struct {
 	IdentityQuery string
 	// IdentityIsFile is true if both of those are the path of a file, which is empty for a database in memory.
 	IdentityIsFile bool
+	// DatabasePart is the part of a table's full name, counted from its end, that can name another database. 0 is none.
+	DatabasePart int
+	// WritersQuery returns an id for each transaction or statement that may be writing, and its table, or '' if that is unknown.
+	WritersQuery string
 	// ColumnsQuery takes a table's quoted name, and returns the names of its columns as one JSON array.
 	// It is needed where selecting from a missing table would fail the transaction.
 	ColumnsQuery string

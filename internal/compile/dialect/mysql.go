@@ -33,7 +33,10 @@ func newMySQL(mariaDB bool) *Dialect {
 				Savepoint: standardSavepoint, RollBackTo: standardRollBackTo, Release: standardRelease,
 			},
 			Introspection{
-				IdentityQuery:  "SELECT COALESCE(DATABASE(), ''), CONCAT_WS(' ', @@hostname, @@port, @@datadir, @@server_id, CURRENT_USER())",
+				IdentityQuery: "SELECT COALESCE(DATABASE(), ''), CONCAT_WS(' ', @@hostname, @@port, @@datadir, @@server_id, CURRENT_USER())",
+				DatabasePart:  2,
+				WritersQuery: "SELECT CONCAT(id), '' FROM information_schema.processlist WHERE command IN ('Query', 'Execute', 'Killed') " +
+					"AND user = SUBSTRING_INDEX(USER(), '@', 1) AND db <=> DATABASE() AND COALESCE(info, '') NOT LIKE 'SELECT%'",
 				CollationQuery: "SELECT COLLATION(MAX(t.%s)) FROM %s AS t WHERE FALSE",
 			},
 		},

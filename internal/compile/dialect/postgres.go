@@ -41,6 +41,10 @@ func newPostgres() *Dialect {
 				// The start time sets a restored copy apart from its original, which has the same system identifier.
 				IdentityQuery: "SELECT current_database()::text, concat_ws(' ', extract(epoch FROM pg_postmaster_start_time()), " +
 					"(SELECT oid FROM pg_database WHERE datname = current_database()), current_user, current_schemas(false))",
+				WritersQuery: "SELECT virtualtransaction, coalesce((SELECT relname::text FROM pg_class WHERE oid = relation AND granted), '') " +
+					"FROM pg_locks WHERE locktype = 'relation' AND pid IS NOT NULL " +
+					"AND database = (SELECT oid FROM pg_database WHERE datname = current_database()) " +
+					"AND (mode IN ('RowExclusiveLock', 'AccessExclusiveLock') OR NOT granted)",
 				ColumnsQuery: postgresColumns,
 				NullByDefaultQuery: postgresColumns + " AND NOT atthasdef AND attidentity = '' " +
 					"AND (SELECT typdefault IS NULL FROM pg_type WHERE oid = atttypid) " +

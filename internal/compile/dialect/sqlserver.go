@@ -22,7 +22,7 @@ func newSQLServer() *Dialect {
 			},
 			Inserts{RowsPerInsert: usualRowsPerInsert, DefaultKeyword: true},
 			Transactions{Savepoint: "SAVE TRANSACTION ", RollBackTo: "ROLLBACK TRANSACTION "},
-			Introspection{IdentityQuery: "SELECT DB_NAME(), CONCAT(@@SERVERNAME, ' ', USER_NAME(), ' ', SCHEMA_NAME())"},
+			Introspection{IdentityQuery: "SELECT DB_NAME(), CONCAT(@@SERVERNAME, ' ', USER_NAME(), ' ', SCHEMA_NAME())", DatabasePart: 3},
 		},
 		grammar: grammar{
 			quote: '"', marker: "@p", timeLayout: zonelessTimeLayout,

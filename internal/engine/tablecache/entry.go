@@ -11,12 +11,12 @@ import (
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 func (c *Cache) get(ctx context.Context, key string) ([]byte, bool) {
-	if key == "" || c.isBypassing() {
+	if key == "" || c.bypass.isOn() {
 		return nil, false
 	}
 	entry, found, err := c.store.Get(ctx, key)
 	if err != nil {
-		c.storeFailed(ctx, err)
+		c.storeFailed(ctx, err, &c.bypass)
 		return nil, false
 	}
 	size := len(entry) - crc32.Size
@@ -28,11 +28,11 @@ func (c *Cache) get(ctx context.Context, key string) ([]byte, bool) {
 }
 
 func (c *Cache) set(ctx context.Context, key string, result []byte, ttl time.Duration) {
-	if c.isBypassing() {
+	if c.bypass.isOn() || c.full.isOn() {
 		return
 	}
 	entry := binary.LittleEndian.AppendUint32(result, crc32.Checksum(result, castagnoli))
 	if err := c.store.Set(ctx, key, entry, ttl); err != nil {
-		c.storeFailed(ctx, err)
+		c.storeFailed(ctx, err, &c.full)
 	}
 }

@@ -2,8 +2,11 @@ package tablecache
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"sync"
+
+	"github.com/sesame-orm/sesame/internal/fault"
 )
 
 type flightKey struct {
@@ -16,7 +19,7 @@ type flight struct {
 	done  chan struct{}
 	entry []byte
 	err   error
-	// valid is false if the leader was cancelled or panicked, which says nothing about the others' reads.
+	// valid is false if the leader gave up or panicked, which says nothing about the others' reads.
 	valid bool
 }
 
@@ -28,7 +31,7 @@ type flights struct {
 
 func (f *flights) do(ctx context.Context, key flightKey, fill func() ([]byte, error)) ([]byte, error) {
 	mine := &flight{done: make(chan struct{})}
-	for {
+	for triesAgain := true; ; {
 		other, following := f.running.LoadOrStore(key, mine)
 		if !following {
 			break
@@ -36,9 +39,15 @@ func (f *flights) do(ctx context.Context, key flightKey, fill func() ([]byte, er
 		leader := other.(*flight)
 		select {
 		case <-leader.done:
-			if leader.valid {
+			if !leader.valid {
+				continue
+			}
+			// Only the leader's connection may have broken. If the next one does too, the others do not each wait their turn.
+			gotNoAnswer := isContextError(leader.err) || errors.Is(leader.err, fault.ErrUnavailable)
+			if !gotNoAnswer || !triesAgain {
 				return leader.entry, leader.err
 			}
+			triesAgain = false
 		case <-ctx.Done():
 			return nil, fmt.Errorf("sesame: %w", ctx.Err())
 		}
@@ -46,6 +55,6 @@ func (f *flights) do(ctx context.Context, key flightKey, fill func() ([]byte, er
 	defer close(mine.done)
 	defer f.running.Delete(key)
 	mine.entry, mine.err = fill()
-	mine.valid = mine.err == nil || ctx.Err() == nil
+	mine.valid = mine.err == nil || fault.ContextError(ctx) == nil
 	return mine.entry, mine.err
 }

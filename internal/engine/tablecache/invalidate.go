@@ -26,29 +26,28 @@ type backlog struct {
 	closed   bool
 }
 
-func (b *backlog) holdsAny(tables []string) bool {
+func (b *backlog) names() []string {
 	if b.size.Load() == 0 {
-		return false
+		return nil
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	return slices.ContainsFunc(tables, func(table string) bool { return b.failures[table] > 0 })
+	return slices.Collect(maps.Keys(b.failures))
 }
 
-// Invalidate gives the tables new versions. If that fails, it keeps trying in the background.
+// Invalidate gives new versions to the names from [Written]. If that fails, it keeps trying in the background.
 func (c *Cache) Invalidate(ctx context.Context, tables []string) error {
 	err := c.send(context.WithoutCancel(ctx), tables) // the write has happened, whether or not its caller still waits
 	if err == nil {
 		return nil
 	}
 	c.Errors.Add(1)
-	c.InvalidateLater(tables)
-	return fmt.Errorf("sesame: cache: invalidate %v: %w", tables, err)
+	c.invalidateLater(tables)
+	return fmt.Errorf("sesame: cache: invalidate %v: %w", tablesOf(tables), err)
 }
 
-// InvalidateLater adds the tables to the backlog. It is also for a write whose caller has stopped waiting,
-// which the database may still commit.
-func (c *Cache) InvalidateLater(tables []string) {
+// invalidateLater adds the tables to the backlog.
+func (c *Cache) invalidateLater(tables []string) {
 	b := &c.backlog
 	b.mu.Lock()
 	defer b.mu.Unlock()
@@ -58,7 +57,6 @@ func (c *Cache) InvalidateLater(tables []string) {
 	for _, table := range tables {
 		b.failures[table]++
 	}
-	b.failures[anyWrite]++
 	c.scheduleRetry()
 }
 
@@ -76,7 +74,7 @@ func (c *Cache) send(ctx context.Context, tables []string) error {
 	if err != nil {
 		return err
 	}
-	return c.store.Invalidate(ctx, id.scoped(append(slices.Clip(tables), anyWrite)))
+	return c.store.Invalidate(ctx, id.versionsWritten(tables))
 }
 
 // scheduleRetry is called with the backlog locked, after it has changed.
@@ -103,15 +101,19 @@ func (c *Cache) retry() {
 	c.scheduleRetry()
 }
 
-// Close stops the background retries, and tries the backlog one last time.
+// Close stops the work in the background. It marks the writes in doubt, and tries the backlog one last time.
 func (c *Cache) Close() {
+	c.doubts.mu.Lock() // so that no watcher starts after the wait has
+	c.end()
+	c.doubts.mu.Unlock()
+	c.doubts.watcher.Wait()
+	c.mark(context.Background(), c.doubts.open(), lastMarkLife)
 	b := &c.backlog
 	b.mu.Lock()
 	b.closed = true
 	if b.timer != nil {
 		b.timer.Stop()
 	}
-	delete(b.failures, anyWrite)
 	left := slices.Sorted(maps.Keys(b.failures))
 	b.mu.Unlock()
 	if len(left) > 0 {

@@ -3,6 +3,8 @@
 // Each table has a version, and an entry's key includes the versions of the tables that it read, taken before it read them.
 // A commit gives its tables new versions before it returns. Older entries are then never asked for again, and that
 // includes one which a slow read stores later.
+//
+// A read also depends on the tables whose writes reach its own, through foreign keys, views and partitions.
 package tablecache
 
 import (
@@ -18,25 +20,16 @@ import (
 
 	"github.com/sesame-orm/sesame/cache"
 	"github.com/sesame-orm/sesame/internal/compile"
+	"github.com/sesame-orm/sesame/internal/model/catalog"
 	"github.com/sesame-orm/sesame/internal/value/wire"
 )
 
-// Two versions belong to no table. They keep the cache right where it is not known which tables a statement touches.
-const (
-	// AllTables is part of every read, and is what a write to unknown tables invalidates.
-	AllTables = "*all"
-	// anyWrite is part of every write, and of a read from unknown tables.
-	anyWrite = "*any"
-)
-
-// Identity tells apart the databases that share a store.
-type Identity struct {
-	// Database is part of the name of each table's version, so it must be equal for all sessions on one database.
-	// If two databases have the same, the only harm is that a write to one also invalidates entries of the other.
-	Database string
-	// Instance is part of each entry's key, so it must differ between databases.
-	// If two sessions on one database differ in it, the only harm is that they share no entries.
-	Instance string
+// Database is what the cache asks of its session's database.
+type Database interface {
+	Identity(ctx context.Context) (Identity, error)
+	Links(ctx context.Context, database string) (*catalog.Links, error)
+	// Writers fails only if the database cannot be reached.
+	Writers(ctx context.Context) ([]Writer, error)
 }
 
 // Counts holds a cache's statistics.
@@ -48,23 +41,30 @@ type Counts struct {
 type Cache struct {
 	Counts
 	store    cache.Store
-	identify func(context.Context) (Identity, error)
+	database Database
 	identity atomic.Pointer[Identity]
+	schema   atomic.Pointer[schema]
 	onError  func(error)
 	flights  flights
 	backlog  backlog
-	// bypassUntil is when reads will try the store again after it has failed, in Unix nanoseconds. It is 0 while the store works.
-	bypassUntil atomic.Int64
+	doubts   doubts
+	// bypass makes reads go round the store. full only keeps them from storing, as a store without room still has hits.
+	bypass, full pause
+	// lifetime is the context of work in the background.
+	lifetime context.Context
+	end      context.CancelFunc
 }
 
-const bypassTime = time.Second
-
 // New returns a cache. Errors of the store go to onError, or to slog if that is nil.
-func New(store cache.Store, identify func(context.Context) (Identity, error), onError func(error)) *Cache {
+func New(store cache.Store, database Database, onError func(error)) *Cache {
 	if onError == nil {
 		onError = func(err error) { slog.Error("sesame: cache store failed", "error", err) }
 	}
-	return &Cache{store: store, identify: identify, onError: onError}
+	c := &Cache{store: store, database: database, onError: onError}
+	c.doubts.byName = map[string]*doubt{}
+	c.lifetime, c.end = context.WithCancel(context.Background())
+	c.ForgetSchema()
+	return c
 }
 
 // Read is one statement to answer.
@@ -83,7 +83,7 @@ func (c *Cache) Read(ctx context.Context, r Read) error {
 	if err := ctx.Err(); err != nil {
 		return fmt.Errorf("sesame: %w", err)
 	}
-	key := c.key(ctx, r)
+	key, versions := c.key(ctx, r)
 	entry, found := c.get(ctx, key)
 	if found {
 		if err := r.Use(entry); !errors.Is(err, wire.ErrDamaged) {
@@ -92,6 +92,9 @@ func (c *Cache) Read(ctx context.Context, r Read) error {
 		}
 	}
 	c.Misses.Add(1)
+	if key != "" && c.isMarked(ctx, versions) {
+		key = ""
+	}
 	entry, err := c.fill(ctx, key, r, found)
 	if err != nil {
 		return err
@@ -125,51 +128,46 @@ func (c *Cache) fill(ctx context.Context, key string, r Read, damaged bool) ([]b
 	})
 }
 
-func (c *Cache) isBypassing() bool {
-	until := c.bypassUntil.Load()
-	if until != 0 && time.Now().UnixNano() >= until {
-		c.bypassUntil.CompareAndSwap(until, 0)
-		return false
-	}
-	return until != 0
-}
-
-// key returns "" if the store cannot be trusted just now.
-func (c *Cache) key(ctx context.Context, r Read) string {
-	tables := make([]string, 0, 8)
-	tables = append(tables, AllTables)
-	tables = append(tables, r.Tables...)
-	if r.HidesTables {
-		tables = append(tables, anyWrite)
-	}
-	if c.isBypassing() || c.backlog.holdsAny(tables) {
-		return ""
+// key returns "" if the store cannot be trusted just now. It also returns the names of the versions that are in it.
+func (c *Cache) key(ctx context.Context, r Read) (key string, names []string) {
+	if c.bypass.isOn() {
+		return "", nil
 	}
 	id, err := c.loadIdentity(ctx)
-	if err != nil {
-		return "" // the statement itself is about to fail for the same reason
+	if err == nil {
+		names, err = c.versionsRead(ctx, id, r)
 	}
-	versions, err := c.store.Versions(ctx, id.scoped(tables))
 	if err != nil {
-		c.storeFailed(ctx, err)
-		return ""
+		return "", nil // the statement itself is about to fail for the same reason
+	}
+	// A write leaves the doubts only after it has been invalidated, or has joined the backlog.
+	if id.overlaps(c.doubts.open(), names) || id.overlaps(c.backlog.names(), names) {
+		return "", nil
+	}
+	versions, err := c.store.Versions(ctx, names)
+	if err != nil {
+		c.storeFailed(ctx, err, &c.bypass)
+		return "", nil
 	}
 	text := make([]byte, 0, 1024)
 	text = wire.AppendText(text, id.Database)
 	text = wire.AppendText(text, id.Instance)
 	text = wire.AppendText(text, r.SQL)
 	text, _ = wire.Append(text, int64(r.TTL))
+	for _, name := range names { // they change with the schema, and two tables may have equal versions
+		text = wire.AppendText(text, name)
+	}
 	for _, version := range versions {
 		text = binary.LittleEndian.AppendUint64(text, version)
 	}
 	for _, arg := range r.Args {
 		text, err = wire.Append(text, arg)
 		if err != nil {
-			return ""
+			return "", nil
 		}
 	}
 	sum := sha256.Sum256(text)
-	return base64.RawURLEncoding.EncodeToString(sum[:])
+	return base64.RawURLEncoding.EncodeToString(sum[:]), names
 }
 
 // Identify asks the database who it is, unless that is known. Otherwise the first use does, and takes a connection for it.
@@ -182,29 +180,10 @@ func (c *Cache) loadIdentity(ctx context.Context) (*Identity, error) {
 	if id := c.identity.Load(); id != nil {
 		return id, nil
 	}
-	id, err := c.identify(ctx)
+	id, err := c.database.Identity(ctx)
 	if err != nil {
 		return nil, err
 	}
 	c.identity.CompareAndSwap(nil, &id)
 	return c.identity.Load(), nil
-}
-
-func (id *Identity) scoped(tables []string) []string {
-	scoped := make([]string, len(tables))
-	for i, table := range tables {
-		scoped[i] = id.Database + ":" + table
-	}
-	return scoped
-}
-
-// storeFailed reports an error of the store, and makes reads go round the store for a while.
-// It does neither if the caller's context has ended, since that is then the likely cause.
-func (c *Cache) storeFailed(ctx context.Context, err error) {
-	if ctx.Err() != nil {
-		return
-	}
-	c.bypassUntil.Store(time.Now().Add(bypassTime).UnixNano())
-	c.Errors.Add(1)
-	c.onError(fmt.Errorf("sesame: cache: %w", err))
 }
