@@ -11,6 +11,7 @@ import (
 
 	"github.com/sesame-orm/sesame/cache"
 	"github.com/sesame-orm/sesame/internal/test/testdb"
+	"github.com/sesame-orm/sesame/internal/test/testserver"
 	"github.com/sesame-orm/sesame/session"
 )
 
@@ -51,6 +52,46 @@ func TestConcurrentMissesRunOneQuery(t *testing.T) {
 			assert.Zero(t, s.CacheStats().Errors)
 		}
 	})
+}
+
+// lateTimer is a context whose deadline passes before its timer has fired, as happens for a moment to any context.
+// Pgdriver sets the deadline on its socket, so it fails first.
+type lateTimer struct {
+	context.Context
+	deadline time.Time
+}
+
+func (c lateTimer) Deadline() (time.Time, bool) { return c.deadline, true }
+
+func TestTheFirstCallersFailureIsItsOwn(t *testing.T) {
+	const followers = 5
+	for _, fault := range []string{"a timeout", "a cut"} {
+		t.Run(fault, func(t *testing.T) {
+			db, g := testdb.New(t, testdb.Postgres), newGate(true)
+			stock(t, db.Bun)
+			proxy, store := testserver.NewProxy(t, db.URL), session.WithCache(cache.Memory(1<<20))
+			s := sessionOn(t, onPgdriver(t, proxy.URL), store, session.WithQueryHook(g))
+			leader, want := &lateTimer{t.Context(), time.Now().Add(patience)}, session.ErrUnavailable
+			var readers sync.WaitGroup
+			readers.Go(func() {
+				err := second(firstBook(s).Cached(time.Hour).Single(leader))
+				assert.ErrorIs(t, err, want)
+			})
+			<-g.reached
+			for range followers {
+				readers.Go(func() { assert.NoError(t, second(firstBook(s).Cached(time.Hour).Single(t.Context()))) })
+			}
+			require.Eventually(t, func() bool { return s.CacheStats().Misses == 1+followers }, patience, tick)
+			if fault == "a timeout" {
+				leader.deadline, want = time.Now().Add(50*time.Millisecond), context.DeadlineExceeded
+				proxy.DelayNext()
+			} else {
+				proxy.CutAfter(testserver.Traffic{Requests: 1})
+			}
+			close(g.release)
+			readers.Wait()
+		})
+	}
 }
 
 func TestAFailedReadIsNotCached(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/binary"
 	"hash/crc32"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -13,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sesame-orm/sesame/cache/rediscache"
+	"github.com/sesame-orm/sesame/fluent"
 	"github.com/sesame-orm/sesame/internal/test/testdb"
 	"github.com/sesame-orm/sesame/internal/test/testserver"
 	"github.com/sesame-orm/sesame/session"
@@ -109,4 +111,75 @@ func TestRedisRestartedFromAnOldSnapshotServesNothingOld(t *testing.T) {
 	server.Stop()
 	server.Start()
 	awaitHit(t, s, 11)
+}
+
+func TestAFullRedisGoesOnServingHits(t *testing.T) {
+	server, ctx := testserver.Redis(t, "--maxmemory-policy", "noeviction"), t.Context()
+	var reported atomic.Value
+	s := open(t, "sqlite::memory:", session.WithCache(redisStore(t, server.URL)),
+		session.OnCacheError(func(err error) { reported.Store(err.Error()) }))
+	stock(t, s.DB())
+	awaitHit(t, s, 10)
+	require.NoError(t, redisClient(t, server.URL).ConfigSet(ctx, "maxmemory", "1").Err())
+	for name, miss := range map[string]func() error{
+		"no room for an entry":  func() error { return second(fluent.From[Book](s).Cached(time.Hour).Count(ctx)) },
+		"no room for a version": func() error { return second(fluent.From[Tag](s).Cached(time.Hour).Count(ctx)) },
+	} {
+		hits := s.CacheStats().Hits
+		require.NoError(t, miss(), name)
+		assert.EqualValues(t, 10, cachedPrice(ctx, t, s), name)
+		assert.Equal(t, hits+1, s.CacheStats().Hits, name)
+	}
+	assert.Contains(t, reported.Load(), "OOM")
+	for _, to := range []int64{11, 12} {
+		require.NoError(t, setPrice(ctx, s, to))
+		assert.Equal(t, to, cachedPrice(ctx, t, s))
+	}
+	require.NoError(t, redisClient(t, server.URL).ConfigSet(ctx, "maxmemory", "0").Err())
+	awaitHit(t, s, 12)
+}
+
+func TestRedisFailsOverAndBack(t *testing.T) {
+	ctx := t.Context()
+	first, other := testserver.Redis(t, "--repl-diskless-sync-delay", "0"), testserver.Redis(t, "--repl-diskless-sync-delay", "0")
+	follow := func(replica, master *testserver.Server) {
+		client := redisClient(t, replica.URL)
+		host, port, _ := strings.Cut(master.Addr, ":")
+		require.NoError(t, client.Do(ctx, "REPLICAOF", host, port).Err())
+		require.Eventually(t, func() bool {
+			return strings.Contains(client.Info(ctx, "replication").Val(), "master_link_status:up")
+		}, patience, tick)
+	}
+	promote := func(replica *testserver.Server) {
+		require.NoError(t, redisClient(t, replica.URL).Do(ctx, "REPLICAOF", "NO", "ONE").Err())
+	}
+	db := testdb.New(t, testdb.SQLite)
+	stock(t, db.Bun)
+	on := func(url string) *session.Session { return db.Session(session.WithCache(redisStore(t, url))) }
+
+	t.Run("through a replica that missed an invalidation", func(t *testing.T) {
+		follow(other, first)
+		s := on(first.URL)
+		awaitHit(t, s, 10)
+		require.Eventually(t, func() bool { return redisClient(t, other.URL).DBSize(ctx).Val() == 2 }, patience, tick)
+		promote(other)
+		require.NoError(t, setPrice(ctx, s, 11))
+		follow(first, other)
+		promote(first)
+		awaitHit(t, on(first.URL), 11)
+		awaitHit(t, s, 11)
+	})
+
+	t.Run("to a master that never learned of it", func(t *testing.T) {
+		proxy := testserver.NewProxy(t, first.URL)
+		s := on(proxy.URL)
+		require.NoError(t, setPrice(ctx, s, 12))
+		awaitHit(t, s, 12)
+		proxy.Redirect(other.URL)
+		proxy.Cut()
+		require.NoError(t, setPrice(ctx, s, 13))
+		proxy.Redirect(first.URL)
+		proxy.Cut()
+		awaitHit(t, s, 13)
+	})
 }

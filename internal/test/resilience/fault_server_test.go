@@ -94,7 +94,7 @@ func checkRestart(t *testing.T, server *testserver.Server) {
 	assert.Equal(t, books[0].Price-10, books[1].Price-20, "no transaction is half done")
 	assert.GreaterOrEqual(t, books[0].Price-10, committed.Load(), "none that returned is lost")
 	assert.LessOrEqual(t, books[0].Price-10, committed.Load()+4, "only those under way are in doubt")
-	assert.Zero(t, s.DB().Stats().InUse)
+	assert.Eventually(t, func() bool { return s.DB().Stats().InUse == 0 }, patience, tick) // the cache may be asking about a write in doubt
 }
 
 func TestAnExhaustedPoolWaitsForTheContext(t *testing.T) {

@@ -1,7 +1,9 @@
 package testserver
 
 import (
+	"bytes"
 	"context"
+	"encoding/binary"
 	"io"
 	"net"
 	"net/url"
@@ -26,6 +28,8 @@ type Proxy struct {
 	silent   bool
 	passed   Traffic
 	limit    *Traffic
+	delayed  chan struct{} // the next request waits for it
+	lost     []byte        // is in each request that is lost
 }
 
 // Traffic counts what a proxy has passed on.
@@ -111,6 +115,33 @@ func (p *Proxy) CutAfter(limit Traffic) {
 	p.passed = Traffic{}
 }
 
+// Redirect sends new connections to another server and leaves the open ones alone, as a change of DNS does.
+func (p *Proxy) Redirect(server string) {
+	u, err := url.Parse(server)
+	require.NoError(p.t, err)
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.target = u.Host
+}
+
+// DelayNext keeps the next request back until deliver is called. It then arrives even if its client has left.
+func (p *Proxy) DelayNext() (deliver func()) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	delayed := make(chan struct{})
+	p.delayed = delayed
+	deliver = sync.OnceFunc(func() { close(delayed) })
+	p.t.Cleanup(deliver)
+	return deliver
+}
+
+// LoseCancels drops PostgreSQL's requests to cancel a statement, as a pooler or a load balancer may.
+func (p *Proxy) LoseCancels() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.lost = binary.BigEndian.AppendUint32(nil, 80877102) // the protocol's code for one
+}
+
 // Connections returns how many are open.
 func (p *Proxy) Connections() int {
 	p.mu.Lock()
@@ -136,7 +167,10 @@ func (p *Proxy) accept(listener net.Listener) {
 		if err != nil {
 			return
 		}
-		server, err := net.Dial("tcp", p.target)
+		p.mu.Lock()
+		target := p.target
+		p.mu.Unlock()
+		server, err := net.Dial("tcp", target)
 		if err != nil {
 			_ = client.Close()
 			continue
@@ -162,12 +196,22 @@ func (p *Proxy) pass(l *link, from io.Reader, to io.Writer, admit func(l *link, 
 			break
 		}
 		p.mu.Lock()
-		if p.silent {
+		switch {
+		case p.silent:
 			n = 0
-		} else {
+		case p.lost != nil && bytes.Contains(buffer[:n], p.lost):
+			n, open = 0, false
+		default:
 			n, open = admit(l, n)
 		}
+		var delayed chan struct{}
+		if from == l.client {
+			delayed, p.delayed = p.delayed, nil
+		}
 		p.mu.Unlock()
+		if delayed != nil {
+			<-delayed
+		}
 		if _, err := to.Write(buffer[:n]); err != nil {
 			break
 		}
