@@ -36,10 +36,11 @@ func (e *Engine) Dialect() *dialect.Dialect {
 	return cmp.Or(e.late.known.Load(), e.dialect)
 }
 
-// LearnDialect asks the server what it is, unless that is known.
-func (e *Engine) LearnDialect(ctx context.Context) error {
+// LearnDialect asks the server what it is, unless that is known. If there is no answer, the caller's statement is about to
+// fail for the same reason, and query hooks should see that.
+func (e *Engine) LearnDialect(ctx context.Context) {
 	if e.late == nil || e.late.known.Load() != nil {
-		return nil
+		return
 	}
 	var version string
 	question := func(db catalog.Querier) error { return askRow(ctx, db, e.late.query, nil, &version) }
@@ -50,11 +51,10 @@ func (e *Engine) LearnDialect(ctx context.Context) error {
 		}
 	}
 	if err != nil {
-		return err
+		return
 	}
 	d, err := e.late.build(version)
 	if err == nil {
 		e.late.known.CompareAndSwap(nil, d)
 	}
-	return err
 }

@@ -48,10 +48,7 @@ func Start(ctx context.Context, e *engine.Engine, q *tree.Select) (*Run, error) 
 		ctx, r.cancel = context.WithTimeout(ctx, q.Timeout)
 	}
 	r.env = compile.Env{Context: ctx, Schema: e, Lifted: q.Lifted, Cached: q.CacheFor > 0}
-	if err := e.LearnDialect(ctx); err != nil {
-		r.End()
-		return nil, err
-	}
+	e.LearnDialect(ctx)
 	return r, nil
 }
 
