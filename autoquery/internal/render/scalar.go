@@ -1,6 +1,7 @@
 package render
 
 import (
+	"encoding/json"
 	"math"
 	"strconv"
 	"time"
@@ -16,6 +17,13 @@ var plainBytes = func() (plain [256]bool) {
 }()
 
 var shortEscapes = [utf8.RuneSelf]byte{'"': '"', '\\': '\\', '\b': 'b', '\f': 'f', '\n': 'n', '\r': 'r', '\t': 't'}
+
+// replacement is what encoding/json writes for a byte that is not UTF-8: U+FFFD, escaped until Go 1.26 and plain since.
+// A row's lists and maps are written by that package, so the rest of the row follows it.
+var replacement = func() []byte {
+	quoted, _ := json.Marshal("\xff") //nolint:errchkjson // a string always has JSON
+	return quoted[1 : len(quoted)-1]
+}()
 
 // AppendString appends s as a JSON string.
 func AppendString(b []byte, s string) []byte {
@@ -33,9 +41,12 @@ func AppendString(b []byte, s string) []byte {
 			continue
 		}
 		b = append(b, s[start:i]...)
-		if r < utf8.RuneSelf && shortEscapes[r] != 0 {
+		switch {
+		case r == utf8.RuneError:
+			b = append(b, replacement...)
+		case r < utf8.RuneSelf && shortEscapes[r] != 0:
 			b = append(b, '\\', shortEscapes[r])
-		} else {
+		default:
 			b = append(b, '\\', 'u', hex[r>>12], hex[r>>8&15], hex[r>>4&15], hex[r&15])
 		}
 		i += size
