@@ -11,6 +11,11 @@ import (
 	"github.com/sesame-orm/sesame/session"
 )
 
+// discard is a destination that allocates nothing itself.
+type discard struct{}
+
+func (discard) Scan(any) error { return nil }
+
 func TestRawSQL(t *testing.T) {
 	eachLibrary(t, func(t *testing.T, l library) {
 		ctx := t.Context()
@@ -127,11 +132,21 @@ func TestRawSQL(t *testing.T) {
 			statement, err := l.Bun.DB.PrepareContext(ctx, query[:len(query)-1]+"0")
 			require.NoError(t, err)
 			defer statement.Close()
+			// Since Go 1.27 this driver decodes in Scan what it used to decode in Next. Unlike pgx, it has no destination
+			// that takes both NULL and a number without an allocation.
+			decodesInScan := l.Kind == testdb.MySQL
+			discarded := []any{discard{}, discard{}, discard{}, discard{}}
 			drivers := testing.AllocsPerRun(3, func() {
 				rows, err := statement.QueryContext(ctx)
 				require.NoError(t, err)
 				defer rows.Close()
-				for rows.Next() { // fetching is what is measured
+				for rows.Next() {
+					if !decodesInScan {
+						continue
+					}
+					if err := rows.Scan(discarded...); err != nil {
+						t.Fatal(err)
+					}
 				}
 				require.NoError(t, rows.Err())
 			})

@@ -84,6 +84,9 @@ func convert[V any](r *Reader, i int, dest *V) V {
 	if v, ok := src.(V); ok {
 		return v
 	}
+	if v, ok := src.(*V); ok {
+		return *v
+	}
 	setter := value.ScalarSetter(reflect.TypeFor[V]())
 	if b, ok := src.(*scan.Borrowed); ok && setter.SetFromText(mem.Of(dest), mem.String(b.Bytes)) {
 		return *dest
@@ -114,7 +117,7 @@ func (r *Reader) String(i int) string {
 	if b, ok := r.cells.Values[i].(*scan.Borrowed); ok {
 		return string(b.Bytes)
 	}
-	return value.ToText(r.cells.Values[i])
+	return value.ToText(scan.Plain(r.cells.Values[i]))
 }
 
 // Bytes returns column i as bytes, which are valid until the next row.

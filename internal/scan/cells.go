@@ -10,43 +10,23 @@ import (
 // Cells is the current row as the driver returned it. It is valid until the next row.
 type Cells struct {
 	Columns []Column
-	Values  []any
-	dest    []any
-}
-
-// slot keeps one value. A driver may reuse its bytes as soon as the context is cancelled, so they are copied,
-// into a buffer that serves every row.
-type slot struct {
-	value  *any
-	buffer Borrowed
-}
-
-// Borrowed stands in Cells for a []byte. It is passed by pointer, which an interface holds without an allocation.
-type Borrowed struct{ Bytes []byte }
-
-func (s *slot) Scan(src any) error {
-	if b, ok := src.([]byte); ok {
-		s.buffer.Bytes = append(s.buffer.Bytes[:0], b...)
-		src = &s.buffer
-	}
-	*s.value = src
-	return nil
-}
-
-// Plain returns one of Cells.Values as a driver would have it.
-func Plain(v any) any {
-	if b, ok := v.(*Borrowed); ok {
-		return b.Bytes
-	}
-	return v
+	// Values holds pointers for what a [Slot] keeps. [Plain] turns those into a driver's values.
+	Values []any
+	slots  []Slot
+	dest   []any
 }
 
 // NewCells returns the cells for the rows.
 func NewCells(rows Rows) (*Cells, error) {
 	columns, err := rows.Columns()
-	c := &Cells{Columns: columns, Values: make([]any, len(columns)), dest: make([]any, len(columns))}
-	for i := range c.dest {
-		c.dest[i] = &slot{value: &c.Values[i], buffer: Borrowed{[]byte{}}}
+	n := len(columns)
+	c := &Cells{Columns: columns, Values: make([]any, n), slots: make([]Slot, n), dest: make([]any, n)}
+	for i, column := range columns {
+		c.slots[i] = Slot{value: &c.Values[i], buffer: Borrowed{Bytes: []byte{}}}
+		c.dest[i] = &c.slots[i]
+		if column.Destination != nil {
+			c.dest[i] = column.Destination(column.SQLType, &c.slots[i])
+		}
 	}
 	return c, err
 }
@@ -56,9 +36,9 @@ func (c *Cells) Read(rows Rows) error { return rows.Scan(c.dest...) }
 
 // Bytes returns a value that is not NULL as bytes, in the column's own buffer.
 func (c *Cells) Bytes(i int) []byte {
-	buffer := &c.dest[i].(*slot).buffer
+	buffer := &c.slots[i].buffer
 	if c.Values[i] != buffer {
-		buffer.Bytes = append(buffer.Bytes[:0], value.ToText(c.Values[i])...)
+		buffer.Bytes = append(buffer.Bytes[:0], value.ToText(Plain(c.Values[i]))...)
 	}
 	return buffer.Bytes
 }

@@ -99,7 +99,7 @@ func (r *Result) replayColumns(data string, width int) (plan *Plan, rest string,
 			return nil, "", err
 		}
 		if r.Plan.ForColumns != nil {
-			columns = append(columns, Column{name.Text, sqlType.Text})
+			columns = append(columns, Column{Name: name.Text, SQLType: sqlType.Text})
 		}
 	}
 	if r.Plan.ForColumns != nil {

@@ -9,13 +9,15 @@ import (
 type Rows interface {
 	Columns() ([]Column, error)
 	Next() bool
-	// Scan passes each value of the current row to its destination, which is an sql.Scanner.
+	// Scan passes each value of the current row to its destination, which is an sql.Scanner or comes from Column.Destination.
 	Scan(dest ...any) error
 }
 
 // Column is a column of a result as the driver describes it.
 type Column struct {
 	Name, SQLType string
+	// Destination is nil for a driver that fills only an sql.Scanner.
+	Destination Destination
 }
 
 // Consumer reads a statement's rows, and returns how many it took.

@@ -22,6 +22,8 @@ type Call struct {
 	Rows   int        // that the consumer took
 	// ConsumerErr is kept apart from the database's errors, which are classified and may be retried.
 	ConsumerErr error
+
+	destination scan.Destination // of the driver that runs it, if that has any
 }
 
 // MayRepeat reports whether a call that the database refused can be run again without doing anything twice.
@@ -73,7 +75,7 @@ func (c *Call) once(ctx context.Context, conn connection) error {
 
 func (c *Call) consume(ctx context.Context, rows *sql.Rows) error {
 	defer rows.Close()
-	c.Rows, c.ConsumerErr = c.Consumer.Consume(ctx, sqlRows{rows})
+	c.Rows, c.ConsumerErr = c.Consumer.Consume(ctx, sqlRows{rows, c.destination})
 	if errors.Is(c.ConsumerErr, scan.ErrStopped) {
 		c.ConsumerErr = nil
 		return nil
@@ -85,13 +87,16 @@ func (c *Call) consume(ctx context.Context, rows *sql.Rows) error {
 }
 
 // sqlRows is a result of database/sql as scan.Rows.
-type sqlRows struct{ *sql.Rows }
+type sqlRows struct {
+	*sql.Rows
+	destination scan.Destination
+}
 
 func (r sqlRows) Columns() ([]scan.Column, error) {
 	types, err := r.ColumnTypes()
 	columns := make([]scan.Column, len(types))
 	for i, t := range types {
-		columns[i] = scan.Column{Name: t.Name(), SQLType: t.DatabaseTypeName()}
+		columns[i] = scan.Column{Name: t.Name(), SQLType: t.DatabaseTypeName(), Destination: r.destination}
 	}
 	return columns, err
 }

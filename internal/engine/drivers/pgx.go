@@ -9,6 +9,8 @@ import (
 	"sync/atomic"
 
 	"github.com/uptrace/bun"
+
+	"github.com/sesame-orm/sesame/internal/scan"
 )
 
 // pgxPool leaves preparing to pgx, which keeps a bounded cache on each connection, inside transactions too.
@@ -24,16 +26,20 @@ type pgxPool struct {
 	revisions atomic.Int64
 	// revisionOfAll is the one that a statement starts with.
 	revisionOfAll atomic.Int64
+
+	destination scan.Destination
 }
 
 func newPgxPool(db *sql.DB, statements int) Pool {
 	return &pgxPool{
 		db: db, statements: newStatementCache(cmp.Or(statements, DefaultStatements)),
 		unprepared: statements == 0, undescribed: pgxExecMode(db.Driver()),
+		destination: destinations[packageOf(db.Driver())],
 	}
 }
 
 func (p *pgxPool) Run(ctx context.Context, c *Call) error {
+	c.destination = p.destination
 	proven, err := p.runOn(ctx, c, p.db)
 	if err != nil && isOutdated(err, proven) && c.MayRepeat(ctx) {
 		_, err = p.runOn(ctx, c, p.db)
@@ -108,19 +114,22 @@ func withRevision(query string, revision int64) string {
 
 func (p *pgxPool) Begin(ctx context.Context, db *bun.DB, options *sql.TxOptions) (Tx, error) {
 	tx, err := db.BeginTx(ctx, options)
-	return p.Join(tx), err
+	return &pgxTx{plainTx: plainTx{tx}, pool: p, destination: p.destination}, err
 }
 
-func (p *pgxPool) Join(tx bun.Tx) Tx { return &pgxTx{plainTx{tx}, p} }
+func (p *pgxPool) Join(tx bun.Tx) Tx { return &pgxTx{plainTx: plainTx{tx}, pool: p} }
 
 func (p *pgxPool) Close() { p.statements.close() }
 
 type pgxTx struct {
 	plainTx
 	pool *pgxPool
+	// destination is nil in a joined transaction, which may be on another driver.
+	destination scan.Destination
 }
 
 func (t *pgxTx) Run(ctx context.Context, c *Call) error {
+	c.destination = t.destination
 	proven, err := t.pool.runOn(ctx, c, t.tx.Tx)
 	return inTransaction(err, proven)
 }
