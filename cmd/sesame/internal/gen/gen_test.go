@@ -60,7 +60,8 @@ func (p *program) run(t *testing.T) {
 	require.NoError(t, err)
 	require.NoError(t, os.WriteFile(filepath.Join(folder, "overlay.json"), overlay, 0o600))
 	needs.Sources(t, "../../../..")
-	output, err := exec.CommandContext(t.Context(), "go", "run", "-overlay", filepath.Join(folder, "overlay.json"), "./testdata").CombinedOutput()
+	// The main package instantiates a whole Query for each model. Optimizing that would be most of the test's time.
+	output, err := exec.CommandContext(t.Context(), "go", "run", "-gcflags=-N -l -dwarf=false", "-overlay", filepath.Join(folder, "overlay.json"), "./testdata").CombinedOutput()
 	require.NoError(t, err, "%s", output)
 	require.Equal(t, p.want, string(output)) // bun's warnings about tags would show here
 }
