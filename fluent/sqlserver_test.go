@@ -76,7 +76,7 @@ func TestSQLServerStatements(t *testing.T) {
 		{"NULL is stored as a literal", sent(third.Update(ctx, fluent.Set(&b.Rating, nil))), `SET "rating" = NULL`},
 		{"delete", sent(third.Delete(ctx)), `DELETE "book" FROM "book" AS "book" WHERE "book"."id" = @p1`},
 		{"a paged delete", sent(third.Take(1).Delete(ctx)), `AS chosen_keys WHERE "book"."id" = chosen_keys.c0)`},
-		{"an insert returns its key", sent(fluent.Insert(ctx, s, &counter{N: 1})), `INSERT INTO "counters" ("n") OUTPUT INSERTED."id" VALUES (@p1)`},
+		{"an insert returns its key", sent(fluent.Insert(ctx, s, &counter{N: 1})), `INSERT INTO "counters" ("n") OUTPUT INSERTED."id" INTO @inserted VALUES (@p1)`},
 		{"an insert with its own key", sent(fluent.Insert(ctx, s, &counter{ID: 4})), `SET IDENTITY_INSERT "counters" ON; INSERT`},
 	} {
 		t.Run(c.name, func(t *testing.T) { assert.Contains(t, c.got, c.want) })

@@ -88,6 +88,9 @@ func New(db *bun.DB, config *Config) (*Engine, error) {
 		db = db.WithQueryHook(hook)
 	}
 	e := &Engine{db: db, dialect: d, primary: newPool(db.DB, config), tuned: config.Opened, closers: config.Closers}
+	if d.ResetIsolation != "" {
+		e.primary = drivers.ResettingIsolation(e.primary, d.ResetIsolation)
+	}
 	e.rules.Registry = model.NewRegistry(db.Dialect(), e.warnOfQueryHooks)
 	e.late = e.newLateDialect(config)
 	e.rules.Filters = config.Filters

@@ -1,7 +1,7 @@
 // Package sqlserver lets session.Open open SQL Server databases, through go-mssqldb. Import it for that effect.
 //
 // The URL is sqlserver://USER:PASSWORD@HOST:PORT?database=NAME, with any of the driver's parameters.
-// Sesame's SQL needs SQL Server 2017 or later. It is checked as text, and has not been run against a server.
+// Sesame's SQL needs SQL Server 2016 or later. It is checked as text, and has not been run against a server.
 package sqlserver
 
 import (

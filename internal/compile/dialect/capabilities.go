@@ -72,6 +72,9 @@ type Transactions struct {
 	// DeadlockEndsTx is true if a deadlock rolls it back, and each later statement then commits by itself.
 	DeadlockEndsTx bool
 
+	// ResetIsolation is the statement that restores a connection's isolation level, where a transaction's own outlasts it.
+	ResetIsolation string
+
 	// Savepoint, RollBackTo and Release stand before a savepoint's name. Release is "" where there is no such statement.
 	Savepoint, RollBackTo, Release string
 }

@@ -10,6 +10,10 @@ import (
 func (p *printer) insert(in *ir.Insert) {
 	table := in.Model.Quoted
 	setsIdentity := p.identityInsert && slices.ContainsFunc(in.Columns, func(c *model.Column) bool { return c.AutoIncrement })
+	outputs := p.outputClause && len(in.Returning) > 0
+	if outputs {
+		p.declareOutput(in.Returning)
+	}
 	if setsIdentity {
 		p.text("SET IDENTITY_INSERT ", table, " ON; ")
 	}
@@ -27,9 +31,8 @@ func (p *printer) insert(in *ir.Insert) {
 		p.columnNames("", in.Columns)
 		p.text(")")
 	}
-	if p.outputClause && len(in.Returning) > 0 {
-		p.text(" OUTPUT ")
-		p.columnNames("INSERTED.", in.Returning)
+	if outputs {
+		p.output(in.Returning)
 	}
 	if listsColumns {
 		p.values(in.Columns, in.Values)
@@ -44,6 +47,9 @@ func (p *printer) insert(in *ir.Insert) {
 	}
 	if setsIdentity {
 		p.text("; SET IDENTITY_INSERT ", table, " OFF")
+	}
+	if outputs {
+		p.selectOutput()
 	}
 }
 

@@ -21,7 +21,10 @@ func newSQLServer() *Dialect {
 				WriteReadsOwnTable: true,
 			},
 			Inserts{RowsPerInsert: usualRowsPerInsert, DefaultKeyword: true},
-			Transactions{Savepoint: "SAVE TRANSACTION ", RollBackTo: "ROLLBACK TRANSACTION "},
+			Transactions{
+				ResetIsolation: "SET TRANSACTION ISOLATION LEVEL READ COMMITTED", // the driver's reset of a session leaves the level
+				Savepoint:      "SAVE TRANSACTION ", RollBackTo: "ROLLBACK TRANSACTION ",
+			},
 			Introspection{IdentityQuery: "SELECT DB_NAME(), CONCAT(@@SERVERNAME, ' ', USER_NAME(), ' ', SCHEMA_NAME())", DatabasePart: 3},
 		},
 		grammar: grammar{
@@ -34,8 +37,6 @@ func newSQLServer() *Dialect {
 
 type sqlServer struct{ standard }
 
-const sqlServerDecimal = "DECIMAL(38, 12)"
-
 func (s sqlServer) argument(v any) any {
 	if t, ok := v.(time.Time); ok {
 		return t.UTC().Truncate(time.Microsecond)
@@ -45,7 +46,8 @@ func (s sqlServer) argument(v any) any {
 
 func (sqlServer) typed(p *printer, v any, kind value.Kind) {
 	if isBoundAsNumberText(v, kind) {
-		p.cast(v, sqlServerDecimal)
+		sqlType, plain := sqlServerDecimals(p, []any{v})
+		p.cast(plain[0], sqlType)
 	} else {
 		p.param(v)
 	}
@@ -60,18 +62,12 @@ func (sqlServer) stored(p *printer, _ *model.Column, v any) {
 	}
 }
 
-// cursorForm converts a time as comparing it with a parameter does: DATETIME counts in 300ths of a second.
-func (sqlServer) cursorForm(kind value.Kind) string {
-	if kind == value.Time {
-		return "CAST(CAST(§ AS DATETIMEOFFSET(7)) AS NVARCHAR(40))"
-	}
-	return ""
-}
-
 func (s sqlServer) function(op tree.Op, argument *ir.Expr) string {
 	switch {
 	case op == tree.Random:
 		return "NEWID()"
+	case op == tree.Trim:
+		return "LTRIM(RTRIM(§))" // TRIM came with SQL Server 2017
 	case op == tree.Length:
 		return "(LEN((§ + N'.') COLLATE Latin1_General_100_CI_AS_SC) - 1)" // LEN drops trailing spaces and counts UTF-16 units
 	case op == tree.Avg && argument.Kind.IsInteger():

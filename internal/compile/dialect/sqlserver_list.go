@@ -1,6 +1,7 @@
 package dialect
 
 import (
+	"slices"
 	"strconv"
 	"time"
 
@@ -9,9 +10,17 @@ import (
 )
 
 func (s sqlServer) in(p *printer, left *ir.Expr, values []any) {
-	p.template("§ IN (", left)
+	if !slices.ContainsFunc(values, isRoundedTick) || !mayBeDateTime(left) {
+		p.template("§ IN (", left)
+		s.list(p, values, left.Kind)
+		p.text(")")
+		return
+	}
+	p.template("(§ IN (", left)
 	s.list(p, values, left.Kind)
-	p.text(")")
+	p.template(") OR § IN (SELECT CAST(CAST(value AS DATETIME2) AS DATETIME) FROM OPENJSON(", left)
+	p.jsonList(slices.DeleteFunc(slices.Clone(values), func(v any) bool { return !isRoundedTick(v) }), 1)
+	p.text(")))")
 }
 
 func (s sqlServer) list(p *printer, values []any, kind value.Kind) {
@@ -19,39 +28,55 @@ func (s sqlServer) list(p *printer, values []any, kind value.Kind) {
 		p.paddedList(len(values), func(i int) { s.typed(p, values[i], kind) })
 		return
 	}
-	p.text("SELECT ", sqlServerItem("value", values, kind), " FROM OPENJSON(")
+	item, values := sqlServerItem(p, "value", values, kind)
+	p.text("SELECT ", item, " FROM OPENJSON(")
 	p.jsonList(values, 1)
 	p.text(")")
 }
 
-// sqlServerItem converts the text of an item of a JSON list.
-func sqlServerItem(item string, values []any, kind value.Kind) string {
+// sqlServerItem converts the text of an item of a JSON list. It also returns the values as the list must hold them.
+func sqlServerItem(p *printer, item string, values []any, kind value.Kind) (string, []any) {
 	switch {
 	case allAre[int64](values):
-		return "CAST(" + item + " AS BIGINT)"
+		return "CAST(" + item + " AS BIGINT)", values
 	case allAre[float64](values):
-		return "CAST(" + item + " AS FLOAT)"
+		return "CAST(" + item + " AS FLOAT)", values
 	case allAre[bool](values):
-		return "CAST(" + item + " AS BIT)"
+		return "CAST(" + item + " AS BIT)", values
 	case allAre[time.Time](values):
-		return "CAST(" + item + " AS DATETIME2)"
+		return "CAST(" + item + " AS DATETIME2)", values
 	case allAre[[]byte](values):
-		return "CONVERT(VARBINARY(MAX), " + item + ", 2)"
+		return "CONVERT(VARBINARY(MAX), " + item + ", 2)", values
 	case kind.IsNumber():
-		return "CAST(" + item + " AS " + sqlServerDecimal + ")"
+		sqlType, plain := sqlServerDecimals(p, values)
+		return "CAST(" + item + " AS " + sqlType + ")", plain
 	}
-	return item + " COLLATE DATABASE_DEFAULT"
+	// Text that is made from bytes yields to the other side's collation, as a parameter does. A column of OPENJSON
+	// would conflict with it, and COLLATE would override it.
+	return "CAST(CAST(" + item + " AS VARBINARY(MAX)) AS NVARCHAR(MAX))", values
 }
 
 func (sqlServer) inTuples(p *printer, left []*ir.Expr, values []any) {
+	width := len(left)
+	items, held := make([]string, width), make([]any, len(values))
+	for i, e := range left {
+		item, column := sqlServerItem(p, "JSON_VALUE(items.value, '$["+strconv.Itoa(i)+"]')", tupleColumn(values, width, i), e.Kind)
+		items[i] = item
+		for row, v := range column {
+			held[row*width+i] = v
+		}
+	}
 	p.text("EXISTS (SELECT 1 FROM OPENJSON(")
-	p.jsonList(values, len(left))
+	p.jsonList(held, width)
 	p.text(") AS items WHERE ")
 	for i, e := range left {
-		item := "JSON_VALUE(items.value, '$[" + strconv.Itoa(i) + "]')"
 		p.separate(i, " AND ")
-		p.expr(e)
-		p.text(" = ", sqlServerItem(item, tupleColumn(values, len(left), i), e.Kind))
+		if slices.ContainsFunc(tupleColumn(values, width, i), isRoundedTick) && mayBeDateTime(e) {
+			isTick := "DATEPART(MICROSECOND, " + items[i] + ") % 10000 IN (3000, 7000)" // as isRoundedTick
+			p.template("(§ = "+items[i]+" OR "+isTick+" AND § = TRY_CAST("+items[i]+" AS DATETIME))", e)
+		} else {
+			p.template("§ = "+items[i], e)
+		}
 	}
 	p.text(")")
 }

@@ -51,7 +51,7 @@ SELECT "book"."id" FROM "book" AS "book" WHERE ((((("book"."pages" + @p1) * @p2)
 -- with 1, 2, 3, 4, 0, 1, 2.5, 1
 
 -- functions
-SELECT "book"."id" FROM "book" AS "book" WHERE ((LEN((LOWER(TRIM("book"."title")) + N'.') COLLATE Latin1_General_100_CI_AS_SC) - 1) > @p1 AND abs("book"."pages") = @p2)
+SELECT "book"."id" FROM "book" AS "book" WHERE ((LEN((LOWER(LTRIM(RTRIM("book"."title"))) + N'.') COLLATE Latin1_General_100_CI_AS_SC) - 1) > @p1 AND abs("book"."pages") = @p2)
 -- with 3, 1
 
 -- coalesce
@@ -175,7 +175,7 @@ SELECT (1) FROM "book" AS "book" WHERE "book"."pages" > @p1 ORDER BY 1 OFFSET @p
 SELECT COUNT(*) FROM "book" AS "book" WHERE "book"."pages" > @p1
 
 -- a keyset page
-SELECT "book"."id", "book"."rating", CAST(CAST("book"."published" AS DATETIMEOFFSET(7)) AS NVARCHAR(40)) FROM "book" AS "book" ORDER BY "book"."rating", "book"."published", "book"."id" OFFSET @p1 ROWS FETCH NEXT @p2 ROWS ONLY
+SELECT "book"."id", "book"."rating", CONVERT(NVARCHAR(40), "book"."published", 126) FROM "book" AS "book" ORDER BY "book"."rating", "book"."published", "book"."id" OFFSET @p1 ROWS FETCH NEXT @p2 ROWS ONLY
 
 -- aggregates
 SELECT SUM(DISTINCT CAST("book"."pages" AS BIGINT)), COUNT(DISTINCT "book"."rating"), MAX("book"."published") FROM "book" AS "book"
@@ -196,7 +196,7 @@ INSERT INTO "tag" ("id", "name") VALUES (@p1, @p2), (@p3, @p4)
 SET IDENTITY_INSERT "author" ON; INSERT INTO "author" ("id", "name", "mentor_id") VALUES (@p1, @p2, @p3); SET IDENTITY_INSERT "author" OFF
 
 -- an insert that generates a key
-INSERT INTO "author" ("name") OUTPUT INSERTED."id", INSERTED."mentor_id" VALUES (@p1)
+DECLARE @inserted TABLE ("id" SQL_VARIANT, "mentor_id" SQL_VARIANT); INSERT INTO "author" ("name") OUTPUT INSERTED."id", INSERTED."mentor_id" INTO @inserted VALUES (@p1); SELECT * FROM @inserted
 
 -- an upsert
 BEGIN
