@@ -174,15 +174,36 @@ func TestAWriteInDoubtOutlivesItsSession(t *testing.T) {
 	}
 }
 
+// giveUp cancels a write once the proxy is holding back the request that follows its call of delayNext.
+func (d doubtful) giveUp(t *testing.T, write func(ctx context.Context, delayNext func()) error) (deliver func()) {
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	delaying, result := make(chan func(), 1), make(chan error, 1)
+	go func() {
+		result <- write(ctx, func() {
+			d.proxy.Restore() // it counts requests from here
+			delaying <- d.proxy.DelayNext()
+		})
+	}()
+	select {
+	case deliver = <-delaying:
+	case err := <-result:
+		require.FailNow(t, "the write ended early", "%v", err)
+	}
+	require.Eventually(t, func() bool { return d.proxy.Restore().Requests > 0 }, patience, tick)
+	cancel()
+	require.ErrorIs(t, <-result, context.Canceled)
+	return deliver
+}
+
 func TestAWriteOrCommitThatArrivesAfterItsCallerHasLeftIsSeen(t *testing.T) {
 	for _, driver := range networkDrivers {
 		t.Run(driver.name+" write", func(t *testing.T) {
 			d := newDoubtful(t, driver)
-			deliver := d.proxy.DelayNext()
-			ctx, cancel := context.WithTimeout(t.Context(), 200*time.Millisecond)
-			defer cancel()
-			require.ErrorIs(t, fluentWrite(ctx, d.writer), context.DeadlineExceeded)
-			d.check(t, deliver)
+			d.check(t, d.giveUp(t, func(ctx context.Context, delayNext func()) error {
+				delayNext()
+				return fluentWrite(ctx, d.writer)
+			}))
 		})
 	}
 }

@@ -72,23 +72,24 @@ func TestTheFirstCallersFailureIsItsOwn(t *testing.T) {
 			proxy, store := testserver.NewProxy(t, db.URL), session.WithCache(cache.Memory(1<<20))
 			s := sessionOn(t, onPgdriver(t, proxy.URL), store, session.WithQueryHook(g))
 			leader, want := &lateTimer{t.Context(), time.Now().Add(patience)}, session.ErrUnavailable
+			failed := make(chan error, 1)
+			go func() { failed <- second(firstBook(s).Cached(time.Hour).Single(leader)) }()
 			var readers sync.WaitGroup
-			readers.Go(func() {
-				err := second(firstBook(s).Cached(time.Hour).Single(leader))
-				assert.ErrorIs(t, err, want)
-			})
 			<-g.reached
 			for range followers {
 				readers.Go(func() { assert.NoError(t, second(firstBook(s).Cached(time.Hour).Single(t.Context()))) })
 			}
 			require.Eventually(t, func() bool { return s.CacheStats().Misses == 1+followers }, patience, tick)
+			deliver := func() {}
 			if fault == "a timeout" {
 				leader.deadline, want = time.Now().Add(50*time.Millisecond), context.DeadlineExceeded
-				proxy.DelayNext()
+				deliver = proxy.DelayNext()
 			} else {
 				proxy.CutAfter(testserver.Traffic{Requests: 1})
 			}
 			close(g.release)
+			assert.ErrorIs(t, <-failed, want)
+			deliver() // a leader who was too late to send has left the delay to a follower
 			readers.Wait()
 		})
 	}

@@ -5,7 +5,10 @@ import (
 	"database/sql"
 	"net/url"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -58,6 +61,29 @@ func checkFailover(t *testing.T, connect func(*testing.T, string) *bun.DB, demot
 		assert.Equal(t, 4, db.Stats().Idle)
 		require.NoError(t, inTx(), name)
 	}
+
+	// More writers than connections, so that none is ever idle.
+	proxy.Redirect(demoted)
+	db.SetMaxIdleConns(0)
+	db.SetMaxOpenConns(4)
+	fillPool(t, db)
+	proxy.Redirect(promoted)
+	var writers sync.WaitGroup
+	var inARow atomic.Int64
+	for deadline, i := time.Now().Add(patience), 0; i < 8; i++ {
+		writers.Go(func() {
+			for inARow.Load() < 100 && time.Now().Before(deadline) {
+				if err := inTx(); err != nil {
+					assert.ErrorIs(t, err, session.ErrUnavailable)
+					inARow.Store(0)
+				} else {
+					inARow.Add(1)
+				}
+			}
+		})
+	}
+	writers.Wait()
+	assert.GreaterOrEqual(t, inARow.Load(), int64(100))
 }
 
 func TestPostgresFailsOver(t *testing.T) {
