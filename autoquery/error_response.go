@@ -32,6 +32,7 @@ var explanations = []struct {
 	{fault.ErrNotFound, http.StatusNotFound, "NotFound", "there is no such row"},
 	{fault.ErrNotNull, http.StatusBadRequest, plan.CodeRequired, "a column that cannot be null has no value"},
 	{fault.ErrCheck, http.StatusBadRequest, plan.CodeInvalid, "a value breaks one of the table's checks"},
+	{fault.ErrRejected, http.StatusBadRequest, "Rejected", "one of the database's own rules refused the request"},
 	{fault.ErrBadCursor, http.StatusBadRequest, plan.CodeInvalid, badCursor},
 	{fault.ErrInvalidValue, http.StatusBadRequest, plan.CodeInvalid, "a value does not fit its column's type or size"},
 	{fault.ErrUnknownName, http.StatusInternalServerError, "", internalError}, // a request's own names are checked earlier
@@ -61,10 +62,20 @@ func (c *config) explain(ctx context.Context, err error) *Error {
 	}
 	for _, known := range explanations {
 		if errors.Is(err, known.cause) {
-			return &Error{Status: known.status, Code: known.code, Message: known.message}
+			return withFieldsOf(err, &Error{Status: known.status, Code: known.code, Message: known.message})
 		}
 	}
 	return &Error{Status: http.StatusInternalServerError, Message: internalError}
+}
+
+// withFieldsOf repeats an answer for each field that err is about.
+func withFieldsOf(err error, told *Error) *Error {
+	if about, ok := errors.AsType[*fieldsError](err); ok {
+		for _, name := range about.fields {
+			told.Fields = append(told.Fields, FieldError{Code: told.Code, Field: name, Message: told.Message})
+		}
+	}
+	return told
 }
 
 type responseStatus struct {

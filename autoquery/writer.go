@@ -57,11 +57,16 @@ const writeAttempts = 3
 func (w *writer) run() (result written, err error) {
 	ctx, cancel := context.WithTimeout(w.request.Context(), w.endpoint.limits().Timeout)
 	defer cancel()
+	applied := false
 	err = w.session.InTx(ctx, func(ctx context.Context) (err error) {
 		result, err = w.applyAll(ctx)
+		applied = err == nil
 		return err
 	}, session.Retry(writeAttempts))
-	return result, withContextCause(ctx, err)
+	if err != nil && applied {
+		err = w.explainCommit(ctx, err)
+	}
+	return result, withContextCause(ctx, w.withFields(err))
 }
 
 // applyAll encodes each outcome inside the transaction, so that a row which cannot be encoded is not committed either.

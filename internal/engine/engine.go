@@ -57,6 +57,8 @@ type Engine struct {
 	rotation atomic.Uint32
 	cache    *tablecache.Cache
 	catalog  atomic.Pointer[catalog.Catalog]
+	// constraints has what KeepConstraints has read, by quoted table.
+	constraints sync.Map
 	// writeLock is for a database with one writer. Waiting here is fair, and SQLite's own busy handler is not.
 	writeLock chan struct{}
 	// tuned is true if Open set up the connections.

@@ -27,7 +27,7 @@ func (e *Engine) classify(ctx context.Context, err error) error {
 	case errors.Is(kind, drivers.ErrSchemaChanged):
 		e.ForgetCatalog()
 	case kind != nil:
-		return &fault.Error{Kind: kind, Cause: err, Driver: true}
+		return drivers.Wrap(kind, err)
 	}
 	return fmt.Errorf("sesame: %w", err)
 }

@@ -65,6 +65,7 @@ func (e *Engine) ForgetCatalog() {
 	if e.cache != nil {
 		e.cache.ForgetSchema()
 	}
+	e.constraints.Clear()
 }
 
 // KnownTable is Table without a question to the database. It reports false if there must be one.

@@ -16,6 +16,7 @@ var (
 	ErrForeignKey       = errors.New("foreign key violated")
 	ErrNotNull          = errors.New("NULL in a NOT NULL column")
 	ErrCheck            = errors.New("check constraint violated")
+	ErrRejected         = errors.New("rejected by a trigger")
 	ErrSerialization    = errors.New("deadlock or serialization failure")
 	ErrLockNotAvailable = errors.New("lock not available")
 	ErrStaleVersion     = errors.New("stale version")

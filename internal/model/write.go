@@ -4,6 +4,7 @@ import (
 	"reflect"
 	"time"
 
+	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/fields"
 	"github.com/sesame-orm/sesame/internal/value"
 )
@@ -84,4 +85,11 @@ func (c *Column) UpdatesToNull(v any) bool {
 	held := reflect.New(c.Type).Elem()
 	held.Set(reflect.ValueOf(v))
 	return c.Field.IsZero(held)
+}
+
+// Refuses returns the error for a value that cannot be written to the column, in the form of one that the database refused.
+func (c *Column) Refuses(err error) error {
+	refused := &fault.ConstraintError{Kind: fault.ErrInvalidValue, Table: c.Model.Table, Columns: []string{c.Name}, Err: err}
+	fault.AddField(refused, c.Model.Name, c.GoName, c.Name)
+	return refused
 }

@@ -28,7 +28,7 @@ func (r *Run) Change(change compile.Change) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return r.rowsAffected(st, m)
+	return r.rowsAffected(st, &q, m, change)
 }
 
 // rowsFor returns which rows a change is for, given those that its query asks for: deleted ones to restore,
@@ -54,13 +54,16 @@ func (w *writer) write(q *tree.Select, change compile.Change) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return w.rowsAffected(st, w.model)
+	return w.rowsAffected(st, q, w.model, change)
 }
 
-func (r *Run) rowsAffected(st compile.Statement, m *model.Model) (int64, error) {
+func (r *Run) rowsAffected(st compile.Statement, q *tree.Select, m *model.Model, change compile.Change) (int64, error) {
+	if err := r.engine.KeepConstraints(r.env.Context, m); err != nil {
+		return 0, err
+	}
 	result, err := r.engine.Exec(r.env.Context, r.writeRequest(st, m))
 	if err != nil {
-		return 0, err
+		return 0, r.explainChange(q, m, change, st, err)
 	}
 	n, err := result.RowsAffected()
 	if err != nil {

@@ -109,7 +109,7 @@ func (w *writer) store(row mem.Ptr, values []model.ColumnValue) error {
 		case v.Value == nil && ValueIn(row, v.Column) == nil: // a nil embedded pointer stays nil
 		default:
 			if err := value.Assign(fields.At(row.Value(w.rowType), v.Column.Index), v.Value); err != nil {
-				return fault.New(fault.ErrInvalidValue, "%s: %w", v.Column, err)
+				return v.Column.Refuses(fault.New(fault.ErrInvalidValue, "%s: %w", v.Column, err))
 			}
 		}
 	}

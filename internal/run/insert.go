@@ -147,14 +147,17 @@ func (w *writer) insertBatch(rows []newRow, conflict []*model.Column) error {
 	if len(st.Args) > mostKeptValues && len(rows) != w.batchSize() {
 		st.OneShot = true
 	}
+	if err := w.engine.KeepConstraints(w.env.Context, w.model); err != nil {
+		return err
+	}
 	request := w.writeRequest(st, w.model)
 	if len(in.Returning) == 0 {
-		return w.insertAndAsk(request, rows, unknown)
+		return w.explainInsert(in, st, w.insertAndAsk(request, rows, unknown))
 	}
 	returned, err := w.readBack(request, rows, in.Returning)
 	switch {
 	case err != nil, returned == len(rows):
-		return err
+		return w.explainInsert(in, st, err)
 	case conflict != nil:
 		return w.hiddenConflict()
 	case returned == 0:

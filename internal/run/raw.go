@@ -36,7 +36,8 @@ func (r *Run) RawExec(raw Raw) (sql.Result, error) {
 	if request.Script && changesSchema.MatchString(request.SQL) {
 		defer r.engine.ForgetCatalog()
 	}
-	return r.engine.Exec(r.env.Context, request)
+	result, err := r.engine.Exec(r.env.Context, request)
+	return result, r.explainRaw(err)
 }
 
 // firstRows keeps the first rows of a result, and leaves the rest to be discarded.
@@ -58,7 +59,7 @@ func (r *Run) RawRows(raw Raw, into reflect.Type, most int) (*scan.Result, error
 	}
 	result := &scan.Result{Plan: compile.RawPlan(r.engine, into), Expected: most, Most: most}
 	if err := r.engine.Query(r.env.Context, request, firstRows{result}); err != nil {
-		return nil, err
+		return nil, r.explainRaw(err)
 	}
 	return result, result.AfterRows(r.env.Context)
 }

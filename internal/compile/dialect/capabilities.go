@@ -112,6 +112,14 @@ func (d *Dialect) KeysPerStatement(width int) int { return d.MostKeyArgs / padde
 
 // Storable encodes a value for writing, and refuses one that the database would change without a word.
 func (d *Dialect) Storable(column *model.Column, v any) (any, error) {
+	stored, err := d.storable(column, v)
+	if err != nil {
+		return nil, column.Refuses(err)
+	}
+	return stored, nil
+}
+
+func (d *Dialect) storable(column *model.Column, v any) (any, error) {
 	encoded, err := column.Encode(v)
 	if err != nil {
 		return nil, err
@@ -134,6 +142,9 @@ func (d *Dialect) Comparand(column *model.Column, v any) (any, error) {
 	}
 	return d.syntax.comparand(column, encoded), nil
 }
+
+// Argument returns an encoded value as it is bound.
+func (d *Dialect) Argument(encoded any) any { return d.syntax.argument(encoded) }
 
 // Rebindable returns a value that the driver returned in the form that finds its row again.
 func (d *Dialect) Rebindable(stored any, kind value.Kind) any {

@@ -26,7 +26,7 @@ var textKinds = []struct {
 	kind error
 }{
 	{"UNIQUE constraint failed", fault.ErrDuplicateKey},
-	{"FOREIGN KEY constraint failed", fault.ErrForeignKey},
+	{sqliteForeignKey, fault.ErrForeignKey},
 	{"NOT NULL constraint failed", fault.ErrNotNull},
 	{"CHECK constraint failed", fault.ErrCheck},
 	{"database is locked (517)", fault.ErrSerialization}, // another process wrote since this transaction first read
@@ -53,12 +53,18 @@ func KindOf(err error) error {
 	if isBrokenConnection(err) {
 		return fault.ErrUnavailable
 	}
+	if isSQLiteRaise(err) {
+		return fault.ErrRejected
+	}
+	// The text that comes first counts, since a value that an error quotes may hold another.
+	var kind error
+	first := len(err.Error())
 	for _, known := range textKinds {
-		if strings.Contains(err.Error(), known.text) {
-			return known.kind
+		if at := strings.Index(err.Error(), known.text); at >= 0 && at < first {
+			kind, first = known.kind, at
 		}
 	}
-	return nil
+	return kind
 }
 
 func serverKind(err error) (fromServer bool, kind error) {

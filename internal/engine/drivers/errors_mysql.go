@@ -12,7 +12,7 @@ var mysqlKinds = map[uint64]error{
 	1264: fault.ErrInvalidValue, 1265: fault.ErrInvalidValue, 1292: fault.ErrInvalidValue, 1366: fault.ErrInvalidValue,
 	1406: fault.ErrInvalidValue, 1690: fault.ErrInvalidValue, 3140: fault.ErrInvalidValue, 1267: fault.ErrInvalidValue,
 	1270: fault.ErrInvalidValue, 1271: fault.ErrInvalidValue, 3988: fault.ErrInvalidValue,
-	1416: fault.ErrInvalidValue, 1525: fault.ErrInvalidValue, 4078: fault.ErrInvalidValue,
+	1416: fault.ErrInvalidValue, 1525: fault.ErrInvalidValue, 4078: fault.ErrInvalidValue, 1367: fault.ErrInvalidValue,
 	1054: ErrSchemaChanged, 1146: ErrSchemaChanged,
 }
 
@@ -25,6 +25,9 @@ func mysqlNumber(err error) (uint64, bool) {
 
 func mysqlKind(err error) (fromServer bool, kind error) {
 	number, ok := mysqlNumber(err)
+	if ok && mysqlKinds[number] == nil && isMySQLSignal(err, number) {
+		return true, fault.ErrRejected
+	}
 	return ok, mysqlKinds[number]
 }
 

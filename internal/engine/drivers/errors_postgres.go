@@ -1,6 +1,7 @@
 package drivers
 
 import (
+	"cmp"
 	"errors"
 	"strings"
 
@@ -45,13 +46,14 @@ func postgresKind(err error) (fromServer bool, kind error) {
 	if isCertainlyOutdated(err) {
 		return true, fault.ErrSerialization // a new transaction prepares its statements again
 	}
-	if isUnreadableParameter(err, state) {
+	if isUnreadableParameter(err, state) || isTooLongToIndex(err, state) {
 		return true, fault.ErrInvalidValue
 	}
-	if kind, ok := postgresKinds[state]; ok {
-		return true, kind
+	kind = cmp.Or(postgresKinds[state], postgresKinds[state[:2]])
+	if kind == nil && isPostgresRaise(err, state) {
+		return true, fault.ErrRejected
 	}
-	return true, postgresKinds[state[:2]]
+	return true, kind
 }
 
 // isUnreadableParameter reports whether a type, such as tsvector, refused a value with the code of a mistake in SQL.
@@ -59,11 +61,5 @@ func isUnreadableParameter(err error, state string) bool {
 	if class := state[:2]; class != "42" && class != "0A" && class != "54" {
 		return false
 	}
-	where := ""
-	if pgdriver, ok := errors.AsType[pgdriverError](err); ok {
-		where = pgdriver.Field('W')
-	} else if field := errorField(err, "PgError", "Where"); field.IsValid() {
-		where = field.String()
-	}
-	return strings.Contains(where, "unnamed portal parameter $")
+	return strings.Contains(postgresField(err, 'W'), "unnamed portal parameter $")
 }

@@ -24,5 +24,16 @@ func sqlServerKind(err error) (fromServer bool, kind error) {
 	if number == 547 && strings.Contains(err.Error(), "CHECK") { // it shares its number with a foreign key's
 		return true, fault.ErrCheck
 	}
+	if number >= 50000 || number == 3609 { // THROW and RAISERROR; a trigger has rolled back
+		return true, fault.ErrRejected
+	}
 	return true, sqlServerKinds[number]
+}
+
+func sqlServerReport(err, kind error) Report {
+	var server interface{ SQLErrorMessage() string }
+	if errors.Is(kind, fault.ErrRejected) && errors.As(err, &server) {
+		return Report{Message: server.SQLErrorMessage()}
+	}
+	return Report{}
 }

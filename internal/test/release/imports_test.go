@@ -48,6 +48,7 @@ var layers = []string{
 	"internal/run",
 	"internal/run/cursor",
 	"internal/engine",
+	"internal/engine/constraint",
 	"internal/engine/drivers internal/engine/tablecache internal/engine/dburl",
 	"internal/compile",
 	"internal/compile/dialect internal/compile/rules",
