@@ -66,7 +66,7 @@ func LeftJoin(target any, on ...fluent.Cond) Option {
 // Computed fills a result field from a fluent expression, which filters, orders and aggregates then use too.
 func Computed(field string, expression any) Option {
 	return setting(func(c *config) {
-		c.view.Computed = append(c.view.Computed, view.Computed{Field: c.optionName(field), Node: tree.Column(expression)})
+		c.view.Computed = append(c.view.Computed, view.Computed{Field: c.optionName(field), Node: tree.Argument("Computed", expression)})
 	})
 }
 

@@ -40,7 +40,7 @@ func (e NumExpr[N]) Avg() NumExpr[float64] { return numOf[float64](e.unary(tree.
 
 // Aggregate computes several aggregates in one statement, and returns them in order. Like Count, it ignores Skip and Take.
 func (q Query[T]) Aggregate(ctx context.Context, aggregates ...any) (Row, error) {
-	return fold[Row](ctx, q, tree.Columns(nil, aggregates)...)
+	return fold[Row](ctx, q, tree.Arguments("Aggregate", nil, aggregates)...)
 }
 
 func fold[R, T any](ctx context.Context, q Query[T], aggregates ...*tree.Node) (R, error) {

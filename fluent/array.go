@@ -6,10 +6,14 @@ import "github.com/sesame-orm/sesame/internal/tree"
 type ArrayExpr[S ~[]E, E any] struct{ Expr[S] }
 
 // Array is [Col] for a field with bun's array tag.
-func Array[S ~[]E, E any](field *S) ArrayExpr[S, E] { return ArrayExpr[S, E]{Col(field)} }
+func Array[S ~[]E, E any](field *S) ArrayExpr[S, E] {
+	return ArrayExpr[S, E]{fieldOf("fluent.Array", field)}
+}
 
 // ArrayOf treats a name, a field pointer or an expression as an array of E.
-func ArrayOf[E any](column any) ArrayExpr[[]E, E] { return ArrayExpr[[]E, E]{ColOf[[]E](column)} }
+func ArrayOf[E any](column any) ArrayExpr[[]E, E] {
+	return ArrayExpr[[]E, E]{columnOf[[]E]("fluent.ArrayOf", column)}
+}
 
 // Contains holds if the array has all the elements (@>).
 func (e ArrayExpr[S, E]) Contains(elements ...E) Cond {

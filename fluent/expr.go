@@ -34,14 +34,22 @@ func isNil(v any) bool {
 }
 
 // Col returns the column behind a field of [Fields]. A path through to-one relations adds LEFT JOINs by itself.
-func Col[V any](field *V) Expr[V] { return exprOf[V](tree.FieldAt(field)) }
+func Col[V any](field *V) Expr[V] { return fieldOf("fluent.Col", field) }
+
+func fieldOf[V any](method string, field *V) Expr[V] {
+	return exprOf[V](tree.FieldArgument(method, field))
+}
 
 // Named returns a column by its Go or SQL name, in any case, such as "Name" or "Album.Artist.Name".
 // A value of another type than the column's is converted if nothing is lost. Text names an enum that has UnmarshalText.
-func Named(column string) Expr[any] { return ColOf[any](column) }
+func Named(column string) Expr[any] { return columnOf[any]("fluent.Named", column) }
 
 // ColOf gives a name, a field pointer or an expression the type V, which the compiler then cannot check.
-func ColOf[V any](column any) Expr[V] { return exprOf[V](tree.Column(column)) }
+func ColOf[V any](column any) Expr[V] { return columnOf[V]("fluent.ColOf", column) }
+
+func columnOf[V any](method string, column any) Expr[V] {
+	return exprOf[V](tree.Argument(method, column))
+}
 
 // SQLExpr is an expression in raw SQL, with arguments as for [SQL].
 func SQLExpr[V any](fragment string, args ...any) Expr[V] {

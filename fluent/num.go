@@ -11,10 +11,10 @@ type Number interface {
 type NumExpr[N any] struct{ Expr[N] }
 
 // Num is [Col] for a numeric field.
-func Num[N Number](field *N) NumExpr[N] { return NumExpr[N]{Col(field)} }
+func Num[N Number](field *N) NumExpr[N] { return NumExpr[N]{fieldOf("fluent.Num", field)} }
 
 // NumOf treats a name, a field pointer or an expression as a number. N may also be a decimal type, or any.
-func NumOf[N any](column any) NumExpr[N] { return NumExpr[N]{ColOf[N](column)} }
+func NumOf[N any](column any) NumExpr[N] { return NumExpr[N]{columnOf[N]("fluent.NumOf", column)} }
 
 func numOf[N any](n *tree.Node) NumExpr[N] { return NumExpr[N]{exprOf[N](n)} }
 
@@ -66,5 +66,5 @@ func (e NumExpr[N]) Coalesce(fallback N) NumExpr[N] { return NumExpr[N]{e.Expr.C
 // CountOf is the number of a row's related rows that match the conditions, for a condition, an order or a Select.
 // The relation is a field pointer, a name or a path.
 func CountOf(relation any, conds ...Cond) NumExpr[int64] {
-	return numOf[int64](&tree.Node{Op: tree.RelatedCount, Left: tree.Column(relation), Right: tree.AllOf(conds)})
+	return numOf[int64](&tree.Node{Op: tree.RelatedCount, Left: tree.Argument("fluent.CountOf", relation), Right: tree.AllOf(conds)})
 }

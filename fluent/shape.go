@@ -11,7 +11,7 @@ import (
 // table, and "album.*" all those of a joined table or a to-one relation. For the update of one model, it names the columns to write.
 func (q Query[T]) Select(columns ...any) Query[T] {
 	t := q.edit()
-	t.Columns = tree.Columns(t.Columns, columns)
+	t.Columns = tree.Arguments("Select", t.Columns, columns)
 	t.HasSelect = true
 	return q
 }
@@ -25,7 +25,7 @@ func (q Query[T]) Distinct() Query[T] {
 // GroupBy folds the rows that agree in these columns or expressions. Without Select, they are what is selected.
 func (q Query[T]) GroupBy(keys ...any) Query[T] {
 	extras := q.edit().EditExtras()
-	extras.Group = tree.Columns(extras.Group, keys)
+	extras.Group = tree.Arguments("GroupBy", extras.Group, keys)
 	return q
 }
 
@@ -55,7 +55,7 @@ func (q Query[T]) CrossJoin(target any) Query[T] { return q.join(tree.CrossJoin,
 
 func (q Query[T]) join(kind tree.JoinKind, target any, on []Cond) Query[T] {
 	extras := q.edit().EditExtras()
-	extras.Joins = append(slices.Clip(extras.Joins), tree.Join{Kind: kind, Target: tree.Column(target), On: tree.AllOf(on)})
+	extras.Joins = append(slices.Clip(extras.Joins), tree.Join{Kind: kind, Target: tree.Argument("Join", target), On: tree.AllOf(on)})
 	return q
 }
 

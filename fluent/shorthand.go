@@ -18,7 +18,7 @@ var operators = map[string]tree.Op{
 func (q Query[T]) WhereOp(column any, operator string, v any) Query[T] {
 	name := strings.ToLower(strings.TrimSpace(operator))
 	if op, ok := operators[name]; ok {
-		return q.Where(ColOf[any](column).compare(op, v))
+		return q.Where(columnOf[any]("WhereOp", column).compare(op, v))
 	}
 	pattern, isText := v.(string)
 	switch {
@@ -27,52 +27,56 @@ func (q Query[T]) WhereOp(column any, operator string, v any) Query[T] {
 	case !isText:
 		q.edit().Fail(fault.Invalid("the operator %s needs a string, and got a %T", name, v))
 	case name == "like":
-		return q.WhereLike(column, pattern)
+		return q.Where(textOf("WhereOp", column).Like(pattern))
 	default:
-		return q.Where(Not(TextOf(column).Like(pattern)))
+		return q.Where(Not(textOf("WhereOp", column).Like(pattern)))
 	}
 	return q
 }
 
 // WhereIn is Where with In. The values are given one by one, or as one slice.
 func (q Query[T]) WhereIn(column any, values ...any) Query[T] {
-	return q.Where(ColOf[any](column).In(value.Spread(values)...))
+	return q.Where(columnOf[any]("WhereIn", column).In(value.Spread(values)...))
 }
 
 // WhereNotIn is Where with NotIn. The values are given one by one, or as one slice.
 func (q Query[T]) WhereNotIn(column any, values ...any) Query[T] {
-	return q.Where(ColOf[any](column).NotIn(value.Spread(values)...))
+	return q.Where(columnOf[any]("WhereNotIn", column).NotIn(value.Spread(values)...))
 }
 
 // WhereNull is Where with IsNull.
-func (q Query[T]) WhereNull(column any) Query[T] { return q.Where(ColOf[any](column).IsNull()) }
+func (q Query[T]) WhereNull(column any) Query[T] {
+	return q.Where(columnOf[any]("WhereNull", column).IsNull())
+}
 
 // WhereNotNull is Where with IsNotNull.
-func (q Query[T]) WhereNotNull(column any) Query[T] { return q.Where(ColOf[any](column).IsNotNull()) }
+func (q Query[T]) WhereNotNull(column any) Query[T] {
+	return q.Where(columnOf[any]("WhereNotNull", column).IsNotNull())
+}
 
 // WhereBetween is Where with Between.
 func (q Query[T]) WhereBetween(column, low, high any) Query[T] {
-	return q.Where(ColOf[any](column).Between(low, high))
+	return q.Where(columnOf[any]("WhereBetween", column).Between(low, high))
 }
 
 // WhereLike is Where with [TextExpr.Like].
 func (q Query[T]) WhereLike(column any, pattern string) Query[T] {
-	return q.Where(TextOf(column).Like(pattern))
+	return q.Where(textOf("WhereLike", column).Like(pattern))
 }
 
 // WhereContains is Where with [TextExpr.Contains].
 func (q Query[T]) WhereContains(column any, text string) Query[T] {
-	return q.Where(TextOf(column).Contains(text))
+	return q.Where(textOf("WhereContains", column).Contains(text))
 }
 
 // WhereStartsWith is Where with [TextExpr.StartsWith].
 func (q Query[T]) WhereStartsWith(column any, text string) Query[T] {
-	return q.Where(TextOf(column).StartsWith(text))
+	return q.Where(textOf("WhereStartsWith", column).StartsWith(text))
 }
 
 // WhereEndsWith is Where with [TextExpr.EndsWith].
 func (q Query[T]) WhereEndsWith(column any, text string) Query[T] {
-	return q.Where(TextOf(column).EndsWith(text))
+	return q.Where(textOf("WhereEndsWith", column).EndsWith(text))
 }
 
 // WhereRaw is Where with [SQL].

@@ -13,10 +13,14 @@ import (
 type TextExpr[S ~string] struct{ Expr[S] }
 
 // Text is [Col] for a text field. For a nullable one, pass the pointer itself: Text(t.Composer).
-func Text[S ~string](field *S) TextExpr[S] { return TextExpr[S]{Col(field)} }
+func Text[S ~string](field *S) TextExpr[S] { return TextExpr[S]{fieldOf("fluent.Text", field)} }
 
 // TextOf treats a name, a field pointer or an expression as text.
-func TextOf(column any) TextExpr[string] { return TextExpr[string]{ColOf[string](column)} }
+func TextOf(column any) TextExpr[string] { return textOf("fluent.TextOf", column) }
+
+func textOf(method string, column any) TextExpr[string] {
+	return TextExpr[string]{columnOf[string](method, column)}
+}
 
 var patternEscapes = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`)
 

@@ -11,10 +11,12 @@ import (
 type Assignment struct{ assignment tree.Assignment }
 
 // Set assigns a value to a field of [Fields]. A zero is stored as it is, or as NULL in a nullable nullzero column.
-func Set[V any](field *V, value V) Assignment { return Col(field).Set(value) }
+func Set[V any](field *V, value V) Assignment { return fieldOf("fluent.Set", field).Set(value) }
 
 // SetExpr assigns an expression to a field of [Fields]: SetExpr(&t.Plays, Num(&t.Plays).Add(1)).
-func SetExpr[V any](field *V, value Operand[V]) Assignment { return Col(field).SetExpr(value) }
+func SetExpr[V any](field *V, value Operand[V]) Assignment {
+	return fieldOf("fluent.SetExpr", field).SetExpr(value)
+}
 
 // Set assigns a value to the column, as in Named("plays").Set(0).
 func (e Expr[V]) Set(value V) Assignment {

@@ -69,13 +69,13 @@ func (q Query[T]) writeRows(ctx context.Context, write func(*run.Run, reflect.Ty
 // KeepZero makes Insert and Upsert store these columns as they are, where a zero or nil would otherwise mean the default.
 func (q Query[T]) KeepZero(columns ...any) Query[T] {
 	extras := q.edit().EditExtras()
-	extras.KeepZero = tree.Columns(extras.KeepZero, columns)
+	extras.KeepZero = tree.Arguments("KeepZero", extras.KeepZero, columns)
 	return q
 }
 
 // OnConflict makes Upsert find rows by the columns of a unique index, and not by the primary key.
 func (q Query[T]) OnConflict(columns ...any) Query[T] {
-	q.edit().EditExtras().Conflict = tree.Columns(nil, columns)
+	q.edit().EditExtras().Conflict = tree.Arguments("OnConflict", nil, columns)
 	return q
 }
 

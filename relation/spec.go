@@ -11,7 +11,7 @@ type handle = tree.IncludeHandle
 type Spec struct{ handle }
 
 // Of starts the spec of a relation. For a path, the options apply to its last relation.
-func Of(relation any) Spec { return Spec{tree.HoldInclude(tree.IncludeOf(relation))} }
+func Of(relation any) Spec { return Spec{tree.HoldInclude(tree.IncludeOf("relation.Of", relation))} }
 
 func (s Spec) with(change func(*tree.Select)) Spec {
 	include := tree.HeldInclude(s.handle)
@@ -38,7 +38,7 @@ func (s Spec) OrderByDesc(keys ...any) Spec {
 
 // Select fills only these columns. The keys that match rows to parents are read anyway.
 func (s Spec) Select(columns ...any) Spec {
-	return s.with(func(q *tree.Select) { q.Columns = tree.Columns(q.Columns, columns) })
+	return s.with(func(q *tree.Select) { q.Columns = tree.Arguments("Select", q.Columns, columns) })
 }
 
 // Skip passes over the first n rows of each parent.

@@ -19,12 +19,14 @@ import (
 
 // Flag makes a boolean field from fluent.Fields the mark of a deleted row, for every model of that table.
 // False and NULL both mean that the row is live.
-func Flag[B ~bool](field *B) session.Option { return mark(tree.FieldAt(field)) }
+func Flag[B ~bool](field *B) session.Option {
+	return mark(tree.FieldArgument("softdelete.Flag", field))
+}
 
 // Timestamp makes a time field from fluent.Fields the mark of a deleted row, for every model of that table and for
 // fluent.Table. Bun's soft_delete tag covers only the struct that has it. The field's zero value means that the row is live.
 func Timestamp[T time.Time | sql.NullTime | bun.NullTime](field *T) session.Option {
-	return mark(tree.FieldAt(field))
+	return mark(tree.FieldArgument("softdelete.Timestamp", field))
 }
 
 func mark(n *tree.Node) session.Option {

@@ -79,7 +79,7 @@ func (r *resolver) checkIncludes(s *scope) {
 func (r *resolver) includes(s *scope, p *projection, paths []pathInclude) []*Include {
 	paths = slices.Clip(paths)
 	for _, include := range s.query.Includes {
-		start, path := r.relationPath(include.Relation)
+		start, path := r.relationPath("Include", include.Relation)
 		r.fail(include.Query.Err)
 		if start != s.root() || s.query.RawSelect != nil {
 			r.invalid("an include must start from the columns of %s", s.root().Model.Name)

@@ -133,7 +133,7 @@ func onlyRelation(from, to *model.Model) *model.Relation {
 
 // joinRelation also joins the relations on the way, with the same kind of join.
 func (r *resolver) joinRelation(join tree.Join) *table {
-	t, path := r.relationPath(join.Target)
+	t, path := r.relationPath("Join", join.Target)
 	if len(path) == 0 {
 		return nil
 	}

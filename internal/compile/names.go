@@ -1,9 +1,12 @@
 package compile
 
 import (
+	"cmp"
 	"slices"
+	"strconv"
 	"strings"
 
+	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/names"
 	"github.com/sesame-orm/sesame/internal/tree"
@@ -67,6 +70,12 @@ func (r *resolver) placeOf(n *tree.Node) place {
 		return r.locate(n.Ref).shortened()
 	}
 	p, err := r.lookUp(n.Text)
+	if err != nil && strings.Contains(n.Text, ".") {
+		err = fault.In(strconv.Quote(n.Text), err)
+	}
+	if own, ok := n.Value.(error); ok && err != nil {
+		err = own
+	}
 	r.fail(err)
 	return p.shortened()
 }
@@ -85,7 +94,8 @@ func (r *resolver) locate(ref *standin.Ref) place {
 		}
 		p.column = p.model.ColumnAt(ref.Index)
 		if p.column == nil {
-			r.invalid("the field %s is not a column", ref)
+			cure := cmp.Or(p.model.MissingRelationTag(ref.Field), `one that is tagged bun:"-" is not stored, and an embedded struct's columns are its fields`)
+			r.invalid("the field %s is not a column: %s", ref, cure)
 		}
 		return p
 	}
@@ -226,17 +236,23 @@ func ownerOf(s *scope, name string) *table {
 	return nil
 }
 
-// relationPath resolves a node that names a relation, or a path of them. The path is empty after an error.
-func (r *resolver) relationPath(n *tree.Node) (*table, []*model.Relation) {
+// relationPath resolves a node that names a relation, or a path of them. The path is empty after an error,
+// which names the method that the node was given to.
+func (r *resolver) relationPath(method string, n *tree.Node) (*table, []*model.Relation) {
+	if r.err != nil {
+		return nil, nil
+	}
 	var p place
 	var err error
 	switch n.Op {
 	case tree.Bad:
-		err = n.Value.(error)
+		r.fail(n.Value.(error)) // it names its method already
+		return nil, nil
 	case tree.Field:
 		p = r.locate(n.Ref)
-		if p.column != nil || len(p.path) == 0 {
-			r.invalid("%s is not a relation", n.Ref)
+		if r.err == nil && (p.column != nil || len(p.path) == 0) {
+			cure := cmp.Or(p.model.MissingRelationTag(n.Ref.Field), "give a field that has a rel or m2m tag")
+			r.invalid("%s is not a relation: %s", n.Ref, cure)
 		}
 	case tree.Name:
 		p, err = r.relationNamed(n.Text)
@@ -245,6 +261,7 @@ func (r *resolver) relationPath(n *tree.Node) (*table, []*model.Relation) {
 	}
 	r.fail(err)
 	if r.err != nil {
+		r.err = fault.In(method, r.err)
 		return nil, nil
 	}
 	return p.table, p.path

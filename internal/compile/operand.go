@@ -87,7 +87,7 @@ func (r *resolver) columnOf(n *tree.Node) operand {
 	case r.err != nil:
 		return operand{}
 	case p.column == nil:
-		r.invalid("%s is a table or a relation, where a column is needed", describeName(n))
+		r.invalid("%s is a table or a relation, where a column is needed; name one of its fields, or load a relation with Include", describeName(n))
 		return operand{}
 	case p.column.ScanOnly:
 		r.invalid("%s is scan-only, so the table has no such column", p.column)

@@ -69,7 +69,7 @@ func (r *resolver) openRelated(start *table, path []*model.Relation) *scope {
 
 // related resolves a test or a count of related rows.
 func (r *resolver) related(n *tree.Node) *ir.Expr {
-	start, path := r.relationPath(n.Left)
+	start, path := r.relationPath(relatedMethods[n.Op], n.Left)
 	if len(path) == 0 {
 		return r.failed()
 	}
@@ -95,3 +95,5 @@ func (r *resolver) related(n *tree.Node) *ir.Expr {
 	}
 	return r.withQuery(tree.Exists, r.close(s))
 }
+
+var relatedMethods = map[tree.Op]string{tree.RelatedAny: "relation.Any", tree.RelatedAll: "relation.All", tree.RelatedCount: "fluent.CountOf"}

@@ -32,7 +32,7 @@ func Tables(schema Schema, m *model.Model, joins []tree.Join) ([]Table, error) {
 	s := r.open(noQuery, m)
 	for _, join := range joins {
 		if r.namesTable(join) {
-			r.relationPath(join.Target) // says that there is no such relation
+			r.relationPath("Join", join.Target) // says that there is no such relation
 		}
 		r.addJoin(join)
 	}

@@ -3,6 +3,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -84,7 +85,7 @@ func New(db *bun.DB, config *Config) (*Engine, error) {
 		return nil, err
 	}
 	if err := register(db, config.Models); err != nil {
-		return nil, fault.Invalid("register models: %w", err)
+		return nil, err
 	}
 	for _, hook := range config.Hooks {
 		db = db.WithQueryHook(hook)
@@ -116,13 +117,19 @@ func newPool(db *sql.DB, config *Config) drivers.Pool {
 	return drivers.NewPool(db, config.Statements)
 }
 
-func register(db *bun.DB, models []any) (err error) {
-	defer fault.Recover(&err)
-	types := make([]reflect.Type, len(models))
-	for i, m := range models {
-		types[i] = reflect.TypeOf(m).Elem()
+func register(db *bun.DB, models []any) error {
+	var types []reflect.Type
+	showBun := func() (err error) {
+		defer fault.Recover(&err)
+		for _, m := range models {
+			types = append(types, reflect.TypeOf(m).Elem())
+		}
+		model.Register(db.Dialect().Tables(), types)
+		return nil
 	}
-	model.Register(db.Dialect().Tables(), types)
+	if err := showBun(); err != nil {
+		return cmp.Or(model.MissingJunction(err, types...), fault.Invalid("register models: %w", err))
+	}
 	return nil
 }
 

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"strings"
 )
 
 // Outcomes of a statement or a transaction.
@@ -49,7 +50,22 @@ func (e *Error) Error() string {
 	if e.Driver {
 		return "sesame: " + e.Kind.Error() + ": " + e.Cause.Error()
 	}
-	return "sesame: " + e.Cause.Error()
+	return "sesame: " + publicNames.Replace(e.Cause.Error())
+}
+
+// publicNames respells the types that fluent exports under an alias, as Go prints them by their internal names.
+var publicNames = strings.NewReplacer(
+	" tree.Cond", " fluent.Cond", " record.Row", " fluent.Row", "*record.Row", "*fluent.Row",
+	"]record.Row", "]fluent.Row", "github.com/sesame-orm/sesame/internal/value/record.Row", "fluent.Row",
+)
+
+// In returns an error of Sesame's own with the method or the argument that it is about. Others stay as they are.
+func In(place string, err error) error {
+	own, ok := err.(*Error) //nolint:errorlint // a wrapper's text would be lost
+	if !ok || own.Driver {
+		return err
+	}
+	return &Error{Kind: own.Kind, Cause: fmt.Errorf("%s: %w", place, own.Cause)}
 }
 
 // Unwrap lets errors.Is and errors.As reach both the kind and the cause.

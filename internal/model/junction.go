@@ -2,11 +2,13 @@ package model
 
 import (
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/uptrace/bun/schema"
 
+	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/value"
 )
 
@@ -89,4 +91,36 @@ func hasManyOf(t reflect.Type) []reflect.Type {
 		}
 	}
 	return children
+}
+
+var bunLacksJunction = regexp.MustCompile(`can't find m2m (.+) table`)
+
+// MissingJunction returns the error for a junction that bun does not know, if that is its complaint about some models.
+// Otherwise it returns nil. The relation may belong to a model that theirs lead to.
+func MissingJunction(complaint error, models ...reflect.Type) error {
+	found := bunLacksJunction.FindStringSubmatch(complaint.Error())
+	if found == nil {
+		return nil
+	}
+	table, all := found[1], slices.Clone(models)
+	for i := 0; i < len(all); i++ {
+		if all[i].Kind() != reflect.Struct {
+			continue
+		}
+		for _, field := range reflect.VisibleFields(all[i]) {
+			tag := field.Tag.Get("bun")
+			if slices.Contains(strings.Split(strings.ReplaceAll(tag, " ", ""), ","), "m2m:"+table) {
+				return fault.Invalid("%s.%s goes through the junction table %q, whose struct the session does not know; "+
+					"name that struct in session.WithModels when you open the session", all[i].Name(), field.Name, table)
+			}
+			target := value.Indirect(field.Type)
+			if target.Kind() == reflect.Slice {
+				target = value.Indirect(target.Elem())
+			}
+			if tag != "" && !slices.Contains(all, target) {
+				all = append(all, target)
+			}
+		}
+	}
+	return nil
 }

@@ -2,6 +2,7 @@
 package model
 
 import (
+	"fmt"
 	"reflect"
 	"regexp"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/names"
 	"github.com/sesame-orm/sesame/internal/scan"
+	"github.com/sesame-orm/sesame/internal/value"
 	"github.com/sesame-orm/sesame/internal/value/record"
 )
 
@@ -144,9 +146,28 @@ func (m *Model) NoColumn(name string) error {
 
 // NoRelation returns the error for a name that is not one of the model's relations.
 func (m *Model) NoRelation(name string) error {
+	if cure := m.MissingRelationTag(name); cure != "" {
+		return fault.New(fault.ErrUnknownName, "%s has no relation %q: %s", m.Name, name, cure)
+	}
 	known := make([]string, len(m.Relations))
 	for i, r := range m.Relations {
 		known[i] = r.Name
 	}
 	return fault.New(fault.ErrUnknownName, "%s has no relation %q%s", m.Name, name, names.Hint(name, known))
+}
+
+// MissingRelationTag says what to do about a field that holds structs and is not a relation. For any other it returns "".
+func (m *Model) MissingRelationTag(name string) string {
+	field, ok := m.Type.FieldByNameFunc(func(field string) bool { return names.Fold(field) == names.Fold(name) })
+	if !ok || !m.IsStruct() {
+		return ""
+	}
+	held, kind := value.Indirect(field.Type), "belongs-to"
+	if held.Kind() == reflect.Slice {
+		held, kind = value.Indirect(held.Elem()), "has-many"
+	}
+	if held.Kind() != reflect.Struct || value.KindOf(held) != value.JSON {
+		return ""
+	}
+	return fmt.Sprintf(`%s.%s needs a tag such as bun:"rel:%s,join:…"`, m.Name, field.Name, kind)
 }

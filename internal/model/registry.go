@@ -15,6 +15,7 @@ import (
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/scan"
 	"github.com/sesame-orm/sesame/internal/value"
+	"github.com/sesame-orm/sesame/internal/value/record"
 )
 
 // Registry describes bun structs for one dialect, each once. It is safe for concurrent use.
@@ -38,7 +39,7 @@ func (r *Registry) Of(t reflect.Type) (*Model, error) {
 	}
 	m, err := r.describe(t)
 	if err != nil {
-		first, _ := r.failures.LoadOrStore(t, fault.Invalid("%s is not a model: %w", t, err))
+		first, _ := r.failures.LoadOrStore(t, notAModel(t, err))
 		return nil, first.(error)
 	}
 	stored, known := r.models.LoadOrStore(t, m)
@@ -46,6 +47,13 @@ func (r *Registry) Of(t reflect.Type) (*Model, error) {
 		r.onNew(m)
 	}
 	return stored.(*Model), nil
+}
+
+func notAModel(t reflect.Type, cause error) error {
+	if t == record.Type {
+		return fault.Invalid("fluent.Row is not a model; for a table with no struct, use fluent.Table")
+	}
+	return cmp.Or(MissingJunction(cause, t), fault.Invalid("%s is not a model: %w", t, cause))
 }
 
 func (r *Registry) describe(t reflect.Type) (m *Model, err error) {

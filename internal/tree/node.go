@@ -3,6 +3,7 @@
 package tree
 
 import (
+	"cmp"
 	"reflect"
 	"sync"
 
@@ -18,7 +19,7 @@ type Op uint8
 const (
 	Bad      Op = iota // Value is an error
 	Field              // Ref
-	Name               // Text
+	Name               // Text; Value, if set, is the error for when nothing has that name
 	Value              // Value
 	Raw                // Text with a ? for each of Args; also a condition
 	Call               // Text is the function, Args
@@ -128,7 +129,7 @@ func FieldAt(pointer any) *Node {
 	}
 	ref, err := standin.Find(reflect.ValueOf(pointer))
 	if err != nil {
-		return Fail(err)
+		return Fail(cmp.Or(misplaced(pointer), err))
 	}
 	n, _ := fields.LoadOrStore(pointer, &Node{Op: Field, Ref: ref})
 	return n.(*Node)
@@ -168,17 +169,8 @@ func Column(column any) *Node {
 		if h, ok := column.(holder); ok {
 			return h.held()
 		}
-		return Fail(fault.Invalid("a %T names no column or relation; give a name, a field pointer or an expression", column))
+		return Fail(notAColumn(column))
 	}
-}
-
-// Columns is Column for each of a list, appended to a copy of nodes.
-func Columns(nodes []*Node, columns []any) []*Node {
-	all := append(make([]*Node, 0, len(nodes)+len(columns)), nodes...)
-	for _, column := range columns {
-		all = append(all, Column(column))
-	}
-	return all
 }
 
 // ValueNode returns the node that binds a copy of v.

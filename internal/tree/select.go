@@ -148,7 +148,11 @@ func (q *Select) Pluck(n *Node) {
 // AddOrder appends sort keys. A name that starts with - is descending, and flip reverses each key.
 func (q *Select) AddOrder(keys []any, flip bool) {
 	start := len(q.Order)
-	q.Order = Columns(q.Order, keys)
+	method := "OrderBy"
+	if flip {
+		method = "OrderByDesc"
+	}
+	q.Order = Arguments(method, q.Order, keys)
 	for i, key := range keys {
 		n, desc := q.Order[start+i], flip
 		if n.Op == Name && reflect.TypeOf(key).Kind() == reflect.String {
@@ -182,17 +186,21 @@ type Include struct {
 var plainInclude = &Select{Extras: noExtras}
 
 // IncludeOf returns the include for a relation with no options.
-func IncludeOf(relation any) Include { return Include{Column(relation), plainInclude} }
+func IncludeOf(method string, relation any) Include {
+	return Include{Argument(method, relation), plainInclude}
+}
 
 // IncludeHandle is embedded by relation.Spec, as Handle is by expressions.
 type IncludeHandle struct{ include Include }
+
+type includeHolder interface{ heldInclude() Include }
 
 // HoldInclude returns a handle on include.
 func HoldInclude(include Include) IncludeHandle { return IncludeHandle{include} }
 
 func (h IncludeHandle) heldInclude() Include {
 	if h.include.Relation == nil {
-		return IncludeOf(nil)
+		return IncludeOf("relation.Of", nil)
 	}
 	return h.include
 }
@@ -204,10 +212,10 @@ func HeldInclude(h IncludeHandle) Include { return h.heldInclude() }
 func (q *Select) AddIncludes(relations []any) {
 	q.Includes = slices.Clip(q.Includes)
 	for _, relation := range relations {
-		if h, ok := relation.(interface{ heldInclude() Include }); ok && reflect.TypeOf(h).Kind() == reflect.Struct {
+		if h, ok := relation.(includeHolder); ok && reflect.TypeOf(h).Kind() == reflect.Struct {
 			q.Includes = append(q.Includes, h.heldInclude())
 		} else {
-			q.Includes = append(q.Includes, IncludeOf(relation))
+			q.Includes = append(q.Includes, IncludeOf("Include", relation))
 		}
 	}
 }

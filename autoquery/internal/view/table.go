@@ -22,7 +22,7 @@ type Table struct{ compile.Table }
 func (s *Spec) ResolveJoins() error {
 	joins := make([]tree.Join, len(s.Joins))
 	for i, j := range s.Joins {
-		joins[i] = tree.Join{Target: tree.Column(j.Target), On: tree.AllOf(j.On)}
+		joins[i] = tree.Join{Target: tree.Argument("Join", j.Target), On: tree.AllOf(j.On)}
 	}
 	tables, err := compile.Tables(s.Engine, s.Model, joins)
 	if err != nil {

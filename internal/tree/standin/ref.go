@@ -52,7 +52,14 @@ func Find(pointer reflect.Value) (*Ref, error) {
 			return &ref, nil
 		}
 	}
-	return nil, fault.Invalid("a %s does not point into a model's fields; take it from fluent.Fields", pointer.Type())
+	if err := notAPath(wanted.at); err != nil {
+		return nil, err
+	}
+	const cure = "take it from fluent.Fields, as in t := fluent.Fields[Track](); &t.Name"
+	if pointer.IsNil() {
+		return nil, fault.Invalid("the %s is nil; %s", pointer.Type(), cure)
+	}
+	return nil, fault.Invalid("the %s points into a row, a copy or another variable; %s", pointer.Type(), cure)
 }
 
 type address struct {

@@ -61,12 +61,13 @@ func Of(t reflect.Type, alias string) any {
 	defer mu.Unlock()
 	root, ok := roots[key{t, alias}]
 	if !ok {
-		b := builder{tooDeep: map[reflect.Type]reflect.Value{}}
+		b := builder{tooDeep: map[reflect.Type]reflect.Value{}, shared: map[behind]reflect.Value{}}
 		pointer := b.allocate(t)
 		if t.Kind() == reflect.Struct {
 			b.build(pointer.Elem(), alias)
 		}
 		nodes = append(nodes, b.nodes...)
+		opaques = append(opaques, b.opaques...)
 		value.AddPlaceholders(b.allocated)
 		root = pointer.Interface()
 		roots[key{t, alias}] = root
@@ -81,6 +82,8 @@ type builder struct {
 	nodes     []node
 	tooDeep   map[reflect.Type]reflect.Value
 	allocated []reflect.Value // pointers
+	opaques   []opaque
+	shared    map[behind]reflect.Value // pointers
 }
 
 func (b *builder) allocate(t reflect.Type) reflect.Value {
@@ -107,8 +110,13 @@ func (b *builder) fill(n node, v reflect.Value, embedding int) {
 		if f.Kind() == reflect.Pointer && f.CanSet() && embedding < deepestEmbedding {
 			f.Set(b.allocate(f.Type().Elem()))
 		}
-		if inner := reflect.Indirect(f); isEmbedded(field) && inner.Kind() == reflect.Struct {
+		inner := reflect.Indirect(f)
+		switch {
+		case inner.Kind() != reflect.Struct:
+		case isEmbedded(field):
 			b.fill(n, inner, embedding+1)
+		case field.IsExported():
+			b.addOpaque(opaqueField{n.value.Type(), field.Name}, inner)
 		}
 	}
 }
