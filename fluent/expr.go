@@ -19,7 +19,9 @@ type Operand[V any] interface{ expr() Expr[V] }
 func exprOf[V any](n *tree.Node) Expr[V] { return Expr[V]{tree.Hold(n)} }
 
 func (e Expr[V]) node() *tree.Node { return tree.Held(e.handle) }
-func (e Expr[V]) expr() Expr[V]    { return e }
+
+//nolint:unused,nolintlint // nodeOf calls it; some versions of the linter miss a call through a generic interface
+func (e Expr[V]) expr() Expr[V] { return e }
 
 func nodeOf[V any](operand Operand[V]) *tree.Node {
 	if isNil(operand) {
