@@ -101,16 +101,11 @@ func (t *transaction) begin(ctx context.Context, o TxOptions) error {
 		}
 		t.cleanUp = append(t.cleanUp, e.releaseWriteLock)
 	}
-	// The caller can cancel the start. After that Sesame rolls back itself, so that it knows when that is finished.
-	own, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	t.cleanUp = append(t.cleanUp, cancel)
-	stopCancelling := context.AfterFunc(ctx, cancel)
-	defer stopCancelling()
 	if err := ctx.Err(); err != nil {
 		return e.classify(ctx, err)
 	}
 	options := &sql.TxOptions{Isolation: o.Isolation, ReadOnly: o.ReadOnly && e.dialect.ReadOnlyFlag}
-	conn, err := e.primary.Begin(own, t.watchedDB(), options)
+	conn, err := e.primary.Begin(ctx, t.watchedDB(), options)
 	if err != nil {
 		return e.classify(ctx, err)
 	}

@@ -167,7 +167,7 @@ func (tx *Tx) noteFailure(err error, writes bool) error {
 		t.mu.Lock()
 		tx.failed = err
 		t.mu.Unlock()
-	case t.conn.DropIfBroken(err):
+	case t.conn.IsBroken(err):
 		t.abort(err)
 	case errors.Is(err, fault.ErrSerialization), writes && d.FailedWriteMayEndTx && !t.isOpen():
 		t.abort(err) // the database has rolled it all back, and would commit each later statement by itself

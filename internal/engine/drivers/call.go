@@ -24,6 +24,7 @@ type Call struct {
 	ConsumerErr error
 
 	destination scan.Destination // of the driver that runs it, if that has any
+	reused      bool             // the relay ran it as a statement that was prepared before
 }
 
 // MayRepeat reports whether a call that the database refused can be run again without doing anything twice.

@@ -19,7 +19,7 @@ import (
 type Pool interface {
 	// Run runs a call outside any transaction. It returns the driver's own error.
 	Run(ctx context.Context, c *Call) error
-	// Begin starts a transaction on db, which wraps the pool's connections. Cancelling ctx rolls it back.
+	// Begin starts a transaction on db, which wraps the pool's connections. Ctx limits only the start.
 	Begin(ctx context.Context, db *bun.DB, options *sql.TxOptions) (Tx, error)
 	// Join adopts a transaction that someone else began, perhaps on another pool, and will end.
 	Join(tx bun.Tx) Tx
@@ -31,9 +31,10 @@ type Pool interface {
 type Tx interface {
 	Bun() bun.Tx
 	Run(ctx context.Context, c *Call) error
-	// DropIfBroken reports whether an error has broken the connection in a way that the driver does not act on.
-	// If so, it has closed the connection, and the transaction is over.
-	DropIfBroken(err error) bool
+	// IsBroken reports whether an error has ended the transaction, in a way that the driver's later errors would not tell.
+	IsBroken(err error) bool
+	// Sever fails whatever a transaction from Begin is waiting for, and so ends it. It is safe on any goroutine, at any time.
+	Sever()
 	// Release follows the commit or rollback of a transaction from Begin.
 	Release()
 }
@@ -43,8 +44,8 @@ const DefaultStatements = 128
 
 // special lists the drivers that need more than the standard pool, by the start of their import path.
 var special = map[string]func(db *sql.DB, statements int) Pool{
-	"github.com/jackc/pgx/":                  newPgxPool,
-	"github.com/uptrace/bun/driver/pgdriver": newPgdriverPool,
+	"github.com/jackc/pgx/": newPgxPool,
+	pgdriverPackage:         newPgdriverPool,
 }
 
 // NewPool returns the pool for db's driver. It keeps up to that many statements prepared; with 0, nothing stays on the server.

@@ -113,11 +113,11 @@ func withRevision(query string, revision int64) string {
 }
 
 func (p *pgxPool) Begin(ctx context.Context, db *bun.DB, options *sql.TxOptions) (Tx, error) {
-	tx, err := db.BeginTx(ctx, options)
-	return &pgxTx{plainTx: plainTx{tx}, pool: p, destination: p.destination}, err
+	tx, err := begin(ctx, db, options, nil)
+	return &pgxTx{plainTx: tx, pool: p, destination: p.destination}, err
 }
 
-func (p *pgxPool) Join(tx bun.Tx) Tx { return &pgxTx{plainTx: plainTx{tx}, pool: p} }
+func (p *pgxPool) Join(tx bun.Tx) Tx { return &pgxTx{plainTx: plainTx{tx: tx}, pool: p} }
 
 func (p *pgxPool) Close() { p.statements.close() }
 

@@ -7,55 +7,89 @@ import (
 	"errors"
 	"maps"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
-// relay runs prepared statements on pgdriver's connections, as a driver of its own. A *sql.Stmt does not tell which
-// connection it used, so the relay borrows one for each statement, and keeps the prepared statements of each.
+// relay is a driver that stands before pgdriver. A *sql.Stmt does not tell which connection it used, so the relay
+// borrows one for each statement or transaction, and keeps the prepared statements of each.
 type relay struct {
 	*sql.DB // never keeps a connection, so each goes straight back to the lender
 	lender  *sql.DB
 	most    int
+	// changes counts the transactions that an outdated statement has failed.
+	changes atomic.Int64
 
 	mu       sync.Mutex
-	prepared map[rawConn]map[string]driver.Stmt // an inner map belongs to whoever has borrowed its connection
+	prepared map[rawConn]map[string]rawStatement // an inner map belongs to whoever has borrowed its connection
+}
+
+// rawConn is a connection of pgdriver. Its Close and IsValid are safe on any goroutine.
+type rawConn interface {
+	driver.Conn
+	driver.ConnBeginTx
+	driver.ConnPrepareContext
+	driver.ExecerContext
+	driver.QueryerContext
+	driver.Validator
+}
+
+type rawStatement struct {
+	driver.Stmt
+	changes int64 // the relay's, when it was prepared
 }
 
 func newRelay(lender *sql.DB, most int) *relay {
-	r := &relay{lender: lender, most: most, prepared: map[rawConn]map[string]driver.Stmt{}}
+	r := &relay{lender: lender, most: most, prepared: map[rawConn]map[string]rawStatement{}}
 	r.DB = sql.OpenDB(relayConnector{r})
 	r.SetMaxIdleConns(0)
 	return r
 }
 
-type oneShotKey struct{}
+// The keys of what a context carries through database/sql to the relay.
+type (
+	callKey  struct{}
+	leaseKey struct{}
+)
 
-func (r *relay) run(ctx context.Context, c *Call) error {
-	if c.OneShot {
-		ctx = context.WithValue(ctx, oneShotKey{}, true)
-	}
-	return c.direct(ctx, r.DB, c.SQL)
+// relayed runs a call on the relay or one of its transactions.
+func relayed(ctx context.Context, c *Call, conn connection) error {
+	return c.direct(context.WithValue(ctx, callKey{}, c), conn, c.SQL)
+}
+
+// front is the frontFunc of a transaction.
+func (r *relay) front(ctx context.Context, l *lease) (*sql.Conn, error) {
+	return r.Conn(context.WithValue(ctx, leaseKey{}, l))
 }
 
 func (r *relay) borrow(ctx context.Context) (*borrowed, error) {
-	lent, err := r.lender.Conn(ctx)
-	if err != nil {
-		return nil, err
+	l, inTx := ctx.Value(leaseKey{}).(*lease)
+	if !inTx {
+		conn, err := r.lender.Conn(ctx)
+		if err != nil {
+			return nil, err
+		}
+		l, err = newLease(conn)
+		if err != nil {
+			return nil, err
+		}
 	}
-	b := &borrowed{lent: lent, most: r.most}
-	b.rawConn, err = rawOf(lent)
-	if err != nil {
-		return nil, errors.Join(err, lent.Close())
+	raw, ok := l.raw.(rawConn)
+	if !ok {
+		l.release()
+		return nil, errors.New("this version of pgdriver is not supported")
 	}
+	return &borrowed{rawConn: raw, relay: r, lease: l, prepared: r.statementsOf(raw), inTx: inTx}, nil
+}
+
+func (r *relay) statementsOf(conn rawConn) map[string]rawStatement {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	b.prepared = r.prepared[b.rawConn]
-	if b.prepared == nil {
-		maps.DeleteFunc(r.prepared, func(conn rawConn, _ map[string]driver.Stmt) bool { return !conn.IsValid() })
-		b.prepared = map[string]driver.Stmt{}
-		r.prepared[b.rawConn] = b.prepared
+	if r.prepared[conn] == nil {
+		maps.DeleteFunc(r.prepared, func(other rawConn, _ map[string]rawStatement) bool { return !other.IsValid() })
+		r.prepared[conn] = map[string]rawStatement{}
 	}
-	return b, nil
+	return r.prepared[conn]
 }
 
 // closeTimeout bounds the wait for connections when the relay closes.
@@ -88,73 +122,4 @@ func (c relayConnector) Connect(ctx context.Context) (driver.Conn, error) {
 		return nil, err
 	}
 	return b, nil
-}
-
-// borrowed is a connection that is lent for one statement.
-type borrowed struct {
-	rawConn
-	lent     *sql.Conn
-	prepared map[string]driver.Stmt
-	most     int
-	oneShot  string // to forget afterwards
-}
-
-func (b *borrowed) Close() error {
-	b.forget(b.oneShot)
-	return b.lent.Close()
-}
-
-func (b *borrowed) forget(query string) {
-	stmt, ok := b.prepared[query]
-	delete(b.prepared, query)
-	if !ok || !b.IsValid() {
-		return
-	}
-	if err := stmt.Close(); err != nil {
-		_ = b.rawConn.Close()
-	}
-}
-
-func (b *borrowed) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (rows driver.Rows, err error) {
-	err = b.run(ctx, query, func(stmt driver.Stmt) (err error) {
-		rows, err = stmt.(driver.StmtQueryContext).QueryContext(ctx, args)
-		return err
-	})
-	return rows, err
-}
-
-func (b *borrowed) ExecContext(ctx context.Context, query string, args []driver.NamedValue) (result driver.Result, err error) {
-	err = b.run(ctx, query, func(stmt driver.Stmt) (err error) {
-		result, err = stmt.(driver.StmtExecContext).ExecContext(ctx, args)
-		return err
-	})
-	return result, err
-}
-
-func (b *borrowed) run(ctx context.Context, query string, use func(driver.Stmt) error) error {
-	return guarded(ctx, b.rawConn, func() error { return b.withStatement(ctx, query, use) })
-}
-
-func (b *borrowed) withStatement(ctx context.Context, query string, use func(driver.Stmt) error) error {
-	oneShot := ctx.Value(oneShotKey{}) != nil
-	if stmt, ok := b.prepared[query]; ok && !oneShot {
-		if err := use(stmt); err == nil || !isOutdated(err, true) {
-			return err
-		}
-	}
-	b.forget(query)
-	if oneShot {
-		b.oneShot = query
-	} else if len(b.prepared) >= b.most {
-		for other := range b.prepared { // a random one
-			b.forget(other)
-			break
-		}
-	}
-	stmt, err := b.PrepareContext(ctx, query)
-	if err != nil {
-		return err
-	}
-	b.prepared[query] = stmt
-	return use(stmt)
 }

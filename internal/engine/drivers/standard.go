@@ -110,12 +110,12 @@ func (p *standardPool) prepareWanted(ctx context.Context) {
 
 func (p *standardPool) Begin(ctx context.Context, db *bun.DB, options *sql.TxOptions) (Tx, error) {
 	p.prepareWanted(ctx)
-	tx, err := db.BeginTx(ctx, options)
-	return &standardTx{plainTx: plainTx{tx}, pool: p}, err
+	tx, err := begin(ctx, db, options, nil)
+	return &standardTx{plainTx: tx, pool: p}, err
 }
 
 func (p *standardPool) Join(tx bun.Tx) Tx {
-	return &standardTx{plainTx: plainTx{tx}, pool: p, joined: true}
+	return &standardTx{plainTx: plainTx{tx: tx}, pool: p, joined: true}
 }
 
 func (p *standardPool) Close() { p.statements.close() }
