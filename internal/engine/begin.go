@@ -141,10 +141,10 @@ func (tx *Tx) nest(ctx context.Context, o TxOptions) (context.Context, *Tx, erro
 	}
 	t.savepoints++
 	inner := &Tx{
-		root: t, parent: tx, savepoint: "sesame_" + strconv.Itoa(t.savepoints),
+		root: t, parent: tx, began: ctx, savepoint: "sesame_" + strconv.Itoa(t.savepoints),
 		readOnly: tx.readOnly || o.ReadOnly, exclusive: tx.exclusive || o.Exclusive,
 	}
-	err := inner.command(ctx, t.engine.dialect.Savepoint)
+	err := tx.noteFailure(ctx, inner.command(ctx, t.engine.dialect.Savepoint), false)
 	if err == nil {
 		t.mu.Lock()
 		if t.top == tx {
@@ -165,12 +165,10 @@ func (tx *Tx) nest(ctx context.Context, o TxOptions) (context.Context, *Tx, erro
 }
 
 // command runs a statement on the level's savepoint, if the database has that verb.
-// It cannot be cancelled, because the transaction would be left in doubt.
 func (tx *Tx) command(ctx context.Context, verb string) error {
 	if verb == "" {
 		return nil
 	}
-	ctx = context.WithoutCancel(ctx)
 	_, err := tx.root.conn.Bun().ExecContext(ctx, verb+tx.savepoint)
 	return tx.root.engine.classify(ctx, err)
 }

@@ -26,7 +26,11 @@ func (tx *Tx) Commit(ctx context.Context) error {
 		t.mu.Lock()
 		tx.parent.callbacks = append(tx.parent.callbacks, callbacks...)
 		t.mu.Unlock()
-		return tx.command(ctx, t.engine.dialect.Release)
+		err := tx.command(ctx, t.engine.dialect.Release)
+		if err != nil {
+			t.abort(err) // the outer level must not commit what this one reports as failed
+		}
+		return err
 	}
 	err := t.end(true)
 	tx.leave()
@@ -65,13 +69,12 @@ func (t *transaction) checkLent(ctx context.Context) error {
 // Rollback ends the level and undoes its work. It does nothing if the level has ended.
 func (tx *Tx) Rollback() error {
 	t := tx.root
-	ctx := context.WithoutCancel(t.outside)
 	if tx.parent == nil {
 		if _, open := tx.finish(); !open {
 			return nil
 		}
 		if err := t.end(false); !errors.Is(err, fault.ErrTxDone) {
-			return t.engine.classify(ctx, err)
+			return t.engine.classify(t.outside, err)
 		}
 		return nil
 	}
@@ -79,6 +82,8 @@ func (tx *Tx) Rollback() error {
 		tx.leaveLevel()
 		return nil
 	}
+	ctx, cancel := forTidying(tx.began)
+	defer cancel()
 	// The connection is taken first, or a statement of the outer level could slip in and be undone too.
 	err := tx.takeConnection(ctx)
 	if err == nil {

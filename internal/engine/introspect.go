@@ -22,7 +22,7 @@ func (e *Engine) ask(ctx context.Context, question func(db catalog.Querier) erro
 			return err
 		}
 		defer tx.leave()
-		return tx.noteFailure(e.classify(ctx, question(tx.root.sql())), false)
+		return tx.noteFailure(ctx, e.classify(ctx, question(tx.root.sql())), false)
 	}
 	return e.classify(ctx, question(e.db.DB))
 }

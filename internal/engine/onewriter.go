@@ -71,14 +71,15 @@ func (t *transaction) raisePragma(ctx context.Context, pragma string, to int64) 
 	if err := askRow(ctx, t.sql(), "PRAGMA "+pragma, nil, &current); err != nil || current != 0 {
 		return false, err
 	}
-	err = t.exec(ctx, "PRAGMA "+pragma+" = "+strconv.FormatInt(to, 10))
+	// A cancelled statement may still have had its effect, which nobody would then undo.
+	err = t.exec(context.WithoutCancel(ctx), "PRAGMA "+pragma+" = "+strconv.FormatInt(to, 10))
 	return err == nil, err
 }
 
 func (t *transaction) refuseWrites(ctx context.Context) error {
 	changed, err := t.raisePragma(ctx, "query_only", 1)
 	if changed {
-		t.beforeEnd = func() { _ = t.exec(ctx, "PRAGMA query_only = 0") }
+		t.beforeEnd = func() { _ = t.exec(context.WithoutCancel(ctx), "PRAGMA query_only = 0") }
 	}
 	return err
 }

@@ -3,7 +3,6 @@ package engine
 import (
 	"context"
 	"database/sql"
-	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -48,6 +47,7 @@ type transaction struct {
 type Tx struct {
 	root      *transaction
 	parent    *Tx
+	began     context.Context // of a savepoint
 	savepoint string
 	readOnly  bool
 	// exclusive levels hold the connection from start to end, so that other goroutines wait and are not refused.
@@ -73,6 +73,9 @@ func (tx *Tx) in(ctx context.Context) context.Context {
 
 // enter waits for the connection. If it succeeds, the caller ends with leave.
 func (tx *Tx) enter(ctx context.Context) error {
+	if err := contextError(ctx); err != nil { // the transaction is unharmed, which a driver's error would not tell
+		return tx.root.engine.classify(ctx, err)
+	}
 	if err := tx.takeConnection(ctx); err != nil {
 		return err
 	}
@@ -141,7 +144,7 @@ func (tx *Tx) execute(ctx context.Context, r *Request) error {
 	if drivers.IsOutdated(err) && t.isAtFirstStatement() && r.call.MayRepeat(ctx) {
 		err = t.startOver(ctx, &r.call)
 	}
-	return tx.noteFailure(t.engine.classify(ctx, err), r.Writes)
+	return tx.noteFailure(ctx, t.engine.classify(ctx, err), r.Writes)
 }
 
 // isAtFirstStatement reports whether nothing has been done in the transaction but the statement that is running.
@@ -156,34 +159,12 @@ func (t *transaction) startOver(ctx context.Context, c *drivers.Call) error {
 	return t.conn.Run(ctx, c)
 }
 
-// noteFailure keeps track of what an error did to the transaction, so that nothing later runs outside it unnoticed.
-func (tx *Tx) noteFailure(err error, writes bool) error {
-	if err == nil {
-		return nil
-	}
-	t, d := tx.root, tx.root.engine.dialect
-	switch {
-	case d.ErrorFailsTx && drivers.IsFromServer(err):
-		t.mu.Lock()
-		tx.failed = err
-		t.mu.Unlock()
-	case t.conn.IsBroken(err):
-		t.abort(err)
-	case errors.Is(err, fault.ErrSerialization), writes && d.FailedWriteMayEndTx && !t.isOpen():
-		t.abort(err) // the database has rolled it all back, and would commit each later statement by itself
-	}
-	return err
-}
-
-// isOpen finds out whether the database still has the transaction. If so, it refuses to begin another.
-func (t *transaction) isOpen() bool { return t.exec(t.outside, "BEGIN") != nil }
-
 // sql returns the transaction for Sesame's own statements, which query hooks do not see.
 func (t *transaction) sql() *sql.Tx { return t.conn.Bun().Tx }
 
-// exec runs one of those. It cannot be cancelled, because the transaction would be left in doubt.
+// exec runs one of those.
 func (t *transaction) exec(ctx context.Context, statement string) error {
-	_, err := t.sql().ExecContext(context.WithoutCancel(ctx), statement)
+	_, err := t.sql().ExecContext(ctx, statement)
 	return err
 }
 
@@ -194,18 +175,6 @@ func (t *transaction) wrote(tables ...string) {
 		if !slices.Contains(t.written, table) {
 			t.written = append(t.written, table)
 		}
-	}
-}
-
-// abort rolls everything back now. The owner learns why when it next uses or ends the transaction.
-func (t *transaction) abort(cause error) {
-	t.mu.Lock()
-	if t.aborted == nil && t.top != nil {
-		t.aborted = cause
-	}
-	t.mu.Unlock()
-	if !t.joined {
-		_ = t.end(false)
 	}
 }
 

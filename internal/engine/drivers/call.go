@@ -81,6 +81,10 @@ func (c *Call) consume(ctx context.Context, rows *sql.Rows) error {
 		c.ConsumerErr = nil
 		return nil
 	}
+	// This skips any rows that are left. Close would too, but MySQL's driver then no longer heeds the context.
+	for more := true; more; {
+		more = rows.NextResultSet()
+	}
 	if err := rows.Err(); err != nil {
 		return err
 	}

@@ -22,6 +22,8 @@ type pgxPool struct {
 	unprepared bool
 	// undescribed is the argument that has pgx send a statement with no description, or nil.
 	undescribed any
+	// unnamed is the one that has it describe a statement and keep nothing, or nil.
+	unnamed any
 
 	revisions atomic.Int64
 	// revisionOfAll is the one that a statement starts with.
@@ -33,7 +35,7 @@ type pgxPool struct {
 func newPgxPool(db *sql.DB, statements int) Pool {
 	return &pgxPool{
 		db: db, statements: newStatementCache(cmp.Or(statements, DefaultStatements)),
-		unprepared: statements == 0, undescribed: pgxExecMode(db.Driver()),
+		unprepared: statements == 0, undescribed: pgxExecMode(db.Driver(), 4, "exec"), unnamed: pgxExecMode(db.Driver(), 3, "describe exec"),
 		destination: destinations[packageOf(db.Driver())],
 	}
 }
@@ -82,6 +84,9 @@ func (p *pgxPool) runOnce(ctx context.Context, c *Call, conn connection) error {
 		return c.direct(ctx, conn, c.SQL)
 	case p.unprepared:
 		return c.direct(ctx, conn, withRevision(c.SQL, p.revisions.Add(1)))
+	case p.unnamed != nil: // closing a statement would wait up to 5 seconds, whatever the context
+		c.Args = append([]any{p.unnamed}, c.Args...)
+		return c.direct(ctx, conn, c.SQL)
 	}
 	return c.once(ctx, conn)
 }

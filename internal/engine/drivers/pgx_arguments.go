@@ -47,9 +47,9 @@ func hasBytes(args []any) bool {
 	})
 }
 
-// pgxExecMode returns pgx.QueryExecModeExec, whose type it finds through the driver's map of *pgx.ConnConfig.
+// pgxExecMode returns a pgx.QueryExecMode, whose type it finds through the driver's map of *pgx.ConnConfig.
 // It returns nil if a later pgx has moved that.
-func pgxExecMode(d driver.Driver) any {
+func pgxExecMode(d driver.Driver, number int32, name string) any {
 	owner := value.Indirect(reflect.TypeOf(d))
 	if owner.Kind() != reflect.Struct {
 		return nil
@@ -66,9 +66,8 @@ func pgxExecMode(d driver.Driver) any {
 	if !ok || field.Type.Kind() != reflect.Int32 {
 		return nil
 	}
-	const execMode = 4
-	mode := reflect.ValueOf(int32(execMode)).Convert(field.Type).Interface()
-	if fmt.Sprint(mode) != "exec" {
+	mode := reflect.ValueOf(number).Convert(field.Type).Interface()
+	if fmt.Sprint(mode) != name {
 		return nil
 	}
 	return mode

@@ -86,3 +86,22 @@ func TestAStreamThatOutlivesItsTransactionTouchesNoOther(t *testing.T) {
 		require.EqualValues(t, 12, price(t.Context(), t, firstBook(s)))
 	})
 }
+
+func TestATransactionOutlivesASavepointWhoseContextEnds(t *testing.T) {
+	testdb.EachDriver(t, func(t *testing.T, db *testdb.DB) {
+		stock(t, db.Bun)
+		s := db.Session()
+		require.NoError(t, s.InTx(t.Context(), func(outer context.Context) error {
+			require.NoError(t, setPrice(outer, s, 11))
+			ctx, cancel := context.WithCancel(outer)
+			defer cancel()
+			require.ErrorIs(t, s.InTx(ctx, func(ctx context.Context) error {
+				require.NoError(t, setPrice(ctx, s, 12))
+				cancel()
+				return setPrice(ctx, s, 13)
+			}), context.Canceled)
+			return nil
+		}))
+		require.EqualValues(t, 11, price(t.Context(), t, firstBook(s)))
+	})
+}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"net"
 	"net/url"
+	"slices"
 	"sync"
 	"testing"
 
@@ -30,6 +31,7 @@ type Proxy struct {
 	limit    *Traffic
 	delayed  chan struct{} // the next request waits for it
 	lost     []byte        // is in each request that is lost
+	fault    *armedFault
 }
 
 // Traffic counts what a proxy has passed on.
@@ -40,8 +42,9 @@ type Traffic struct {
 
 type link struct {
 	client, server net.Conn
-	asking         bool // the client sent last
-	mute           bool // its answers are lost
+	asking         bool        // the client sent last
+	mute           bool        // its answers are lost
+	fault          *armedFault // is to strike at its next answer
 }
 
 // NewProxy starts a proxy for the server at a URL, which must have a port.
@@ -67,6 +70,7 @@ func (p *Proxy) Restore() Traffic {
 	if p.silent {
 		p.cut()
 	}
+	p.disarm()
 	passed := p.passed
 	p.silent = false
 	p.limit = nil
@@ -90,6 +94,7 @@ func (p *Proxy) Refuse() {
 		p.listener = nil
 	}
 	p.cut()
+	p.disarm()
 }
 
 // Silence drops all data and keeps the connections open, as a broken network does.
@@ -187,22 +192,29 @@ func (p *Proxy) accept(listener net.Listener) {
 	}
 }
 
-// pass copies one direction. Of n bytes, admit says how many go on, and whether the connection lasts.
-func (p *Proxy) pass(l *link, from io.Reader, to io.Writer, admit func(l *link, n int) (int, bool)) {
+// verdict is what becomes of the bytes that have been read.
+type verdict struct {
+	passed int             // go on at once
+	cut    bool            // the connection then closes
+	held   <-chan struct{} // the others go on when this is closed
+}
+
+// pass copies one direction, as admit decides for each read.
+func (p *Proxy) pass(l *link, from io.Reader, to io.Writer, admit func(l *link, data []byte) verdict) {
 	buffer := make([]byte, 32<<10)
-	for open := true; open; {
+	for {
 		n, err := from.Read(buffer)
 		if err != nil {
 			break
 		}
+		var v verdict
 		p.mu.Lock()
 		switch {
 		case p.silent:
-			n = 0
 		case p.lost != nil && bytes.Contains(buffer[:n], p.lost):
-			n, open = 0, false
+			v.cut = true
 		default:
-			n, open = admit(l, n)
+			v = admit(l, buffer[:n])
 		}
 		var delayed chan struct{}
 		if from == l.client {
@@ -212,7 +224,12 @@ func (p *Proxy) pass(l *link, from io.Reader, to io.Writer, admit func(l *link, 
 		if delayed != nil {
 			<-delayed
 		}
-		if _, err := to.Write(buffer[:n]); err != nil {
+		_, err = to.Write(buffer[:v.passed])
+		if v.held != nil {
+			<-v.held
+			_, err = to.Write(buffer[v.passed:n])
+		}
+		if err != nil || v.cut {
 			break
 		}
 	}
@@ -221,30 +238,57 @@ func (p *Proxy) pass(l *link, from io.Reader, to io.Writer, admit func(l *link, 
 	p.drop(l)
 }
 
-func (p *Proxy) request(l *link, n int) (int, bool) {
-	if !l.asking {
-		l.asking = true
-		p.passed.Requests++
-		if p.limit != nil && p.passed.Requests == p.limit.Requests {
-			l.mute, p.limit = true, nil
-		}
+func (p *Proxy) request(l *link, data []byte) verdict {
+	n := len(data)
+	if l.asking || needsNoReply(data) {
+		return verdict{passed: n}
 	}
-	return n, true
+	l.asking = true
+	p.passed.Requests++
+	if p.limit != nil && p.passed.Requests == p.limit.Requests {
+		l.mute, p.limit = true, nil
+	}
+	if p.fault != nil && p.passed.Requests == p.fault.Request {
+		if p.fault.At == BeforeRequest {
+			return p.fault.strike(0)
+		}
+		l.fault = p.fault
+	}
+	return verdict{passed: n}
 }
 
-func (p *Proxy) reply(l *link, n int) (int, bool) {
+func (p *Proxy) reply(l *link, data []byte) verdict {
+	n := len(data)
 	l.asking = false
 	if l.mute {
-		return 0, false
+		return verdict{cut: true}
+	}
+	if fault := l.fault; fault != nil && fault == p.fault {
+		l.fault = nil
+		if fault.At == InReply {
+			return fault.strike(n - 1)
+		}
+		return fault.strike(0)
 	}
 	p.passed.ReplyBytes += n
 	limited := p.limit != nil && p.limit.ReplyBytes > 0
 	if limited && p.passed.ReplyBytes >= p.limit.ReplyBytes {
 		excess := p.passed.ReplyBytes - p.limit.ReplyBytes
 		p.limit = nil
-		return n - excess, false
+		return verdict{passed: n - excess, cut: true}
 	}
-	return n, true
+	return verdict{passed: n}
+}
+
+// needsNoReply reports whether data only closes MySQL statements. That is no exchange: no client can tell if it is lost.
+func needsNoReply(data []byte) bool {
+	const closeStatement, size = "\x05\x00\x00\x00\x19", 9
+	for packet := range slices.Chunk(data, size) {
+		if !bytes.HasPrefix(packet, []byte(closeStatement)) {
+			return false
+		}
+	}
+	return true
 }
 
 func answers(ctx context.Context, address string) error {
