@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"github.com/sesame-orm/sesame/internal/engine/drivers"
@@ -39,14 +38,34 @@ func (tx *Tx) noteFailure(ctx context.Context, err error, writes bool) error {
 		t.mu.Unlock()
 	case inDoubt, t.conn.IsBroken(err):
 		t.abort(err)
-	case errors.Is(err, fault.ErrSerialization), writes && t.engine.dialect.FailedWriteMayEndTx && !t.isOpen():
-		t.abort(err) // the database has rolled it all back, and would commit each later statement by itself
+	case t.hasEnded(ctx, err):
+		t.abortEnded(err)
 	}
 	return err
 }
 
-// isOpen finds out whether the database still has the transaction. If so, it refuses to begin another.
-func (t *transaction) isOpen() bool { return t.exec(context.WithoutCancel(t.outside), "BEGIN") != nil }
+// hasEnded reports whether the database has ended the transaction over an error. It has to ask: the error's code cannot
+// tell, as that depends on the server's settings, on triggers and on procedures. No answer counts as yes.
+func (t *transaction) hasEnded(ctx context.Context, err error) bool {
+	if isKind(err, fault.ErrSerialization) {
+		return true
+	}
+	question := t.engine.dialect.RefusedInTx
+	if question == "" {
+		return false
+	}
+	ctx, cancel := forTidying(ctx)
+	defer cancel()
+	return t.exec(ctx, question) == nil || contextError(ctx) != nil
+}
+
+// abortEnded follows the database, which would commit each later statement by itself.
+func (t *transaction) abortEnded(cause error) {
+	t.abort(cause)
+	if !isKind(cause, fault.ErrSerialization) {
+		t.invalidate(nil) // MySQL commits before it changes a table, even if that change fails
+	}
+}
 
 // abort rolls everything back now. The owner learns why when it next uses or ends the transaction.
 func (t *transaction) abort(cause error) {

@@ -2,6 +2,8 @@ package engine
 
 import (
 	"context"
+	"database/sql"
+	"errors"
 	"reflect"
 	"slices"
 	"sync"
@@ -9,7 +11,6 @@ import (
 	"github.com/uptrace/bun"
 
 	"github.com/sesame-orm/sesame/internal/engine/tablecache"
-	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/mem"
 )
 
@@ -25,26 +26,30 @@ func (e *Engine) Bun(ctx context.Context) bun.IDB {
 	return e.db
 }
 
-// txWatcher notes what bun's queries do to one of Sesame's transactions: the tables that they write, and a deadlock.
+// txWatcher notes what bun's queries do to one of Sesame's transactions: the tables that they write, and an error that ends it.
 type txWatcher struct {
 	transaction *transaction
 }
 
 func (txWatcher) BeforeQuery(ctx context.Context, _ *bun.QueryEvent) context.Context { return ctx }
 
-func (w txWatcher) AfterQuery(_ context.Context, event *bun.QueryEvent) {
+func (w txWatcher) AfterQuery(ctx context.Context, event *bun.QueryEvent) {
 	t := w.transaction
 	if t.engine.cache != nil {
 		t.wrote(writtenByBun(event)...)
 		t.engine.noteSchemaChange(event)
 	}
-	if t.engine.dialect.DeadlockEndsTx && event.Query != "COMMIT" && isKind(event.Err, fault.ErrSerialization) {
-		t.abort(t.engine.classify(t.outside, event.Err))
+	failed := event.Err != nil && !errors.Is(event.Err, sql.ErrNoRows)
+	isStatement := event.Query != "BEGIN" && event.Query != "COMMIT" && event.Query != "ROLLBACK"
+	if failed && isStatement && t.engine.dialect.RefusedInTx != "" && t.hasEnded(ctx, event.Err) {
+		t.abortEnded(t.engine.classify(ctx, event.Err))
 	}
 }
 
+func (e *Engine) watchesTransactions() bool { return e.cache != nil || e.dialect.RefusedInTx != "" }
+
 func (t *transaction) watchedDB() *bun.DB {
-	if t.engine.cache == nil && !t.engine.dialect.DeadlockEndsTx {
+	if !t.engine.watchesTransactions() {
 		return t.engine.db
 	}
 	return t.engine.db.WithQueryHook(txWatcher{transaction: t})
@@ -72,7 +77,7 @@ func (tx *Tx) lend() bun.Tx {
 		*ctx = tx.in(*ctx)
 	}
 	switch {
-	case !t.joined || t.engine.cache == nil: // watched from its start, or not at all
+	case !t.joined || !t.engine.watchesTransactions(): // watched from its start, or not at all
 	case txDatabaseKnown:
 		db := mem.As[*bun.DB](mem.Of(&lent).Add(txDatabase))
 		*db = (*db).WithQueryHook(txWatcher{transaction: t})

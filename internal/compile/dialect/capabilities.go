@@ -67,10 +67,9 @@ type Transactions struct {
 	ReadOnlyFlag bool
 	// ErrorFailsTx is true if, after an error from the server, a transaction takes nothing but a rollback.
 	ErrorFailsTx bool
-	// FailedWriteMayEndTx is true if a write that fails or is interrupted may roll back the whole transaction.
-	FailedWriteMayEndTx bool
-	// DeadlockEndsTx is true if a deadlock rolls it back, and each later statement then commits by itself.
-	DeadlockEndsTx bool
+	// RefusedInTx is a harmless statement that fails only inside a transaction. It is for a database where an error may
+	// end the transaction, after which each statement commits by itself. Elsewhere it is "".
+	RefusedInTx string
 
 	// ResetIsolation is the statement that restores a connection's isolation level, where a transaction's own outlasts it.
 	ResetIsolation string

@@ -29,7 +29,7 @@ func newMySQL(mariaDB bool) *Dialect {
 			},
 			Inserts{RowsPerInsert: usualRowsPerInsert, ReturnsInOrder: true, LastInsertID: true, DefaultKeyword: true},
 			Transactions{
-				ReadOnlyFlag: true, DeadlockEndsTx: true,
+				ReadOnlyFlag: true, RefusedInTx: "SET TRANSACTION READ WRITE",
 				Savepoint: standardSavepoint, RollBackTo: standardRollBackTo, Release: standardRelease,
 			},
 			Introspection{

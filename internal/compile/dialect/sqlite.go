@@ -30,7 +30,7 @@ func newSQLite(uniformTimes bool) *Dialect {
 				ReturnsInOrder: true, LastInsertID: true, ConditionalUpsert: true,
 			},
 			Transactions{
-				OneWriter: true, ReadOnlyFlag: true, FailedWriteMayEndTx: true,
+				OneWriter: true, ReadOnlyFlag: true, RefusedInTx: "BEGIN",
 				Savepoint: standardSavepoint, RollBackTo: standardRollBackTo, Release: standardRelease,
 			},
 			Introspection{IdentityQuery: "SELECT file, file FROM pragma_database_list WHERE name = 'main'", IdentityIsFile: true},

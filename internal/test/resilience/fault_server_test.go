@@ -24,6 +24,7 @@ func TestPostgresCrashesAndRestarts(t *testing.T) { checkRestart(t, testserver.P
 func TestMariaDB(t *testing.T) {
 	server := testserver.MariaDB(t)
 	t.Run("crashes and restarts", func(t *testing.T) { checkRestart(t, server) })
+	t.Run("a lock timeout rolls the transaction back", func(t *testing.T) { checkLockFailure(t, server.URL, false) })
 	t.Run("prepared statements are bounded and released", func(t *testing.T) {
 		admin, ctx := open(t, server.URL, session.WithoutPreparedStatements()), t.Context()
 		s := open(t, server.URL, session.WithMaxStatements(20), session.WithMaxConnections(1))

@@ -54,7 +54,7 @@ func (s *Server) startPostgres() *Server {
 		"--fsync=off", "--shared_buffers=16MB", "--wal_retrieve_retry_interval=100ms", "--wal_keep_size=64MB")
 }
 
-// MariaDB starts an empty MariaDB server.
+// MariaDB starts an empty MariaDB server. Unlike a usual one, it rolls back a transaction whose wait for a lock fails.
 func MariaDB(t testing.TB) *Server {
 	t.Helper()
 	s := newServer(t, "mysql")
@@ -64,7 +64,8 @@ func MariaDB(t testing.TB) *Server {
 	}
 	s.run(append(append([]string{Tool(t, "mariadb-install-db")}, settings...), "--auth-root-authentication-method=normal")...)
 	return s.startDatabase("mysql://root@"+s.Addr+"/test", append(append([]string{Tool(t, "mariadbd")}, settings...),
-		"--bind-address=127.0.0.1", "--port="+portOf(s.Addr), "--socket="+s.path("socket"), "--character-set-server=utf8mb4")...)
+		"--bind-address=127.0.0.1", "--port="+portOf(s.Addr), "--socket="+s.path("socket"), "--character-set-server=utf8mb4",
+		"--innodb-rollback-on-timeout")...)
 }
 
 // Each transaction gets the next server connection, and whatever it leaves there is discarded,
