@@ -59,6 +59,7 @@ func (e *Engine) execute(ctx context.Context, r *Request) error {
 		err = e.read(ctx, r)
 	}
 	if err != nil {
+		e.warnIfNotInterrupted(ctx)
 		return err
 	}
 	return r.call.ConsumerErr

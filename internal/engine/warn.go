@@ -1,10 +1,13 @@
 package engine
 
 import (
+	"context"
 	"fmt"
 	"log/slog"
 	"strings"
+	"time"
 
+	"github.com/sesame-orm/sesame/internal/engine/drivers"
 	"github.com/sesame-orm/sesame/internal/model"
 )
 
@@ -28,5 +31,16 @@ func (e *Engine) warnOfQueryHooks(m *model.Model) {
 		e.WarnOnce(fmt.Sprintf("sesame: the model %s has bun's hook %s, which Sesame's queries do not run; "+
 			"move a condition to session.Filter or session.Tenant, and other work to BeforeAppendModel, AfterScanRow or AfterCommit",
 			m.Name, strings.Join(hooks, " and ")))
+	}
+}
+
+// warnIfNotInterrupted follows a failed statement, and tells of the import that would have stopped it in time.
+func (e *Engine) warnIfNotInterrupted(ctx context.Context) {
+	const overrun = 250 * time.Millisecond
+	if !e.dialect.OneWriter || drivers.CanInterrupt() {
+		return
+	}
+	if deadline, ok := ctx.Deadline(); ok && time.Since(deadline) > overrun {
+		e.WarnOnce(`sesame: a SQLite query ran past its deadline; to stop such queries, add: import _ "github.com/sesame-orm/sesame/session/sqlite"`)
 	}
 }

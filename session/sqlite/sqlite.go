@@ -6,6 +6,9 @@
 // The defaults are write-ahead logging, foreign keys on, a busy timeout of 30 seconds, and transactions that take the
 // write lock as they begin. With mode=ro, or a journal mode in the URL, the file's journal mode is left alone.
 //
+// Import it for session.New on that driver or on bun's sqliteshim too. Without it, a query whose context ends after its
+// first row runs on until it finds the next.
+//
 // sqlite::memory: is a new, private database that is gone once the session is closed. It is kept in a temporary file that
 // is never synced, because SQLite's shared in-memory databases make readers and writers block one another.
 package sqlite
@@ -27,10 +30,12 @@ import (
 	_ "modernc.org/sqlite" // registers the driver
 
 	"github.com/sesame-orm/sesame/internal/engine"
+	"github.com/sesame-orm/sesame/internal/engine/drivers"
 )
 
 func init() {
 	engine.RegisterOpener("sqlite", engine.Opener{Connect: connect, Dialect: func() schema.Dialect { return sqlitedialect.New() }})
+	drivers.RegisterInterrupt(interruptOnDone)
 }
 
 var pathEscapes = strings.NewReplacer("%", "%25", "?", "%3F", "#", "%23")

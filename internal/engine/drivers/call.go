@@ -76,6 +76,9 @@ func (c *Call) once(ctx context.Context, conn connection) error {
 
 func (c *Call) consume(ctx context.Context, rows *sql.Rows) error {
 	defer rows.Close()
+	if interruptOnDone != nil && ctx.Done() != nil {
+		interruptOnDone(ctx, rows)
+	}
 	c.Rows, c.ConsumerErr = c.Consumer.Consume(ctx, sqlRows{rows, c.destination})
 	if errors.Is(c.ConsumerErr, scan.ErrStopped) {
 		c.ConsumerErr = nil
