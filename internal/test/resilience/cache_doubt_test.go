@@ -205,6 +205,15 @@ func TestAWriteOrCommitThatArrivesAfterItsCallerHasLeftIsSeen(t *testing.T) {
 				return fluentWrite(ctx, d.writer)
 			}))
 		})
+		t.Run(driver.name+" commit", func(t *testing.T) {
+			d := newDoubtful(t, driver)
+			d.check(t, d.giveUp(t, func(ctx context.Context, delayNext func()) error {
+				return d.writer.InTx(ctx, func(ctx context.Context) error {
+					defer delayNext()
+					return fluentWrite(ctx, d.writer)
+				})
+			}))
+		})
 	}
 }
 
