@@ -17,14 +17,15 @@ import (
 // server stands in for SQL Server, which these tests cannot run. Its connections keep the isolation level that a
 // transaction set, as the real one's do.
 type server struct {
-	refusesReset bool
-	connections  int
+	refusesReset, silent bool
+	connections          int
 }
 
 type connection struct {
 	driver.Conn
 	server *server
 	level  sql.IsolationLevel
+	txDone <-chan struct{}
 }
 
 func (*server) Driver() driver.Driver { return serverless{} }
@@ -38,11 +39,20 @@ func (s *server) Connect(context.Context) (driver.Conn, error) {
 
 func (*connection) Close() error                       { return nil }
 func (*connection) Commit() error                      { return nil }
-func (*connection) Rollback() error                    { return nil }
 func (*connection) IsValid() bool                      { return true }
 func (*connection) ResetSession(context.Context) error { return nil }
 
-func (c *connection) BeginTx(_ context.Context, options driver.TxOptions) (driver.Tx, error) {
+// Rollback on a silent server waits for the transaction's context, as the real driver's does.
+func (c *connection) Rollback() error {
+	if c.server.silent {
+		<-c.txDone
+		return driver.ErrBadConn
+	}
+	return nil
+}
+
+func (c *connection) BeginTx(ctx context.Context, options driver.TxOptions) (driver.Tx, error) {
+	c.txDone = ctx.Done()
 	if level := sql.IsolationLevel(options.Isolation); level != sql.LevelDefault {
 		c.level = level
 	}
@@ -65,17 +75,18 @@ func (versionless) Init(*sql.DB) {}
 func TestAnIsolationLevelEndsWithItsTransaction(t *testing.T) {
 	errUndo := errors.New("undo")
 	for name, c := range map[string]struct {
-		want         error
-		refusesReset bool
-		connections  int
+		want                 error
+		refusesReset, silent bool
+		connections          int
 	}{
 		"commit":          {connections: 1},
 		"rollback":        {want: errUndo, connections: 1},
 		"cancellation":    {want: context.Canceled, connections: 1},
+		"a silent server": {want: context.Canceled, silent: true, connections: 2},
 		"the reset fails": {refusesReset: true, connections: 2},
 	} {
 		t.Run(name, func(t *testing.T) {
-			standIn := &server{refusesReset: c.refusesReset}
+			standIn := &server{refusesReset: c.refusesReset, silent: c.silent}
 			pool := sql.OpenDB(standIn)
 			pool.SetMaxOpenConns(1)
 			defer pool.Close()

@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"database/sql/driver"
-	"errors"
 	"time"
 
 	"github.com/uptrace/bun"
@@ -19,37 +18,17 @@ type resettingPool struct {
 	reset string
 }
 
-// Begin passes over the connections that died while they were idle, as database/sql does for a transaction of its own.
 func (p resettingPool) Begin(ctx context.Context, db *bun.DB, options *sql.TxOptions) (Tx, error) {
 	if options.Isolation == sql.LevelDefault {
 		return p.Pool.Begin(ctx, db, options)
 	}
-	for idle := db.Stats().Idle; ; idle-- {
-		tx, err := p.begin(ctx, db, options)
-		if idle == 0 || !errors.Is(err, driver.ErrBadConn) {
-			return tx, err
-		}
-	}
+	tx, err := begin(ctx, db, options, nil)
+	return &resettingTx{tx, p.reset}, err
 }
 
-func (p resettingPool) begin(ctx context.Context, db *bun.DB, options *sql.TxOptions) (Tx, error) {
-	conn, err := db.Conn(ctx)
-	if err != nil {
-		return nil, err
-	}
-	t := &resettingTx{conn: conn.Conn, reset: p.reset}
-	tx, err := conn.BeginTx(ctx, options)
-	if err != nil {
-		t.Release()
-		return nil, err
-	}
-	t.Tx = p.Join(tx)
-	return t, nil
-}
-
+// resettingTx sends each statement directly, which is all that go-mssqldb does with a prepared one.
 type resettingTx struct {
-	Tx
-	conn  *sql.Conn
+	plainTx
 	reset string
 }
 
@@ -58,10 +37,12 @@ const resetTimeout = time.Second
 
 // Release closes a connection that cannot be reset.
 func (t *resettingTx) Release() {
+	defer t.plainTx.Release()
 	ctx, cancel := context.WithTimeout(context.Background(), resetTimeout)
 	defer cancel()
-	if _, err := t.conn.ExecContext(ctx, t.reset); err != nil {
-		_ = t.conn.Raw(func(any) error { return driver.ErrBadConn })
+	stopSevering := t.lease.severOn(ctx)
+	defer stopSevering()
+	if _, err := t.lease.conn.ExecContext(ctx, t.reset); err != nil {
+		_ = t.lease.conn.Raw(func(any) error { return driver.ErrBadConn })
 	}
-	_ = t.conn.Close()
 }
