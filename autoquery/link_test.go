@@ -46,9 +46,6 @@ func TestLinksWorkWithLongSortValues(t *testing.T) {
 		text := map[string]string{testdb.SQLite: "TEXT", testdb.Postgres: "TEXT", testdb.MySQL: "MEDIUMTEXT", testdb.SQLServer: "NVARCHAR(MAX)"}
 		db.Exec("CREATE TABLE essays (id BIGINT PRIMARY KEY, body " + text[db.Kind] + ")")
 		rest := strings.Repeat("x", 76_000)
-		if db.IsMySQLItself() {
-			rest = rest[:10_000] // its default sort buffer holds few rows of that size
-		}
 		db.Seed(&[]Essay{{1, "c" + rest}, {2, "a" + rest}, {3, "a" + rest}, {4, "b" + rest}})
 		servers := [2]*autoquery.API{autoquery.New(db.Session()), autoquery.New(db.Session())}
 		require.NoError(t, autoquery.Expose[Essay](servers[0], "/essays"))

@@ -27,6 +27,9 @@ func (x *exchange) serveRead() error {
 	if err != nil {
 		return err
 	}
+	if err := r.checkStrays(); err != nil {
+		return err
+	}
 	if e.handler != nil {
 		return e.handler.serve(x, r) // it may change the chain, and calls the last two stages itself
 	}

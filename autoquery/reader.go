@@ -47,6 +47,27 @@ func (e *endpoint) newReader(request *Request, base string, read *plan.Read) (*r
 	return &reader{endpoint: e, request: request, base: base, plan: read, session: s, query: q}, nil
 }
 
+// checkStrays refuses the values of the wrong type that none of the read's rows has.
+func (r *reader) checkStrays() error {
+	if len(r.plan.Strays) == 0 {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(r.request.Context(), r.endpoint.limits().Timeout)
+	defer cancel()
+	return r.guard(ctx, func(ctx context.Context) error {
+		for _, stray := range r.plan.Strays {
+			found, err := matching(r.query).Where(stray.Cond).Exists(ctx)
+			if err != nil {
+				return err
+			}
+			if !found {
+				return r.plan.StrayProblems()
+			}
+		}
+		return nil
+	})
+}
+
 // shape returns what to write of each row: the plan's selection, and the relations that hooks have included.
 func (r *reader) shape() *render.Shape {
 	r.plan.Selection.AddIncludes(r.plan.Root.Access, treeOf(r.query).Includes)

@@ -46,7 +46,7 @@ func (x *exchange) sendWritten(write *plan.Write, variables []parse.Pair, result
 	if created && (!write.Batch || write.Action == view.Create) { // a batch of saves may have updated rows too
 		status = http.StatusCreated
 	}
-	if created && !write.Batch && x.endpoint.keyed {
+	if created && !write.Batch && x.endpoint.keyed && result.last.Key != nil {
 		render.SetLocation(x.w, x.match.Base+x.endpoint.location(write.Root, variables, result.last.Key))
 	}
 	render.Send(x.w, x.HTTP, status, render.JSON, result.json)

@@ -39,7 +39,7 @@ func (w *writer) apply(ctx context.Context, c *change) (render.Outcome, error) {
 		return w.missing(ctx, c)
 	}
 	row := found.At(0)
-	if c.Version != nil && !plan.SameValue(m.Version, c.Version, run.ValueIn(row, m.Version)) {
+	if c.Version != nil && !m.Version.Same(c.Version, run.ValueIn(row, m.Version)) {
 		return render.Outcome{}, fault.ErrStaleVersion
 	}
 	if action == view.Delete {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/render"
+	"github.com/sesame-orm/sesame/autoquery/internal/view"
 	"github.com/sesame-orm/sesame/fluent"
 	"github.com/sesame-orm/sesame/internal/mem"
 	"github.com/sesame-orm/sesame/internal/model"
@@ -39,10 +40,7 @@ func (w *writer) create(ctx context.Context, c *change) (render.Outcome, error) 
 	if err != nil {
 		return render.Outcome{}, err
 	}
-	o := render.Outcome{Count: 1, Created: true}
-	for _, key := range w.endpoint.spec.Model.Keys {
-		o.Key = append(o.Key, run.ValueIn(row, key))
-	}
+	o := render.Outcome{Count: 1, Created: true, Key: w.keyOf(row)}
 	if o.Key != nil {
 		err = w.reread(ctx, c, w.isRow(o.Key), &o)
 		return o, err
@@ -52,6 +50,18 @@ func (w *writer) create(ctx context.Context, c *change) (render.Outcome, error) 
 		o.Result.First = row // the one that was read may be another with the same values
 	}
 	return o, err
+}
+
+// keyOf returns the key of a new row, or nil if it has none or the database has not told it.
+func (w *writer) keyOf(row mem.Ptr) (key []any) {
+	for _, column := range w.endpoint.spec.Model.Keys {
+		v := run.ValueIn(row, column)
+		if v == nil || column.HasDefault && !column.Kind.IsInteger() && value.IsUnset(v) {
+			return nil
+		}
+		key = append(key, v)
+	}
+	return key
 }
 
 // isLike returns the conditions that find a new row which has no key: those of its values that compare exactly.
@@ -74,11 +84,18 @@ func (w *writer) update(ctx context.Context, c *change, row mem.Ptr) (render.Out
 	if c.CannotReplace != nil {
 		return render.Outcome{}, c.CannotReplace
 	}
-	values, err := w.withServerValues(c, slices.Clone(c.Values), false)
+	encoder := w.endpoint.encoder(false)
+	values, err := c.ValuesFor(func(column *model.Column) (any, []byte) {
+		stored := run.ValueIn(row, column)
+		return stored, encoder.Any(nil, stored)
+	})
+	if err == nil {
+		values, err = w.withServerValues(c, values, false)
+	}
 	if err != nil {
 		return render.Outcome{}, err
 	}
-	edit := run.Edit{Values: values, Omitted: c.Omitted, Validate: validate}
+	edit := run.Edit{Values: values, Replaces: w.plan.Action != view.Patch, Omitted: c.Omitted, Validate: validate}
 	if err := w.write(ctx, func(r *run.Run) error { return r.Update(row, c.Key, edit) }); err != nil {
 		return render.Outcome{}, err
 	}

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/uptrace/bun"
+	"github.com/uptrace/bun/schema"
 
 	"github.com/sesame-orm/sesame/internal/engine"
 	"github.com/sesame-orm/sesame/internal/engine/dburl"
@@ -50,7 +51,7 @@ func Open(ctx context.Context, url string, opts ...Option) (*Session, error) {
 }
 
 func open(ctx context.Context, url string, config *engine.Config) (*engine.Engine, error) {
-	db, opener, err := connect(url, config)
+	db, dialect, err := connect(url, config)
 	if err != nil {
 		return nil, err
 	}
@@ -58,28 +59,28 @@ func open(ctx context.Context, url string, config *engine.Config) (*engine.Engin
 		return nil, &fault.Error{Kind: fault.ErrUnavailable, Cause: err, Driver: true}
 	}
 	for _, replicaURL := range config.ReplicaURLs {
-		replica, replicaOpener, err := connect(replicaURL, config)
+		replica, replicaDialect, err := connect(replicaURL, config)
 		if err != nil {
 			return nil, err
 		}
-		if replicaOpener.Dialect().Name() != opener.Dialect().Name() {
+		if replicaDialect.Name() != dialect.Name() {
 			return nil, fault.Invalid("a replica must be the same kind of database as the primary")
 		}
 		config.Replicas = append(config.Replicas, replica)
 	}
-	return engine.New(bun.NewDB(db, opener.Dialect()), config)
+	return engine.New(bun.NewDB(db, dialect), config)
 }
 
-func connect(url string, config *engine.Config) (*sql.DB, engine.Opener, error) {
+func connect(url string, config *engine.Config) (*sql.DB, schema.Dialect, error) {
 	scheme, rest, _ := strings.Cut(strings.TrimSpace(url), ":")
 	scheme = strings.ToLower(scheme)
 	name, known := driverPackages[scheme]
 	if !known {
-		return nil, engine.Opener{}, fault.Invalid("a database URL starts with sqlite:, postgres://, mysql:// or sqlserver://")
+		return nil, nil, fault.Invalid("a database URL starts with sqlite:, postgres://, mysql:// or sqlserver://")
 	}
 	opener, linked := engine.OpenerFor(name)
 	if !linked {
-		return nil, opener, fault.Invalid(`the %s driver is not linked in; add: import _ "github.com/sesame-orm/sesame/session/%[1]s"`, name)
+		return nil, nil, fault.Invalid(`the %s driver is not linked in; add: import _ "github.com/sesame-orm/sesame/session/%[1]s"`, name)
 	}
 	address, wellFormed := name+":"+rest, true
 	if name != "sqlite" {
@@ -87,14 +88,14 @@ func connect(url string, config *engine.Config) (*sql.DB, engine.Opener, error) 
 	}
 	if !wellFormed {
 		// No part of it is shown: where the password ends is just what is unclear.
-		return nil, opener, fault.Invalid("the URL is not of the form %s://USER:PASSWORD@HOST:PORT/…; write @ / ? # %% in a password as %%40 %%2F %%3F %%23 %%25", name)
+		return nil, nil, fault.Invalid("the URL is not of the form %s://USER:PASSWORD@HOST:PORT/…; write @ / ? # %% in a password as %%40 %%2F %%3F %%23 %%25", name)
 	}
 	db, err := opener.Connect(address, config)
 	if err != nil {
-		return nil, opener, fmt.Errorf("sesame: open %s: %w", name, err)
+		return nil, nil, fmt.Errorf("sesame: open %s: %w", name, err)
 	}
 	config.Closers = slices.Insert(config.Closers, 0, db.Close)
-	return db, opener, nil
+	return db, opener.Dialect(address), nil
 }
 
 var passwordPlaces = regexp.MustCompile(`(?is)^[^/]*//[^:@/]*:(.+)@|[?&;](?:password|pwd|sslpassword)=([^&;]+)`)

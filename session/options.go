@@ -84,6 +84,14 @@ func WithUniformTimes() Option {
 	return option(true, "", func(c *engine.Config) { c.UniformTimes = true })
 }
 
+// WithBunTimes writes and compares times on MySQL and MariaDB as the database's bun dialect does: in the zone of
+// mysqldialect.WithTimeLocation, or without that by each value's own clock. It is for sharing tables with bun where
+// that is not the zone in which the driver reads, the DSN's loc. A time may then be read back as another instant, as with bun.
+// By default a time is written in the driver's zone, and keeps its instant.
+func WithBunTimes() Option {
+	return option(true, "", func(c *engine.Config) { c.BunTimes = true })
+}
+
 // WithReplicas sends reads to these databases in turn. Writes, transactions, locks, raw SQL and cache fills go to the
 // primary. A replica that does not answer is passed over until it does. The replicas stay the caller's to close.
 func WithReplicas(replicas ...*bun.DB) Option {

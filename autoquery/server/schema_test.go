@@ -106,7 +106,7 @@ func TestAwkwardSchema(t *testing.T) {
 			require.NoError(t, db.Bun.NewRaw("SELECT day || '' FROM kinds WHERE id = 5").Scan(t.Context(), &day))
 			assert.Equal(t, "2024-02-29", day)
 		}
-		t.Run("copies", func(t *testing.T) { checkCopies(t, s, db.Kind) })
+		t.Run("copies", func(t *testing.T) { checkCopies(t, s) })
 	})
 }
 
@@ -148,11 +148,11 @@ func checkWrites(t *testing.T, s *running) {
 }
 
 // checkCopies sends back what it read, for every type.
-func checkCopies(t *testing.T, s *running, kind string) {
+func checkCopies(t *testing.T, s *running) {
 	for _, original := range s.get(t, "/kinds?ids=1,2,3,4").Results {
 		var fields []string
 		for key, value := range original {
-			if key != "id" && key != "twice" && (key != "shape" || kind != testdb.MySQL) {
+			if key != "id" && key != "twice" {
 				fields = append(fields, `"`+key+`":`+string(value))
 			}
 		}

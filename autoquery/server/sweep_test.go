@@ -105,17 +105,20 @@ func (w sweep) orders(c apidesc.Column) {
 	assert.Equal(w, texts(distinct), texts(w.server.all(w, w.path("fields", "DISTINCT "+c.Name, "take", "1"))), "distinct %s", c.Name)
 }
 
-// filters looks for each row by its own value. Values outside their column's type may be refused, but not fail.
+// filters looks for each row by its own value.
 func (w sweep) filters(c apidesc.Column) {
-	strict := w.endpoint.Title != "mismatch" && w.endpoint.Title != "extremes" && !w.binary(c)
+	hasOrder := w.endpoint.Title != "mismatch" // a word is neither more nor less than the numbers of its column
 	for _, r := range w.rows {
 		value := plain(r[c.Name])
 		arguments := map[string]string{"eq": value, "gte": value, "lte": value, "in": `"` + strings.ReplaceAll(value, `"`, `""`) + `"`}
-		if c.Type == "text" {
+		if c.Type == "text" && hasOrder {
 			arguments["contains"] = strings.TrimSpace(value) // a char(n) is padded
 		}
 		if string(r[c.Name]) == "null" {
 			arguments = map[string]string{"isNull": "true"}
+			if c.Type == "json" && w.finds(w.path(c.Operators["eq"], "null"), r) { // it is JSON's null
+				continue
+			}
 		} else if value == "" {
 			continue
 		}
@@ -125,8 +128,8 @@ func (w sweep) filters(c apidesc.Column) {
 				continue
 			}
 			path := w.path(name, argument)
-			if strict {
-				assert.True(w, slices.Contains(texts(w.server.get(w, path).Results), texts([]row{r})[0]), "%s misses its row", path)
+			if hasOrder || operator != "gte" && operator != "lte" {
+				assert.True(w, w.finds(path, r), "%s misses its row", path)
 			} else if got := w.server.do(w, http.MethodGet, path, ""); got.status >= 500 {
 				w.Errorf("%s: %s", path, got.body)
 			}
@@ -139,9 +142,8 @@ func (w sweep) filters(c apidesc.Column) {
 	}
 }
 
-// binary reports whether a column is MySQL's geometry, which is shown in base64 although its type is text.
-func (w sweep) binary(c apidesc.Column) bool {
-	return c.SQLType == "point" && strings.Contains(w.Name(), testdb.MySQL)
+func (w sweep) finds(path string, r row) bool {
+	return slices.Contains(texts(w.server.get(w, path).Results), texts([]row{r})[0])
 }
 
 func (w sweep) aggregates(c apidesc.Column) {

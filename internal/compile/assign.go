@@ -30,7 +30,7 @@ func (r *resolver) assignments(t *table, change Change) []ir.Assignment {
 		r.invalid("Update needs at least one assignment")
 	}
 	for _, v := range change.Values {
-		set = append(set, r.assignValue(v.Column, v.Value))
+		set = append(set, r.assignToRow(t, v))
 	}
 	for _, a := range change.Assignments {
 		next := r.assignment(t, a)
@@ -58,7 +58,7 @@ func assigns(column *model.Column) func(ir.Assignment) bool {
 
 // storedValue returns nil for an assignment whose value the database computes.
 func storedValue(a ir.Assignment) any {
-	if a.Value.Op != ir.Stored {
+	if a.Value.Op != ir.Stored && a.Value.Op != ir.Restored {
 		return nil
 	}
 	return a.Value.Value
@@ -78,6 +78,19 @@ func (r *resolver) assignment(t *table, a tree.Assignment) ir.Assignment {
 		return ir.Assignment{Column: target.column, Value: r.exprOf(a.Value)}
 	}
 	return r.assignValue(target.column, a.Value.Value)
+}
+
+// assignToRow is for the row writer, whose values may be those that were read from the row. Such a one keeps its spelling.
+func (r *resolver) assignToRow(t *table, v model.ColumnValue) ir.Assignment {
+	if v.Default && r.dialect.DefaultKeyword {
+		return ir.Assignment{Column: v.Column, Value: r.node(ir.DefaultValue)}
+	}
+	a := r.assignValue(v.Column, v.Value)
+	if r.dialect.HasSpellings(a.Value.Value) {
+		a.Value.Op = ir.Restored
+		a.Value.Left = r.expr(columnOperand(columnAt(t, v.Column)))
+	}
+	return a
 }
 
 func (r *resolver) assignValue(column *model.Column, v any) ir.Assignment {

@@ -25,6 +25,8 @@ type Schema interface {
 	Model(t reflect.Type) (*model.Model, error)
 	// KnownTable returns a table of the catalog, if that has been read and has it.
 	KnownTable(name string) (*model.Model, bool)
+	// KnownType returns the type that a column has in the database, if that has been asked lately.
+	KnownType(c *model.Column) (string, bool)
 	RuleSet() *rules.Set
 }
 
@@ -110,7 +112,7 @@ func (s *restricted) noteTable(m *model.Model) {
 }
 
 func (s *restricted) print(env *Env) (Statement, error) {
-	printed, err := env.Schema.Dialect().Print(s.statement, &env.Facts)
+	printed, err := env.Schema.Dialect().Print(s.statement, env)
 	if err != nil {
 		return Statement{}, err
 	}

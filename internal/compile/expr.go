@@ -58,12 +58,12 @@ func (r *resolver) computed(op operand) *ir.Expr {
 		return r.function(n, r.argument)
 	case tree.Coalesce:
 		left := r.operand(n.Left)
-		return r.binary(n.Op, r.expr(left), r.beside(left, n.Right))
+		return r.binary(n.Op, r.asNumber(r.expr(left)), r.beside(left, n.Right))
 	case tree.Add, tree.Sub, tree.Mul, tree.Div, tree.Mod:
 		if n.Op == tree.Mod && op.kind.IsNumber() && !op.kind.IsInteger() {
 			r.invalid("Mod needs integers")
 		}
-		return r.binary(n.Op, r.exprOf(n.Left), r.beside(operand{kind: op.kind}, n.Right))
+		return r.binary(n.Op, r.asNumber(r.exprOf(n.Left)), r.beside(operand{kind: op.kind}, n.Right))
 	case tree.RelatedCount:
 		return r.related(n)
 	case tree.Distinct:
@@ -81,7 +81,17 @@ func (r *resolver) beside(left operand, n *tree.Node) *ir.Expr {
 	if n.Op == tree.Value {
 		return r.typed(r.encode(left, n.Value), left.kind)
 	}
-	return r.exprOf(n)
+	return r.asNumber(r.exprOf(n))
+}
+
+// asNumber readies a decimal field for arithmetic and aggregates, since its column may be of text.
+func (r *resolver) asNumber(e *ir.Expr) *ir.Expr {
+	if !e.IsDecimalField() {
+		return e
+	}
+	number := r.unary(ir.Comparable, e)
+	number.Kind, number.Like = e.Kind, e.Like
+	return number
 }
 
 func (r *resolver) typed(encoded any, kind value.Kind) *ir.Expr {
@@ -96,7 +106,7 @@ func (r *resolver) literal(v any) *ir.Expr { return r.withValue(tree.Value, r.en
 // encode returns the value to bind beside an operand.
 func (r *resolver) encode(op operand, v any) any {
 	if op.like != nil {
-		encoded, err := r.dialect.Comparand(op.like, v)
+		encoded, err := r.dialect.Comparand(op.like, v, r.env)
 		r.fail(err)
 		return encoded
 	}
@@ -117,6 +127,10 @@ func (r *resolver) argument(n *tree.Node) *ir.Expr { return r.expr(r.aliasOrOper
 
 // function resolves one of the functions that Sesame knows.
 func (r *resolver) function(n *tree.Node, resolve argumentResolver) *ir.Expr {
+	if n.Op.IsAggregate() {
+		asStored := resolve
+		resolve = func(n *tree.Node) *ir.Expr { return r.asNumber(asStored(n)) }
+	}
 	switch {
 	case n.Left == nil:
 		return r.node(n.Op)

@@ -5,12 +5,13 @@ import (
 	"github.com/sesame-orm/sesame/internal/model"
 )
 
-// Missing is the error of a compilation that needs a fact from the database: one of RulesOf and CollationOf if it is
-// set, and otherwise Table. The caller asks the database, puts the answer in [Facts], and compiles again.
+// Missing is the error of a compilation that needs a fact from the database: one of RulesOf, CollationOf and TypeOf
+// if it is set, and otherwise Table. The caller asks the database, puts the answer in [Facts], and compiles again.
 type Missing struct {
 	Table       string
 	RulesOf     *model.Model
 	CollationOf *model.Column
+	TypeOf      *model.Column
 }
 
 func (*Missing) Error() string { return "sesame: the compiler needs to ask the database" }
@@ -20,15 +21,30 @@ type Facts struct {
 	Tables     map[string]*model.Model
 	Rules      map[*model.Model]*rules.Table
 	Collations map[*model.Column]string
+	Types      map[*model.Column]string
 }
 
 // Collation returns the collation of a text column.
-func (f *Facts) Collation(c *model.Column) (string, error) {
-	collation, ok := f.Collations[c]
+func (env *Env) Collation(c *model.Column) (string, error) {
+	collation, ok := env.Facts.Collations[c]
 	if !ok {
 		return "", &Missing{CollationOf: c}
 	}
 	return collation, nil
+}
+
+// TypeOf returns a column's type in lower case, or "" if it cannot be found out.
+func (env *Env) TypeOf(c *model.Column) (string, error) {
+	if !c.TypeIsGuess {
+		return c.SQLType, nil
+	}
+	if sqlType, ok := env.Schema.KnownType(c); ok {
+		return sqlType, nil
+	}
+	if sqlType, ok := env.Facts.Types[c]; ok {
+		return sqlType, nil
+	}
+	return "", &Missing{TypeOf: c}
 }
 
 // table prefers the session's catalog, so that the tables of one statement come from one reading of it.

@@ -129,7 +129,7 @@ func (r *resolver) appendItems(s *scope, items []item) {
 		switch {
 		case items[i].forCursor:
 			e = r.unary(ir.CursorForm, e)
-		case s.query.Distinct && e.Kind == value.JSON:
+		case s.query.Distinct && (e.Kind == value.JSON || e.IsDecimalField() && r.dialect.SortsBySelectedOnly):
 			e = r.unary(ir.Comparable, e)
 		}
 		s.body.Items = append(s.body.Items, ir.Item{Expr: e})

@@ -20,6 +20,21 @@ type Keyset struct {
 	NullsRemain bool
 
 	cuttable uint64 // a bit for each of the first keys
+	// The last rowIDs sort values count only in a row that has NULL in one of nullableKeys.
+	rowIDs       int
+	nullableKeys []int
+}
+
+// PositionOf returns the position of a row, given its keys.
+func (k *Keyset) PositionOf(rowKeys []any) Position {
+	values := make([]any, len(k.Keys))
+	for i, key := range k.Keys {
+		values[i] = rowKeys[key]
+	}
+	if !slices.ContainsFunc(k.nullableKeys, func(i int) bool { return values[i] == nil }) {
+		values = values[:len(values)-k.rowIDs]
+	}
+	return Position{Order: k.Order, Values: values}
 }
 
 // MayCut reports whether the start of a sort key's value is a value of the same type, as it is for text and not for JSON.
@@ -51,8 +66,17 @@ func (r *resolver) keyset(keys []sortKey, p *projection) *Keyset {
 		if key.node != nil && key.node.Op == tree.Random {
 			r.fail(fault.New(fault.ErrNoKeyset, "a random order has no next page"))
 		}
-		description += "|" + strings.ToLower(r.signature(key.operand)) + "|" + strconv.FormatBool(key.desc) + "|" + strconv.Itoa(int(key.nulls))
-		k.Keys[i] = p.keepKey(item{operand: key.operand, forCursor: r.dialect.HasCursorForm(key.kind)})
+		if key.column != nil && key.column.MayBeNullKey() {
+			k.nullableKeys = append(k.nullableKeys, i)
+		}
+		if key.isRowID() {
+			k.rowIDs++
+		} else {
+			description += "|" + strings.ToLower(r.signature(key.operand)) + "|" + strconv.FormatBool(key.desc) + "|" + strconv.Itoa(int(key.nulls))
+		}
+		forCursor, err := r.dialect.HasCursorForm(key.kind, key.column, r.env)
+		r.fail(err)
+		k.Keys[i] = p.keepKey(item{operand: key.operand, forCursor: forCursor})
 		if key.kind == value.Text || key.kind == value.Bytes {
 			k.cuttable |= 1 << i
 		}
@@ -88,6 +112,9 @@ func (r *resolver) signature(op operand) string {
 
 // after returns the conditions for the rows that follow a position.
 func (r *resolver) after(position *Position, keys []sortKey, k *Keyset) []*ir.Expr {
+	for len(keys) > len(position.Values) && keys[len(keys)-1].isRowID() {
+		keys = keys[:len(keys)-1]
+	}
 	if position.Order != k.Order || len(position.Values) != len(keys) {
 		r.fail(fault.New(fault.ErrBadCursor, "the cursor belongs to another query or order"))
 		return nil
@@ -153,7 +180,8 @@ func (r *resolver) nullsAtEnd(key sortKey) bool {
 
 // nullsFollow reports whether rows with NULL in a key may come after those with a value. Text that spells no time has no instant.
 func (r *resolver) nullsFollow(key sortKey) bool {
-	return r.nullsAtEnd(key) && (key.nullable() || r.dialect.ComparesByInstant(key.kind))
+	isNullKey := r.dialect.KeysMayBeNull && key.column != nil && key.column.MayBeNullKey()
+	return r.nullsAtEnd(key) && (key.nullable() || isNullKey || r.dialect.ComparesByInstant(key.kind))
 }
 
 // keyIsPast returns the ways in which a row's key can come after a stored value.

@@ -3,6 +3,7 @@ package compile
 import (
 	"reflect"
 	"slices"
+	"strconv"
 
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/names"
@@ -62,10 +63,29 @@ func (r *resolver) operand(n *tree.Node) operand {
 	case tree.Avg:
 		op.kind = wider(r.aliasOrOperand(n.Left).kind, value.Float)
 	case tree.Add, tree.Sub, tree.Mul, tree.Div, tree.Mod:
-		op.kind = wider(r.operand(n.Left).kind, r.operand(n.Right).kind)
+		op.kind = wider(r.operand(n.Left).numberKind(), r.operand(n.Right).numberKind())
 	default:
 	}
 	return op
+}
+
+// numberKind is the kind that an operand has in arithmetic, where text stands for an exact number.
+func (op operand) numberKind() value.Kind {
+	if op.kind != value.Text {
+		return op.kind
+	}
+	if op.node == nil || op.node.Op != tree.Value {
+		return value.Decimal
+	}
+	encoded, _ := value.Encode(op.node.Value) // an error is reported when it is bound
+	text, _ := encoded.(string)
+	if _, err := strconv.ParseInt(text, 10, 64); err == nil {
+		return value.Int
+	}
+	if value.IsDecimal(text) {
+		return value.Decimal
+	}
+	return value.Text
 }
 
 // wider returns the kind that arithmetic on two kinds yields.

@@ -99,8 +99,25 @@ func (r *resolver) breakTies(keys []sortKey, s *scope, items []item) ([]sortKey,
 			keys = r.withTieBreak(keys, columnOperand(columnAt(t, column)))
 		}
 	}
+	for _, t := range s.tables { // last, since older cursors have no values for these
+		if (t == s.root() || !t.addsNoRows()) && r.needsRowID(t.Model) {
+			keys = append(keys, sortKey{operand: columnOperand(columnAt(t, t.Model.RowID))})
+		}
+	}
 	return keys, unique
 }
+
+// needsRowID reports whether several rows of a table may have NULL for their key.
+func (r *resolver) needsRowID(m *model.Model) bool {
+	if !r.dialect.KeysMayBeNull || m.RowID == nil {
+		return false
+	}
+	sqlType, err := r.env.TypeOf(m.RowID)
+	r.fail(err)
+	return sqlType != ""
+}
+
+func (key sortKey) isRowID() bool { return key.column != nil && key.column == key.model.RowID }
 
 // addsNoRows reports whether a joined table has at most one row for each of its parent's.
 func (t *table) addsNoRows() bool {

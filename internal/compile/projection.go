@@ -54,6 +54,9 @@ func (r *resolver) project(s *scope, into reflect.Type, items []item) projection
 	default:
 		r.invalid("rows of type %s need a Select of exactly one column", into)
 	}
+	if into == record.Type && r.dialect.DatesHaveZeroParts {
+		p.readDatesAsTextToo()
+	}
 	return p
 }
 
@@ -90,6 +93,15 @@ func (p *projection) intoRow(items []item) {
 		}
 		p.add(it, scan.Cell{Decode: decode, Slot: len(p.plan.Names)})
 		p.plan.Names = append(p.plan.Names, it.nameBeside(p.plan.Names))
+	}
+}
+
+// readDatesAsTextToo lets a Row show a catalog's date with a zero part as it is stored.
+func (p *projection) readDatesAsTextToo() {
+	for i, it := range p.items {
+		if it.kind == value.Time && it.column != nil && it.column.Field == nil {
+			p.add(item{operand: it.operand, forCursor: true}, scan.Cell{Decode: value.DecodeZeroPart, Slot: i})
+		}
 	}
 }
 

@@ -16,6 +16,8 @@ type Options struct {
 	Most   int // rows that the terminal needs; 0 is all
 	Keyset bool
 	After  *Position
+	// SortLength is that of ir.Select.
+	SortLength int
 }
 
 // Read is a compiled query.
@@ -40,7 +42,11 @@ func Select(env *Env, q *tree.Select, o Options) (Read, error) {
 	}
 	var read Read
 	var err error
-	read.Statement, err = r.finish(r.read(s, o, &read))
+	query := r.read(s, o, &read)
+	if query != nil {
+		query.SortLength = o.SortLength
+	}
+	read.Statement, err = r.finish(query)
 	return read, err
 }
 

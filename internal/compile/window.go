@@ -7,6 +7,7 @@ import (
 	"github.com/sesame-orm/sesame/internal/compile/ir"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/value"
 )
 
 var overKeyword = regexp.MustCompile(`(?i)\bover\b`)
@@ -26,6 +27,16 @@ func mentionsOver(n *tree.Node) bool {
 	return mentionsOver(n.Left) || mentionsOver(n.Right) || slices.ContainsFunc(n.Args, mentionsOver)
 }
 
+// typeOfKey returns the type by which the printer sorts a column.
+func (r *resolver) typeOfKey(column *model.Column) string {
+	if column.Kind != value.Decimal {
+		return column.SQLType
+	}
+	sqlType, err := r.env.TypeOf(column)
+	r.fail(err)
+	return sqlType
+}
+
 // afterWindows resolves a keyset page of a query with window functions, and closes its scope. A window must see all the
 // query's rows, so the query becomes a derived table, and the earlier pages are left out of that.
 func (r *resolver) afterWindows(s *scope, items []item, keys []sortKey, position *Position, k *Keyset) *ir.Select {
@@ -41,7 +52,8 @@ func (r *resolver) afterWindows(s *scope, items []item, keys []sortKey, position
 		}
 		column := &model.Column{Quoted: itemName(at), Kind: key.kind}
 		if key.column != nil {
-			column.SQLType = key.column.SQLType
+			column.SQLType = r.typeOfKey(key.column)
+			column.Field = key.column.Field
 		}
 		outerKeys[i].operand = columnOperand(place{table: derived, column: column})
 	}

@@ -36,12 +36,17 @@ type Config struct {
 	Statements   int // prepared statements to keep; 0 is none
 	Connections  int // 0 leaves the pool's size alone
 	UniformTimes bool
+	BunTimes     bool
 	Replicas     []*sql.DB
 	ReplicaURLs  []string
 
 	// Set by Open.
 	Opened  bool
 	Closers []func() error
+}
+
+func (c *Config) times() dialect.Times {
+	return dialect.Times{Uniform: c.UniformTimes, AsBun: c.BunTimes}
 }
 
 // DefaultStatements is the default of Config.Statements.
@@ -60,6 +65,8 @@ type Engine struct {
 	catalog  atomic.Pointer[catalog.Catalog]
 	// constraints has what KeepConstraints has read, by quoted table.
 	constraints sync.Map
+	types       sync.Map // *model.Column → knownType
+	zones       *zoneCheck
 	// writeLock is for a database with one writer. Waiting here is fair, and SQLite's own busy handler is not.
 	writeLock chan struct{}
 	// tuned is true if Open set up the connections.
@@ -80,7 +87,7 @@ type Engine struct {
 
 // New returns an engine on db.
 func New(db *bun.DB, config *Config) (*Engine, error) {
-	d, err := dialect.New(db.Dialect(), config.UniformTimes)
+	d, err := dialect.New(db.Dialect(), config.times())
 	if err != nil {
 		return nil, err
 	}
@@ -94,10 +101,13 @@ func New(db *bun.DB, config *Config) (*Engine, error) {
 	if d.ResetIsolation != "" {
 		e.primary = drivers.ResettingIsolation(e.primary, d.ResetIsolation)
 	}
-	e.rules.Registry = model.NewRegistry(db.Dialect(), e.warnOfQueryHooks)
+	e.rules.Registry = model.NewRegistry(db.QueryGen(), e.warnOfQueryHooks)
 	e.late = e.newLateDialect(config)
 	e.rules.Filters = config.Filters
 	e.rules.Flags = config.Flags
+	if d.DriverZoneQuery != "" && !config.Opened && !config.BunTimes {
+		e.zones = new(zoneCheck)
+	}
 	e.writeLock = make(chan struct{}, 1)
 	e.lifetime, e.end = context.WithCancel(context.Background())
 	for _, db := range config.Replicas {

@@ -33,6 +33,7 @@ func (r *Request) to(consumer scan.Consumer) *Request {
 	r.call = drivers.Call{SQL: r.SQL, Args: r.Args, OneShot: r.OneShot, Script: r.Script, Consumer: consumer}
 	if r.Checked != nil {
 		r.call.SQL, r.call.Args = r.Checked.SQL, r.Checked.Args
+		r.call.Checked = true
 	}
 	return r
 }
@@ -49,6 +50,7 @@ func (e *Engine) Exec(ctx context.Context, r *Request) (sql.Result, error) {
 }
 
 func (e *Engine) execute(ctx context.Context, r *Request) error {
+	e.checkZones(ctx, r.Args)
 	var err error
 	switch tx := e.Tx(ctx); {
 	case tx != nil:
@@ -57,6 +59,9 @@ func (e *Engine) execute(ctx context.Context, r *Request) error {
 		err = e.write(ctx, r)
 	default:
 		err = e.read(ctx, r)
+	}
+	if r.call.TableChanged {
+		e.ForgetCatalog()
 	}
 	if err != nil {
 		e.warnIfNotInterrupted(ctx)

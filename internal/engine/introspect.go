@@ -66,6 +66,7 @@ func (e *Engine) ForgetCatalog() {
 		e.cache.ForgetSchema()
 	}
 	e.constraints.Clear()
+	e.types.Clear()
 }
 
 // KnownTable is Table without a question to the database. It reports false if there must be one.
@@ -156,4 +157,12 @@ func (e *Engine) Collation(ctx context.Context, c *model.Column) (collation stri
 	query := fmt.Sprintf(e.dialect.CollationQuery, c.Quoted, c.Model.QuotedSelect)
 	err = e.ask(ctx, func(db catalog.Querier) error { return askRow(ctx, db, query, nil, &collation) })
 	return collation, err
+}
+
+// LastKey returns the key that the context's transaction last drew for a column, or nil. The dialect must have that query.
+func (e *Engine) LastKey(ctx context.Context, c *model.Column) (key any, err error) {
+	err = e.ask(ctx, func(db catalog.Querier) error {
+		return askRow(ctx, db, e.dialect.LastKeyQuery, []any{c.Model.Quoted, c.Name}, &key)
+	})
+	return key, err
 }

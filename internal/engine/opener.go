@@ -15,7 +15,8 @@ const ConnectTimeout = 10 * time.Second
 type Opener struct {
 	// Connect returns a pool that has not connected yet. It may add to config.Closers, which run after the pool is closed.
 	Connect func(url string, config *Config) (*sql.DB, error)
-	Dialect func() schema.Dialect
+	// Dialect is given a URL that Connect has taken.
+	Dialect func(url string) schema.Dialect
 }
 
 var openers sync.Map // URL scheme → Opener

@@ -33,7 +33,7 @@ type transaction struct {
 	inUse      chan struct{}
 	streaming  atomic.Bool
 	savepoints int // under inUse
-	entered    int // how often the connection has been taken; under inUse
+	statements int // of the caller's, savepoints aside; under inUse
 
 	ending sync.Once
 	mu     sync.Mutex
@@ -83,7 +83,6 @@ func (tx *Tx) enter(ctx context.Context) error {
 		tx.leave()
 		return err
 	}
-	tx.root.entered++
 	return nil
 }
 
@@ -133,6 +132,7 @@ func (tx *Tx) execute(ctx context.Context, r *Request) error {
 	}
 	defer tx.leave()
 	t := tx.root
+	t.statements++
 	if r.Streams {
 		t.streaming.Store(true)
 		defer t.streaming.Store(false)
@@ -141,17 +141,24 @@ func (tx *Tx) execute(ctx context.Context, r *Request) error {
 		t.wrote(writtenBy(r.SQL, r.Table)...)
 	}
 	err := t.conn.Run(ctx, &r.call)
-	if drivers.IsOutdated(err) && t.isAtFirstStatement() && r.call.MayRepeat(ctx) {
-		err = t.startOver(ctx, &r.call)
+	if drivers.IsOutdated(err) && r.call.MayRepeat(ctx) {
+		switch {
+		case !t.engine.dialect.ErrorFailsTx:
+			err = t.conn.Run(ctx, &r.call)
+		case t.isAtFirstStatement():
+			err = t.startOver(ctx, &r.call)
+		}
 	}
 	return tx.noteFailure(ctx, t.engine.classify(ctx, err), r.Writes)
 }
 
 // isAtFirstStatement reports whether nothing has been done in the transaction but the statement that is running.
-func (t *transaction) isAtFirstStatement() bool { return t.entered == 1 && !t.joined && !t.lent.Load() }
+func (t *transaction) isAtFirstStatement() bool {
+	return t.statements == 1 && t.savepoints == 0 && !t.joined && !t.lent.Load()
+}
 
-// startOver runs a first statement again that was prepared for an older table. Only PostgreSQL refuses such a one,
-// and fails the transaction, so that is replaced by a new one with the same settings.
+// startOver runs a first statement again that was prepared for an older table. Its error has failed
+// the transaction, so that is replaced by a new one with the same settings.
 func (t *transaction) startOver(ctx context.Context, c *drivers.Call) error {
 	if err := t.conn.Run(ctx, &drivers.Call{SQL: "ROLLBACK AND CHAIN", Script: true}); err != nil {
 		return err

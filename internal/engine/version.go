@@ -24,7 +24,7 @@ func (e *Engine) newLateDialect(config *Config) *lateDialect {
 		return nil
 	}
 	return &lateDialect{query: query, build: func(version string) (*dialect.Dialect, error) {
-		return dialect.New(dialect.WithVersion(e.db.Dialect(), version), config.UniformTimes)
+		return dialect.New(dialect.WithVersion(e.db.Dialect(), version), config.times())
 	}}
 }
 

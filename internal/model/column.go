@@ -28,6 +28,11 @@ type Column struct {
 	Generated     bool // computed by the database, so never written
 	// Conversion is SQL to put after the column wherever it is read, if its own type cannot be compared or sorted.
 	Conversion string
+	// Unusual reads the text of a value that the column may hold and its kind does not, such as a time of "infinity".
+	// It returns what to bind, and may be nil.
+	Unusual func(text string) (any, bool)
+	// Loose is true if the column may hold a value of any type, as on SQLite.
+	Loose bool
 
 	Model  *Model
 	GoName string       // the struct field's name, or else Name
@@ -40,8 +45,10 @@ type Column struct {
 	Index    []int
 	Tag      reflect.StructTag
 	ScanOnly bool
-	Setter   *value.Setter
-	encoder  value.Encoder
+	// TypeIsGuess is true if SQLType is only the type that bun would create for the field.
+	TypeIsGuess bool
+	Setter      *value.Setter
+	encoder     value.Encoder
 }
 
 func (c *Column) finish(m *Model) {
@@ -59,6 +66,14 @@ func (c *Column) finish(m *Model) {
 }
 
 func (c *Column) String() string { return c.Model.Name + "." + c.GoName }
+
+// MayBeNullKey reports whether the column is part of the primary key, and yet may have been read as NULL.
+func (c *Column) MayBeNullKey() bool {
+	if c.Field == nil {
+		return c.Key && !c.NotNull
+	}
+	return c.Key && !c.AutoIncrement && c.Kind != value.Bytes && value.CanHoldNull(c.Type)
+}
 
 // HoldsDuration reports whether the column's field is a time.Duration, or a pointer to one.
 func (c *Column) HoldsDuration() bool { return value.Indirect(c.Type) == durationType }
@@ -79,6 +94,9 @@ func (c *Column) encode(v any) (any, error) {
 	if v == nil {
 		return nil, nil
 	}
+	if exact, ok := v.(value.Exact); ok {
+		return exact.Stored, nil
+	}
 	if c.Field != nil {
 		if t := reflect.TypeOf(v); t == c.Type || t == c.Field.IndirectType {
 			return c.encoder.Encode(v)
@@ -96,9 +114,14 @@ func (c *Column) encode(v any) (any, error) {
 		if text, ok := v.(string); ok && json.Valid([]byte(text)) && strings.HasPrefix(text, "[") { // as a response shows it
 			decoder := json.NewDecoder(strings.NewReader(text))
 			decoder.UseNumber()
-			if err := decoder.Decode(&v); err != nil {
+			var items []any
+			if err := decoder.Decode(&items); err != nil {
 				return nil, err
 			}
+			if err := value.FromShownItems(items, c.Element); err != nil {
+				return nil, err
+			}
+			v = items
 		}
 		if list := reflect.ValueOf(v); list.Kind() == reflect.Slice {
 			items, err := EncodeElements(list, c.Element)
@@ -109,7 +132,20 @@ func (c *Column) encode(v any) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return value.Coerce(encoded, c.Kind)
+	coerced, err := value.Coerce(encoded, c.Kind)
+	if err != nil && c.Unusual != nil {
+		if unusual, ok := c.Unusual(value.ToText(encoded)); ok {
+			return unusual, nil
+		}
+	}
+	return coerced, err
+}
+
+// Same reports whether the column would store two values as the same.
+func (c *Column) Same(a, b any) bool {
+	first, firstErr := c.Encode(a)
+	second, secondErr := c.Encode(b)
+	return firstErr == nil && secondErr == nil && value.Same(first, second, c.Kind)
 }
 
 // EncodeElements encodes the items of an array, which may be arrays themselves.

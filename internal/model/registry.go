@@ -21,6 +21,7 @@ import (
 // Registry describes bun structs for one dialect, each once. It is safe for concurrent use.
 type Registry struct {
 	dialect schema.Dialect
+	gen     schema.QueryGen // has the arguments of bun.DB.WithNamedArg
 	onNew   func(*Model)
 	models  sync.Map // reflect.Type → *Model
 	// failures keeps bun's first complaint about a type. A second try finds the table half built and says something else.
@@ -28,8 +29,8 @@ type Registry struct {
 }
 
 // NewRegistry returns an empty registry, which shows each model to onNew once it is described.
-func NewRegistry(dialect schema.Dialect, onNew func(*Model)) *Registry {
-	return &Registry{dialect: dialect, onNew: onNew}
+func NewRegistry(gen schema.QueryGen, onNew func(*Model)) *Registry {
+	return &Registry{dialect: gen.Dialect(), gen: gen, onNew: onNew}
 }
 
 // Of returns the model of a struct type.
@@ -64,10 +65,10 @@ func (r *Registry) describe(t reflect.Type) (m *Model, err error) {
 	r.meetJunctions(t, nil)
 	table := r.dialect.Tables().Get(t)
 	m = &Model{
-		Name: cmp.Or(t.Name(), table.Name), Table: table.Name, Alias: table.Alias, Type: t,
-		Quoted: string(table.SQLName), QuotedSelect: string(table.SQLNameForSelects),
+		Name: cmp.Or(t.Name(), table.Name), Table: r.gen.FormatQuery(table.Name), Alias: table.Alias, Type: t,
+		Quoted: r.gen.FormatQuery(string(table.SQLName)), QuotedSelect: r.gen.FormatQuery(string(table.SQLNameForSelects)),
 	}
-	if inSchema, name, ok := strings.Cut(table.Name, "."); ok {
+	if inSchema, name, ok := strings.Cut(m.Table, "."); ok {
 		m.Table = name
 		if inSchema != r.dialect.DefaultSchema() {
 			m.Schema = inSchema
@@ -131,7 +132,7 @@ func columnOf(owner reflect.Type, f *schema.Field) *Column {
 		NotNull: f.NotNull, AutoIncrement: f.AutoIncrement || f.Identity, HasDefault: f.SQLDefault != "",
 		GoName: f.GoName, Type: f.StructField.Type, Decode: value.BareSetterOf(f).Decoder(),
 		Field: f, Index: f.Index, Tag: f.StructField.Tag, ScanOnly: f.Tag.HasOption("scanonly"),
-		Setter: value.SetterOf(owner, f), encoder: value.EncoderOf(f),
+		TypeIsGuess: !f.Tag.HasOption("type"), Setter: value.SetterOf(owner, f), encoder: value.EncoderOf(f),
 	}
 }
 

@@ -15,6 +15,8 @@ import (
 type ColumnValue struct {
 	Column *Column
 	Value  any
+	// Default asks for the column's default in the value's place, on a database whose UPDATE can say that.
+	Default bool
 }
 
 // FieldIn returns the column's field in a struct of its model. It reports false for a field behind a nil embedded pointer.
@@ -50,6 +52,15 @@ func (c *Column) Updatable() bool {
 // Its zero then stands for "the database fills this in", as for a creation time, and NULL cannot be stored.
 func (c *Column) KeptWhenEmpty() bool {
 	return c.NotNull && (c.Field == nil || c.Field.NullZero)
+}
+
+// ResetsToDefault reports whether an update of a whole row gives the column its default for v, and not NULL.
+func (c *Column) ResetsToDefault(v any) bool {
+	if c.Field == nil || !c.HasDefault {
+		return false
+	}
+	isNil := v == nil || c.Field.IsPtr && reflect.ValueOf(v).IsZero()
+	return isNil && c.Field.IsPtr || c.UpdatesToNull(v)
 }
 
 // Cleared returns what the column holds once its row is replaced by one that leaves it out: its field's zero, or NULL.

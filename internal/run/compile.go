@@ -11,7 +11,8 @@ import (
 
 // compiling calls the compiler until it has all that it needs from the database. Every use of the compiler goes through here.
 //
-// A name that a table of the catalog lacks may be newer than the catalog, so that is read again, once.
+// A name that a table of the catalog lacks, or a value that one of its columns refuses, may be newer than the catalog.
+// So that is read again, once.
 func compiling[T any](r *Run, try func() (T, error)) (T, error) {
 	mayBeOld := r.query.Model == nil
 	for {
@@ -26,14 +27,34 @@ func compiling[T any](r *Run, try func() (T, error)) (T, error) {
 			if err := r.learn(missing); err != nil {
 				return result, err
 			}
-		case mayBeOld && errors.Is(err, fault.ErrUnknownName):
+		case mayBeOld && (errors.Is(err, fault.ErrUnknownName) || isRefusedValue(err)):
 			mayBeOld = false
-			r.engine.ForgetCatalog()
-			r.env.Facts = compile.Facts{}
+			r.forgetCatalog()
 		default:
 			return result, err
 		}
 	}
+}
+
+func (r *Run) forgetCatalog() {
+	r.engine.ForgetCatalog()
+	r.env.Facts = compile.Facts{}
+}
+
+// isRefusedValue reports whether Sesame, and not the database, has found that a value does not suit its column.
+func isRefusedValue(err error) bool {
+	own, ok := errors.AsType[*fault.Error](err)
+	return ok && !own.Driver && errors.Is(own.Kind, fault.ErrInvalidValue)
+}
+
+// writingRows is for the row writer, which encodes values by a model that it has looked up before it compiles.
+func (r *Run) writingRows(write func() error) error {
+	err := write()
+	if r.query.Model != nil || !isRefusedValue(err) {
+		return err
+	}
+	r.forgetCatalog()
+	return write()
 }
 
 // learn asks the database for a fact that the compiler lacks.
@@ -46,6 +67,8 @@ func (r *Run) learn(missing *compile.Missing) error {
 	case missing.CollationOf != nil:
 		collation, err := r.engine.Collation(ctx, missing.CollationOf)
 		return remember(&facts.Collations, missing.CollationOf, collation, err)
+	case missing.TypeOf != nil:
+		return remember(&facts.Types, missing.TypeOf, r.engine.LearnType(ctx, missing.TypeOf), nil)
 	}
 	table, err := r.engine.Table(ctx, missing.Table)
 	return remember(&facts.Tables, missing.Table, table, err)

@@ -18,8 +18,9 @@ import (
 type Edit struct {
 	// Values are stored as they are, zeros included.
 	Values []model.ColumnValue
-	// Omitted is the columns that an edit which replaces a row leaves out. They are cleared, as far as they can be.
-	Omitted []*model.Column
+	// Replaces is true for an edit of the whole row. Omitted is the columns that it leaves out, which are cleared as far as they can be.
+	Replaces bool
+	Omitted  []*model.Column
 	// Validate gets a pointer to the row as it will be, before bun's hook does. Either may change it.
 	Validate func(ctx context.Context, row any) error
 }
@@ -40,11 +41,12 @@ func (r *Run) Create(edit Edit) (mem.Ptr, error) {
 	for _, v := range edit.Values {
 		w.keepZero = append(w.keepZero, v.Column)
 	}
+	w.findsMovedRow = true
 	return row, w.insert([]mem.Ptr{row})
 }
 
 // Update edits the row with a primary key, which the caller has read and locked.
-// It writes the edit's columns and those that Validate or the hook change, and nothing if there are none.
+// It writes the columns that the edit, Validate or the hook change. An edit that names no column writes nothing.
 func (r *Run) Update(row mem.Ptr, key []any, edit Edit) error {
 	w, err := r.modelWriter()
 	if err != nil {
@@ -61,13 +63,34 @@ func (r *Run) Update(row mem.Ptr, key []any, edit Edit) error {
 			values = append(values, model.ColumnValue{Column: c, Value: cleared})
 		}
 	}
+	stored := w.encodedValues(row)
 	if !w.isRow() {
 		values, err = w.throughStruct(row, values, edit.Validate)
 	}
 	if err != nil || len(values) == 0 {
 		return err
 	}
+	values = slices.DeleteFunc(values, func(v model.ColumnValue) bool { return w.isStored(row, v, stored) })
+	for i, v := range values {
+		saysNull := isZero(v.Value) && v.Column.Type.Kind() == reflect.Pointer && hasValueFor(edit.Values, v.Column)
+		values[i].Default = edit.Replaces && !saysNull && v.Column.ResetsToDefault(v.Value)
+	}
 	return w.update(row, andEqual(nil, w.model.Keys, key), values)
+}
+
+// isStored reports whether the row had a value when it was read. The column is then left alone, since it may hold more
+// than the field shows: another spelling of a time, a 2 for true, or keys of JSON that the struct lacks.
+func (w *writer) isStored(row mem.Ptr, v model.ColumnValue, stored []any) bool {
+	c := v.Column
+	if w.isRow() && reflect.DeepEqual(v.Value, ValueIn(row, c)) { // also one that is not of its column's type
+		return true
+	}
+	// A zero may have been read from NULL, and then storing it is a change. Nobody means that by a zero time.
+	if c.Field != nil && isZero(v.Value) && (c.Kind != value.Time || v.Value == nil) {
+		return false
+	}
+	encoded, err := c.Encode(v.Value)
+	return err == nil && value.Same(encoded, stored[slices.Index(w.model.Columns, c)], c.Kind)
 }
 
 // Delete deletes the row with a primary key, which the caller has read and locked.
@@ -156,9 +179,10 @@ func (w *writer) throughStruct(row mem.Ptr, values []model.ColumnValue, validate
 func (w *writer) encodedValues(row mem.Ptr) []any {
 	encoded := make([]any, len(w.model.Columns))
 	for i, c := range w.model.Columns {
-		encoded[i], _ = c.Encode(ValueIn(row, c))
-		if b, ok := encoded[i].([]byte); ok {
-			encoded[i] = slices.Clone(b) // the row's own may be changed in place
+		v, err := c.Encode(ValueIn(row, c))
+		encoded[i] = value.Own(v) // the row's own bytes may be changed in place
+		if err != nil {
+			encoded[i] = err.Error() // not NULL
 		}
 	}
 	return encoded

@@ -20,11 +20,13 @@ type newRow struct {
 // Insert inserts rows, all or none, and writes back what the database generated.
 func (r *Run) Insert(rowType reflect.Type, rows []mem.Ptr) error {
 	r.use(forInsert)
-	w, err := r.writer(rowType, rows)
-	if err != nil || len(rows) == 0 {
-		return err
-	}
-	return w.insert(rows)
+	return r.writingRows(func() error {
+		w, err := r.writer(rowType, rows)
+		if err != nil || len(rows) == 0 {
+			return err
+		}
+		return w.insert(rows)
+	})
 }
 
 func (w *writer) insert(rows []mem.Ptr) (err error) {
@@ -160,6 +162,8 @@ func (w *writer) insertBatch(rows []newRow, conflict []*model.Column) error {
 		return w.explainInsert(in, st, err)
 	case conflict != nil:
 		return w.hiddenConflict()
+	case returned == 0 && w.findsMovedRow && w.dialect.LastKeyQuery != "":
+		return w.setDrawnKey(rows[0])
 	case returned == 0:
 		return nil
 	}

@@ -5,6 +5,7 @@ import (
 	"reflect"
 
 	"github.com/sesame-orm/sesame/internal/compile"
+	"github.com/sesame-orm/sesame/internal/engine/drivers"
 	"github.com/sesame-orm/sesame/internal/scan"
 	"github.com/sesame-orm/sesame/internal/tree"
 )
@@ -57,7 +58,7 @@ func (r *Run) page(into reflect.Type, after *compile.Position, size int) (*scan.
 	}
 	var end *boundary
 	if result.Len() > size {
-		end = &boundary{keyset: read.Keyset, last: positionOf(result, size-1, read.Keyset), first: positionOf(result, size, read.Keyset)}
+		end = &boundary{keyset: read.Keyset, last: read.Keyset.PositionOf(result.Keys(size - 1)), first: read.Keyset.PositionOf(result.Keys(size))}
 		result.Truncate(size)
 	} else {
 		r.loaded++ // there was no extra row
@@ -69,10 +70,28 @@ func (r *Run) page(into reflect.Type, after *compile.Position, size int) (*scan.
 }
 
 // rowsAfter reads the rows of q that follow a position, which may be nil. It loads no includes and runs no hooks.
-func (r *Run) rowsAfter(
-	q tree.Select, into reflect.Type, after *compile.Position, fetch func(*compile.Statement, *scan.Result) error,
-) (*scan.Result, compile.Read, error) {
-	read, err := r.compileSelect(&q, compile.Options{Into: into, Keyset: true, After: after})
+func (r *Run) rowsAfter(q tree.Select, into reflect.Type, after *compile.Position, fetch fetcher) (*scan.Result, compile.Read, error) {
+	o := compile.Options{Into: into, Keyset: true, After: after}
+	for loaded := r.loaded; ; r.loaded = loaded {
+		result, read, err := r.sortedRows(q, o, fetch)
+		needed := 0
+		switch {
+		case err == nil:
+			needed, err = r.sortLengthFor(result, read.Keyset)
+		case drivers.IsOutOfSortMemory(err): // a longer key comes with more
+			needed = min(max(sortGrowth*o.SortLength, firstLongSort), r.engine.Dialect().MostSortLength)
+		}
+		if needed <= o.SortLength {
+			return result, read, err
+		}
+		o.SortLength = needed
+	}
+}
+
+type fetcher func(*compile.Statement, *scan.Result) error
+
+func (r *Run) sortedRows(q tree.Select, o compile.Options, fetch fetcher) (*scan.Result, compile.Read, error) {
+	read, err := r.compileSelect(&q, o)
 	if err != nil {
 		return nil, read, err
 	}
@@ -84,18 +103,10 @@ func (r *Run) rowsAfter(
 		return result, read, nil
 	}
 	q.Take -= result.Len()
-	nulls := &compile.Position{Order: after.Order, Values: after.Values, AtNulls: true}
-	rest, err := r.compileSelect(&q, compile.Options{Into: into, Keyset: true, After: nulls})
+	o.After = &compile.Position{Order: o.After.Order, Values: o.After.Values, AtNulls: true}
+	rest, err := r.compileSelect(&q, o)
 	if err != nil {
 		return nil, read, err
 	}
 	return result, read, fetch(&rest.Statement, result)
-}
-
-func positionOf(result *scan.Result, row int, k *compile.Keyset) compile.Position {
-	p := compile.Position{Order: k.Order, Values: make([]any, len(k.Keys))}
-	for i, key := range k.Keys {
-		p.Values[i] = result.Keys(row)[key]
-	}
-	return p
 }

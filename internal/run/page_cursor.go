@@ -134,7 +134,7 @@ func (r *Run) sortValues(into reflect.Type, after *compile.Position, skip, take 
 	}
 	rows := make([][]any, result.Len())
 	for i := range rows {
-		rows[i] = positionOf(result, i, read.Keyset).Values
+		rows[i] = read.Keyset.PositionOf(result.Keys(i)).Values
 	}
 	return rows, nil
 }

@@ -1,7 +1,9 @@
 package run
 
 import (
+	"errors"
 	"reflect"
+	"slices"
 
 	"github.com/sesame-orm/sesame/internal/compile"
 	"github.com/sesame-orm/sesame/internal/engine"
@@ -14,6 +16,10 @@ import (
 // UpdateRow writes a row to the one of the query's rows that has its key and its version.
 func (r *Run) UpdateRow(rowType reflect.Type, row mem.Ptr) error {
 	r.use(forUpdateRow)
+	return r.writingRows(func() error { return r.updateRow(rowType, row) })
+}
+
+func (r *Run) updateRow(rowType reflect.Type, row mem.Ptr) error {
 	w, key, err := r.rowWriter(rowType, row, updating)
 	if err != nil {
 		return err
@@ -25,7 +31,8 @@ func (r *Run) UpdateRow(rowType reflect.Type, row mem.Ptr) error {
 	values := make([]model.ColumnValue, 0, len(w.model.Columns))
 	for _, c := range w.model.Columns {
 		if v, ok := w.updatedValue(row, c, softDelete); ok {
-			values = append(values, model.ColumnValue{Column: c, Value: v})
+			resets := w.selected == nil && c.ResetsToDefault(v) && !slices.Contains(w.keepZero, c)
+			values = append(values, model.ColumnValue{Column: c, Value: v, Default: resets})
 		}
 	}
 	return w.update(row, key, values)
@@ -92,10 +99,28 @@ func setting(values []model.ColumnValue, key *model.Column) compile.Change {
 
 func (w *writer) update(row mem.Ptr, key *tree.Node, values []model.ColumnValue) error {
 	version, err := w.changeRow(row, key, setting(values, w.model.Keys[0]))
+	if w.dialect.DatesHaveZeroParts && errors.Is(err, fault.ErrInvalidValue) && !isRefusedValue(err) {
+		if rest := w.withoutZeroDates(key, values); len(rest) < len(values) {
+			version, err = w.changeRow(row, key, setting(rest, w.model.Keys[0]))
+		}
+	}
 	if err != nil {
 		return err
 	}
 	return w.advanceVersion(row, version)
+}
+
+// withoutZeroDates leaves out the zero times that the row has already. A strict server refuses to store its own zero date again.
+func (w *writer) withoutZeroDates(key *tree.Node, values []model.ColumnValue) []model.ColumnValue {
+	w.env.Context = engine.OnPrimary(w.env.Context)
+	return slices.DeleteFunc(slices.Clone(values), func(v model.ColumnValue) bool {
+		encoded, err := v.Column.Encode(v.Value)
+		if err != nil || !w.dialect.HasSpellings(encoded) {
+			return false
+		}
+		has, err := w.exists(w.rowQuery(andEqual(key, []*model.Column{v.Column}, []any{v.Value})))
+		return has && err == nil // after an error, the update's own stands
+	})
 }
 
 func (w *writer) delete(row mem.Ptr, key *tree.Node) error {

@@ -16,8 +16,12 @@ import (
 const upsertAttempts = 8
 
 // Upsert inserts each row, or updates the one that has its key, all or none.
-func (r *Run) Upsert(rowType reflect.Type, rows []mem.Ptr) (err error) {
+func (r *Run) Upsert(rowType reflect.Type, rows []mem.Ptr) error {
 	r.use(forUpsert)
+	return r.writingRows(func() error { return r.upsert(rowType, rows) })
+}
+
+func (r *Run) upsert(rowType reflect.Type, rows []mem.Ptr) (err error) {
 	w, err := r.writer(rowType, rows)
 	if err != nil {
 		return err
@@ -117,7 +121,7 @@ func (w *writer) upsertByHand(row newRow, conflict []*model.Column) error {
 	if !w.hasAll(row, conflict) {
 		return w.insertBatch([]newRow{row}, nil)
 	}
-	where, err := w.matching(row.at, conflict)
+	where, err := w.matchingStored(row.at, conflict)
 	if err != nil {
 		return err
 	}

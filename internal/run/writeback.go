@@ -11,6 +11,7 @@ import (
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/scan"
 	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/value"
 	"github.com/sesame-orm/sesame/internal/value/record"
 )
 
@@ -78,10 +79,35 @@ func (w *writer) setInsertID(row newRow, result sql.Result) error {
 		}
 		id, err := result.LastInsertId()
 		if err == nil {
-			err = w.set(row.at, c, id)
+			err = w.set(row.at, c, insertID(c, id))
 		}
 		if err != nil {
 			return fault.Invalid("the row was inserted, but %s cannot take its key: %w", c, err)
+		}
+	}
+	return nil
+}
+
+// insertID undoes the driver's conversion of an unsigned key of 2⁶³ or more.
+func insertID(c *model.Column, id int64) any {
+	if id < 0 && c.Kind == value.Uint {
+		return uint64(id) //nolint:gosec // the bits are kept
+	}
+	return id
+}
+
+// setDrawnKey gives a row the key that was drawn for it, after an insert that has returned nothing.
+func (w *writer) setDrawnKey(row newRow) error {
+	for i, c := range w.model.Columns {
+		if !c.Key || !c.AutoIncrement || row.presence[i] != defaulted {
+			continue
+		}
+		key, err := w.engine.LastKey(w.env.Context, c)
+		if err == nil {
+			err = w.set(row.at, c, key)
+		}
+		if err != nil {
+			return err
 		}
 	}
 	return nil
@@ -94,7 +120,7 @@ func (w *writer) reload(row newRow, by, columns []*model.Column, query func(*tre
 			return fault.Invalid("this database cannot return the key that it generates for %s; set it in the row", c)
 		}
 	}
-	where, err := w.matching(row.at, by)
+	where, err := w.matchingStored(row.at, by)
 	if err != nil {
 		return err
 	}
@@ -107,7 +133,7 @@ func (w *writer) reload(row newRow, by, columns []*model.Column, query func(*tre
 	if err != nil {
 		return err
 	}
-	found, err := w.readBack(&engine.Request{Statement: read.Statement}, []newRow{row}, columns)
+	found, err := w.readBack(&engine.Request{Statement: read.Statement}, []newRow{row}, columns, read.Plan.Cells[len(columns):]...)
 	if err == nil && found == 0 {
 		return w.notFound()
 	}
@@ -115,8 +141,8 @@ func (w *writer) reload(row newRow, by, columns []*model.Column, query func(*tre
 }
 
 // readBack scans the columns that a statement returns into rows, and returns how many rows it had.
-// No scan hook runs, and a Row is replaced whole.
-func (w *writer) readBack(request *engine.Request, rows []newRow, columns []*model.Column) (int, error) {
+// No scan hook runs, and a Row is replaced whole. More is for what the compiler has selected after the columns.
+func (w *writer) readBack(request *engine.Request, rows []newRow, columns []*model.Column, more ...scan.Cell) (int, error) {
 	plan := &scan.Plan{Type: w.rowType, Cells: make([]scan.Cell, len(columns))}
 	for i, c := range columns {
 		if w.isRow() {
@@ -126,6 +152,7 @@ func (w *writer) readBack(request *engine.Request, rows []newRow, columns []*mod
 			plan.Cells[i] = scan.Cell{Name: c.Name, Setter: c.Setter}
 		}
 	}
+	plan.Cells = append(plan.Cells, more...)
 	back := &writeBack{plan: plan, rows: rows}
 	err := w.engine.Query(w.env.Context, request, back)
 	return back.count, err

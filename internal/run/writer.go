@@ -29,6 +29,9 @@ type writer struct {
 	keepZero []*model.Column
 	selected []*model.Column // the only ones to update, if any are named
 	hookDB   bun.IDB         // set when a hook first needs it
+	// findsMovedRow is true if a lone new row needs its key even if a trigger has sent it elsewhere. That takes a transaction.
+	findsMovedRow bool
+	storedForms   map[*model.Column]string // of matchingStored
 }
 
 func (r *Run) writer(rowType reflect.Type, rows []mem.Ptr) (*writer, error) {
@@ -168,6 +171,38 @@ func (w *writer) matching(row mem.Ptr, columns []*model.Column) (*tree.Node, err
 		values = append(values, v)
 	}
 	return andEqual(nil, columns, values), nil
+}
+
+// matchingStored is matching for values that have just been stored, or are about to be. A column may keep less of one than
+// it is given, as a date does of a time. It needs a transaction, so that the column keeps its type.
+func (w *writer) matchingStored(row mem.Ptr, columns []*model.Column) (where *tree.Node, err error) {
+	for _, c := range columns {
+		equal, err := w.matching(row, []*model.Column{c})
+		if err != nil {
+			return nil, err
+		}
+		form, err := w.storedForm(c)
+		if err != nil {
+			return nil, err
+		}
+		encoded, err := c.Encode(equal.Right.Value)
+		if form != "" && encoded != nil && err == nil {
+			stored := &tree.Node{Op: tree.Raw, Text: form, Args: []*tree.Node{tree.ValueNode(encoded)}}
+			equal = &tree.Node{Op: tree.Eq, Left: named(c), Right: stored}
+		}
+		where = tree.Combine(tree.And, where, equal)
+	}
+	return where, nil
+}
+
+func (w *writer) storedForm(c *model.Column) (string, error) {
+	mayBeRounded := c.Kind == value.Time || c.Kind == value.Decimal || c.Kind == value.Float
+	if form, known := w.storedForms[c]; known || !mayBeRounded {
+		return form, nil
+	}
+	sqlType, err := w.engine.AskType(w.env.Context, c)
+	form := w.dialect.StoredForm(sqlType)
+	return form, remember(&w.storedForms, c, form, err)
 }
 
 // rowQuery returns a query on the model for the rows that match, with the chain's lifted filters and nothing else of it.

@@ -95,7 +95,11 @@ func (t *target) Scan(src any) (err error) {
 	if cell.Setter != nil {
 		err = cell.Setter.Set(r.row, src)
 	} else if cell.Decode != nil && src != nil {
-		r.values[cell.Slot], err = cell.Decode(src)
+		var decoded any
+		decoded, err = cell.Decode(src)
+		if decoded != nil { // a second cell for a slot may have nothing to add
+			r.values[cell.Slot] = decoded
+		}
 	}
 	if err != nil {
 		r.err = fmt.Errorf("sesame: read column %s into %s: %w", cell.Name, r.plan.Type, err)

@@ -1,6 +1,7 @@
 package value
 
 import (
+	"encoding/base64"
 	"encoding/hex"
 	"fmt"
 	"strconv"
@@ -34,7 +35,9 @@ func appendArray(b []byte, items []any) []byte {
 			b = hex.AppendEncode(b, x)
 			b = append(b, '"')
 		case time.Time:
-			b = x.UTC().AppendFormat(b, `"2006-01-02 15:04:05.999999-07:00"`)
+			b = strconv.AppendQuote(b, PostgresTime(x))
+		case float64:
+			b = append(b, FloatText(x)...)
 		default:
 			b = append(b, '"')
 			b = append(b, arrayEscapes.Replace(ToText(item))...)
@@ -42,6 +45,28 @@ func appendArray(b []byte, items []any) []byte {
 		}
 	}
 	return append(b, '}')
+}
+
+// FromShownItems undoes what a response does to the items of an array, which encoding/json has read: bytes are in base64.
+func FromShownItems(items []any, element Kind) error {
+	for i, item := range items {
+		switch x := item.(type) {
+		case []any:
+			if err := FromShownItems(x, element); err != nil {
+				return err
+			}
+		case string:
+			if element != Bytes {
+				continue
+			}
+			data, err := base64.StdEncoding.DecodeString(x)
+			if err != nil {
+				return cannotRead(x, "base64")
+			}
+			items[i] = data
+		}
+	}
+	return nil
 }
 
 // ArrayDecoder returns the decoder that reads a PostgreSQL array's text into a []any of the element kind.

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -38,11 +37,6 @@ func Coerce(v any, kind Kind) (any, error) {
 	}
 	return v, nil
 }
-
-var decimalSyntax = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$`)
-
-// IsDecimal reports whether s is a decimal number, such as -12.50, .5 or 1e3.
-func IsDecimal(s string) bool { return decimalSyntax.MatchString(s) }
 
 func coerceText(s string, kind Kind) (any, error) {
 	switch kind {

@@ -9,6 +9,7 @@ import (
 	"net/netip"
 	"reflect"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/uptrace/bun/schema"
@@ -138,8 +139,22 @@ func kindOfShape(t reflect.Type) Kind {
 	}
 }
 
-// kindOfValuer asks the type's zero value what it is stored as.
+var valuerKinds sync.Map // reflect.Type → Kind
+
 func kindOfValuer(t reflect.Type) Kind {
+	if kind, ok := valuerKinds.Load(t); ok {
+		return kind.(Kind)
+	}
+	kind := askValuer(t)
+	valuerKinds.Store(t, kind)
+	return kind
+}
+
+// askValuer finds out what a type is stored as, mostly from its zero value.
+func askValuer(t reflect.Type) Kind {
+	if isDecimalType(t) {
+		return Decimal
+	}
 	stored, err := callValuer(reflect.New(t).Interface().(driver.Valuer))
 	if err != nil || stored == nil {
 		return Other

@@ -18,7 +18,7 @@ import (
 )
 
 func init() {
-	engine.RegisterOpener("postgres", engine.Opener{Connect: connect, Dialect: func() schema.Dialect { return pgdialect.New() }})
+	engine.RegisterOpener("postgres", engine.Opener{Connect: connect, Dialect: func(string) schema.Dialect { return pgdialect.New() }})
 }
 
 func connect(url string, config *engine.Config) (*sql.DB, error) {

@@ -34,7 +34,7 @@ import (
 )
 
 func init() {
-	engine.RegisterOpener("sqlite", engine.Opener{Connect: connect, Dialect: func() schema.Dialect { return sqlitedialect.New() }})
+	engine.RegisterOpener("sqlite", engine.Opener{Connect: connect, Dialect: func(string) schema.Dialect { return sqlitedialect.New() }})
 	drivers.RegisterInterrupt(interruptOnDone)
 }
 

@@ -15,7 +15,7 @@ import (
 )
 
 func init() {
-	engine.RegisterOpener("sqlserver", engine.Opener{Connect: connect, Dialect: func() schema.Dialect { return mssqldialect.New() }})
+	engine.RegisterOpener("sqlserver", engine.Opener{Connect: connect, Dialect: func(string) schema.Dialect { return mssqldialect.New() }})
 }
 
 func connect(url string, _ *engine.Config) (*sql.DB, error) {

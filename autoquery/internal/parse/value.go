@@ -21,6 +21,8 @@ type Type struct {
 	// Go is the type of the struct field, less any pointer or sql.Null wrapper. A catalog's column has none.
 	Go   reflect.Type
 	Enum []string
+	// Unusual is that of a catalog's column: it reads the values that the column may hold and its kind does not.
+	Unusual func(text string) (any, bool)
 }
 
 // TypeOf returns the Type of a struct field that is stored as kind.
@@ -50,6 +52,16 @@ func (t Type) implements(iface reflect.Type) bool {
 // Parse reads one value exactly. It returns the Go type's own value if that reads text or JSON itself, and otherwise
 // a bool, an int64, a uint64, a float32, a float64, a time.Time, a []byte or a string.
 func (t Type) Parse(text string) (any, error) {
+	v, err := t.parseUsual(text)
+	if err != nil && t.Unusual != nil {
+		if unusual, ok := t.Unusual(text); ok {
+			return unusual, nil
+		}
+	}
+	return v, err
+}
+
+func (t Type) parseUsual(text string) (any, error) {
 	if t.ByName() {
 		return t.parseByName(text)
 	}
@@ -72,6 +84,12 @@ func (t Type) Parse(text string) (any, error) {
 		return Time(text)
 	case value.Bytes:
 		return parseBytes(text)
+	case value.JSON:
+		if t.Go != nil || json.Valid([]byte(text)) {
+			return text, nil
+		}
+		quoted, err := json.Marshal(text) // it can only be meant as a JSON string
+		return string(quoted), err
 	case value.UUID:
 		m := uuidSyntax.FindStringSubmatch(strings.TrimSpace(text))
 		if m == nil {

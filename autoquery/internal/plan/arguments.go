@@ -8,6 +8,7 @@ import (
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
 	"github.com/sesame-orm/sesame/internal/names"
+	"github.com/sesame-orm/sesame/internal/value"
 )
 
 // argumentSet collects a request's arguments by their kind, and notes each bad one.
@@ -65,8 +66,10 @@ func (s *argumentSet) add(pair parse.Pair, inRoute bool) error {
 	reserved := view.ReservedName(pair.Name)
 	// A bad value under such a name matters only if the name turns out to be a filter.
 	mayBeUnrelated := declared == nil && reserved == "" && (isTracking(pair.Name) || errors.Is(pair.Err, errObject))
+	isBadText := pair.Err != nil && value.CheckText(pair.Value) != nil
+	mayBeStray := isBadText && declared == nil && reserved == "" && !isRawArgument(pair.Name)
 	switch {
-	case pair.Err != nil && !mayBeUnrelated:
+	case pair.Err != nil && !mayBeUnrelated && !mayBeStray:
 		return pair.Err
 	case reserved != "":
 		pair.Name = reserved
@@ -106,7 +109,7 @@ func (s *argumentSet) addUndeclared(pair parse.Pair) error {
 		return nil
 	case !found:
 		return s.passOverUnknown(s.root.Unknown("argument", pair.Name, s.nearest))
-	case pair.Err != nil:
+	case pair.Err != nil && (pair.Value == "" || !f.mayFindStrays()):
 		return pair.Err
 	}
 	s.root.ForgetDepthError()

@@ -34,6 +34,7 @@ type Change struct {
 	ReadOnly []ReadOnlyValue
 	// CannotReplace is the error to return then. It is for a save that lacks the row's version.
 	CannotReplace error
+	cells         []sentCell
 }
 
 // changePlanner is the work of making a Change.
@@ -43,6 +44,7 @@ type changePlanner struct {
 	// fromRoute is what the route gives a new row, in columns that the form lacks.
 	fromRoute []model.ColumnValue
 	readOnly  []ReadOnlyValue
+	cells     []sentCell
 	problems  Problems
 }
 
@@ -60,8 +62,8 @@ func (p *changePlanner) planValues(fields []body.Field) (Change, error) {
 		return Change{}, err
 	}
 	p.checkRequired()
-	if err := p.problems.err(); err != nil {
-		return Change{}, err
+	if len(p.problems) > 0 {
+		return Change{}, append(cellProblems(p.cells), p.problems...)
 	}
 	args, err := p.fillWriteArgs()
 	if err != nil {
@@ -70,7 +72,8 @@ func (p *changePlanner) planValues(fields []body.Field) (Change, error) {
 	c := p.change()
 	c.Args = args
 	c.ReadOnly = p.readOnly
-	c.CannotCreate = p.readOnlyInNewRow()
+	c.cells = p.cells
+	c.CannotCreate = append(cellProblems(p.cells), p.readOnlyInNewRow()...).err()
 	if p.action == view.Update || p.action == view.Save {
 		c.Omitted, c.CannotReplace = p.omitted()
 	}

@@ -47,6 +47,8 @@ func (f *filter) conditionOn(subject fluent.Expr[any]) (fluent.Cond, error) {
 		return matchText(fluent.TextOf(subject), op, f.formatted(f.items[0]))
 	case op == parse.Between && len(f.items) != 2:
 		return fluent.Cond{}, fmt.Errorf("it takes two values, not %d", len(f.items))
+	case f.isLoose():
+		return f.looseCondition(subject)
 	}
 	values, err := f.values(f.path.Field.Type)
 	if err != nil {

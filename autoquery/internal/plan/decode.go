@@ -46,8 +46,10 @@ func decodeCell(in *view.Input, f body.Field) (any, error) {
 		return string(text), nil
 	case kind == value.Array:
 		var items []any
-		err := unmarshal(jsonOf(f), &items)
-		return items, err
+		if err := unmarshal(jsonOf(f), &items); err != nil {
+			return nil, err
+		}
+		return items, value.FromShownItems(items, in.Column.Element)
 	case kind == value.Other && f.JSON != nil && !f.IsString():
 		// SQLite lets a column of an unknown type hold a number.
 		if n, err := (parse.Type{Kind: value.Int}).Parse(f.Text); err == nil {

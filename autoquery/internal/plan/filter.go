@@ -18,6 +18,9 @@ type filter struct {
 	or       bool
 	inRoute  bool // a variable of the route gave it
 	items    []string
+
+	takesStrays bool
+	strays      []Stray // set by condition
 }
 
 var errEmptyFilter = badRequest(CodeRequired, "a delete takes no empty filter")

@@ -16,7 +16,8 @@ type Read struct {
 
 	// Which rows.
 	Where      []fluent.Cond
-	ByKey      bool // the route names one row
+	Strays     []Stray // of Where
+	ByKey      bool    // the route names one row
 	Order      []SortKey
 	Random     bool // one of the sort keys is the random order
 	NoTieBreak bool
@@ -68,8 +69,9 @@ func NewRead(root view.Scope, options *Options, request Request) (*Read, error) 
 	p.planFields()
 	p.planIncludes()
 	p.checkDistinct()
-	if err := p.problems.err(); err != nil {
-		return nil, err
+	r.Strays = where.strays
+	if len(p.problems) > 0 {
+		return nil, append(r.StrayProblems(), p.problems...) // those are most likely mistakes too
 	}
 	if err := p.checkJoins(); err != nil {
 		return nil, err

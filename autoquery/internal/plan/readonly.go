@@ -60,14 +60,14 @@ func (p *changePlanner) addFixed(in *view.Input, f body.Field) {
 	p.readOnly = append(p.readOnly, readOnly)
 }
 
-func (p *changePlanner) readOnlyInNewRow() error {
+func (p *changePlanner) readOnlyInNewRow() Problems {
 	var problems Problems
 	for _, v := range p.readOnly {
 		if !v.inNewRow {
 			problems.add(v.sent.Name, errReadOnly)
 		}
 	}
-	return problems.err()
+	return problems
 }
 
 // CheckReadOnly refuses each read-only value that is not the row's. It goes by the row as the endpoint answers with it,
@@ -116,5 +116,5 @@ func (v ReadOnlyValue) readsAs(shown any) bool {
 		field.Text = text
 	}
 	current, err := decode(v.input, field)
-	return err == nil && SameValue(v.input.Column, sent, current)
+	return err == nil && v.input.Column.Same(sent, current)
 }

@@ -1,9 +1,6 @@
 package plan
 
 import (
-	"reflect"
-	"time"
-
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/autoquery/internal/parse/body"
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
@@ -60,22 +57,11 @@ func (p *changePlanner) addRouteValue(column *model.Column, text, conflict strin
 		}
 		return nil
 	}
-	if p.isGiven(in) && !SameValue(column, p.given[in], v) {
+	if p.isGiven(in) && !column.Same(p.given[in], v) {
 		p.problems.add(in.Name, badRequest(CodeNotAllowed, "%s", conflict))
 	}
 	if p.action != view.Patch || column.Key { // a patch writes only what the item gives
 		p.given[in] = v
 	}
 	return nil
-}
-
-// SameValue reports whether a column would store two values as the same.
-func SameValue(c *model.Column, a, b any) bool {
-	first, firstErr := c.Encode(a)
-	second, secondErr := c.Encode(b)
-	if at, ok := first.(time.Time); ok {
-		other, ok := second.(time.Time)
-		return ok && at.Truncate(time.Microsecond).Equal(other.Truncate(time.Microsecond))
-	}
-	return firstErr == nil && secondErr == nil && reflect.DeepEqual(first, second)
 }

@@ -60,6 +60,9 @@ func (p *changePlanner) notWritable(name string) error {
 
 func (p *changePlanner) giveField(in *view.Input, f body.Field) error {
 	v, err := decode(in, f)
+	if p.noteCell(in, f, err) {
+		return p.give(in, f.Text) // it is never written: the stored value takes its place, or the change fails
+	}
 	if err != nil {
 		return err
 	}

@@ -11,6 +11,8 @@ type where struct {
 	route []fluent.Cond // from the path, so that no alternative can get around them
 	and   []fluent.Cond
 	or    []fluent.Cond
+
+	strays []Stray
 }
 
 // where parses the values of the set's filters.
@@ -19,7 +21,9 @@ func (s *argumentSet) where() (w where) {
 		if f.isBlank() {
 			continue
 		}
+		f.takesStrays = !s.forDelete && !f.inRoute
 		cond, err := f.condition(s.root.Spec.Model)
+		w.strays = append(w.strays, f.strays...)
 		switch {
 		case err != nil:
 			s.problems.add(f.name, err)

@@ -75,7 +75,7 @@ func (f *Field) setType(t parse.Type) {
 
 func typeOfColumn(c *model.Column) parse.Type {
 	if c.Field == nil {
-		return parse.Type{Kind: c.Kind, Enum: c.Enum}
+		return parse.Type{Kind: c.Kind, Enum: c.Enum, Unusual: c.Unusual}
 	}
 	return parse.TypeOf(c.Type, c.Kind)
 }

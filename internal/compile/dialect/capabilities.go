@@ -31,6 +31,16 @@ type Queries struct {
 	// TimesHaveSpellings is true if one instant may be stored as different texts.
 	TimesHaveSpellings bool
 	Arrays             bool
+	// DatesHaveZeroParts is true if a month or a day may be 0. A driver may read such a date as an earlier one.
+	DatesHaveZeroParts bool
+	// KeysMayBeNull is true if a primary key may be NULL, in any number of rows. Those have a model.Model.RowID.
+	KeysMayBeNull bool
+	// EnumsSortByPosition is true if an ENUM or a SET sorts in its declared order, and compares with text as text.
+	EnumsSortByPosition bool
+	// UsualSortLength is how many bytes of a sort key count unless a query asks for more, up to MostSortLength. 0 is all.
+	UsualSortLength, MostSortLength int
+	// SortsBySelectedOnly is true if, with DISTINCT, ORDER BY cannot compute with what is selected.
+	SortsBySelectedOnly bool
 
 	RowLocks bool
 	// LockSpreadsToJoins is true if a lock may also take the rows of joined tables. It never takes a subquery's.
@@ -94,8 +104,15 @@ type Introspection struct {
 	// NullByDefaultQuery is ColumnsQuery for the columns in which DEFAULT means NULL.
 	// It is worth asking where a large statement takes as long to prepare as to run.
 	NullByDefaultQuery string
-	// CollationQuery is a format of a quoted column and its table. It is needed where the printer asks [Collations].
+	// CollationQuery is a format of a quoted column and its table. It is needed where the printer asks [Facts] for one.
 	CollationQuery string
+	// TypeQuery is a format of a query of one column, and returns its type. It is needed where a driver does not tell that.
+	TypeQuery string
+	// DriverZoneQuery returns a time. It is needed where times have no zone but the one that the driver is set to.
+	DriverZoneQuery string
+	// LastKeyQuery takes a table's quoted name and a column's name, and returns the key that the connection last drew for it.
+	// It is needed where a trigger can send a new row to another table, and the insert then returns nothing.
+	LastKeyQuery string
 }
 
 // ComparesByInstant reports whether values of a kind are compared by the instant that they spell, and not as stored.
@@ -103,8 +120,25 @@ func (d *Dialect) ComparesByInstant(kind value.Kind) bool {
 	return kind == value.Time && d.TimesHaveSpellings
 }
 
-// HasCursorForm reports whether a sort key of this kind must be read as ir.CursorForm for a cursor to find its row again.
-func (d *Dialect) HasCursorForm(kind value.Kind) bool { return d.syntax.cursorForm(kind) != "" }
+// HasCursorForm reports whether a sort key must be read as ir.CursorForm for a cursor to find its row again.
+// The column is nil for a key that is computed.
+func (d *Dialect) HasCursorForm(kind value.Kind, column *model.Column, facts Facts) (bool, error) {
+	if !d.EnumsSortByPosition || kind != value.Text {
+		return d.syntax.cursorForm(kind) != "", nil
+	}
+	if column == nil || !column.TypeIsGuess { // one that is known to be an ENUM is sorted as text
+		return false, nil
+	}
+	sqlType, err := facts.TypeOf(column)
+	return isEnumOrSet(sqlType), err
+}
+
+// HasSpellings reports whether a row may have an encoded value in another form than the one that would be written.
+func (d *Dialect) HasSpellings(encoded any) bool { return d.syntax.hasSpellings(encoded) }
+
+// StoredForm returns raw SQL for what a column of a type makes of the value ?, or "" if it keeps that as it is.
+// The type has its scale in brackets.
+func (d *Dialect) StoredForm(sqlType string) string { return d.syntax.storedForm(sqlType) }
 
 // KeysPerStatement returns how many keys of width columns an include sends in one statement, or 0 for any number.
 func (d *Dialect) KeysPerStatement(width int) int { return d.MostKeyArgs / paddedLength(width) }
@@ -134,12 +168,12 @@ func cannotHold(column *model.Column, f float64) error {
 }
 
 // Comparand encodes a value for comparing with a column.
-func (d *Dialect) Comparand(column *model.Column, v any) (any, error) {
+func (d *Dialect) Comparand(column *model.Column, v any, facts Facts) (any, error) {
 	encoded, err := column.Encode(v)
 	if err != nil {
 		return nil, err
 	}
-	return d.syntax.comparand(column, encoded), nil
+	return d.syntax.comparand(column, encoded, facts)
 }
 
 // Argument returns an encoded value as it is bound.

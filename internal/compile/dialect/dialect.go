@@ -7,6 +7,7 @@ package dialect
 import (
 	"fmt"
 	"sync"
+	"time"
 
 	bundialect "github.com/uptrace/bun/dialect"
 	"github.com/uptrace/bun/dialect/feature"
@@ -30,17 +31,23 @@ type Dialect struct {
 	columnLists sync.Map // *model.Model → the SQL of its ir.AllColumns
 }
 
-// New returns the dialect for one of bun's. With uniformTimes, times that are stored as text all have one spelling.
-func New(of schema.Dialect, uniformTimes bool) (*Dialect, error) {
+// Times is what a session's options say about times.
+type Times struct {
+	Uniform bool // those that are stored as text all have one spelling
+	AsBun   bool // those that are stored with no zone are written in bun's
+}
+
+// New returns the dialect for one of bun's.
+func New(of schema.Dialect, times Times) (*Dialect, error) {
 	var d *Dialect
 	switch of.Name() {
 	case bundialect.SQLite:
-		d = newSQLite(uniformTimes)
+		d = newSQLite(times.Uniform)
 	case bundialect.PG:
 		d = newPostgres()
 	case bundialect.MySQL:
 		// Bun asks the server what it is, and gives only MariaDB this feature.
-		d = newMySQL(of.Features().Has(mariaDBFeature))
+		d = newMySQL(of, of.Features().Has(mariaDBFeature), times.AsBun)
 	case bundialect.MSSQL:
 		d = newSQLServer()
 	default:
@@ -56,8 +63,13 @@ type grammar struct {
 	quote byte
 	// marker stands before a parameter's number. Without one, each parameter is a question mark.
 	marker string
-	// timeLayout is how a time is written in a list that is bound as JSON.
+	// timeLayout is how a time is written in a list that is bound as JSON, unless timeText says it.
 	timeLayout string
+	timeText   func(time.Time) string
+	// exactNumber is a template that reads text as a decimal.
+	exactNumber string
+	// compactJSON is a template that takes the spaces out of JSON, where that is kept as text.
+	compactJSON string
 
 	// parametersKeepTypes: a prepared statement's parameters keep their types when its columns' change. See typecheck.go.
 	parametersKeepTypes bool
@@ -84,8 +96,10 @@ type grammar struct {
 type syntax interface {
 	// storable, comparand and rebindable are behind the methods of [Dialect] with those names.
 	storable(column *model.Column, encoded any) (any, error)
-	comparand(column *model.Column, encoded any) any
+	comparand(column *model.Column, encoded any, facts Facts) (any, error)
 	rebindable(stored any, kind value.Kind) any
+	// storedForm is behind the method of that name too.
+	storedForm(sqlType string) string
 	// argument returns what the driver is given for a value.
 	argument(v any) any
 
@@ -94,6 +108,10 @@ type syntax interface {
 	typed(p *printer, v any, kind value.Kind)
 	stored(p *printer, column *model.Column, v any)
 	cursorValue(p *printer, v any, kind value.Kind)
+	// hasAlready prints the condition that a column has a value in some spelling, for ir.Restored.
+	hasAlready(p *printer, column *ir.Expr, v any)
+	// hasSpellings reports whether there is more than one, so that this is worth asking.
+	hasSpellings(v any) bool
 
 	// comparable prints an expression for comparing and sorting.
 	comparable(p *printer, e *ir.Expr)
@@ -107,6 +125,7 @@ type syntax interface {
 	rightOperand(p *printer, e *ir.Expr)
 
 	compareValue(p *printer, left *ir.Expr, op tree.Op, v any)
+	compareCursor(p *printer, comparison *ir.Expr)
 	match(p *printer, left *ir.Expr, pattern ir.Pattern)
 	in(p *printer, left *ir.Expr, values []any)
 	// inTuples tests several columns at once. The values hold the tuples one after the other.
@@ -114,6 +133,8 @@ type syntax interface {
 	rawIn(p *printer, values []any, negated bool)
 
 	sortKey(p *printer, key ir.SortKey)
+	// selectKeyword starts a query, with what its SortLength asks for.
+	selectKeyword(p *printer, s *ir.Select)
 	page(p *printer, page ir.Page, ordered bool)
 	// lockHint follows the locked table, and lockClause ends the query.
 	lockHint(p *printer, lock tree.Lock)

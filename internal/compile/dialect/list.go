@@ -63,7 +63,11 @@ func (p *printer) appendJSON(b []byte, v any) []byte {
 		return append(b, '"')
 	case time.Time:
 		b = append(b, '"')
-		b = x.UTC().AppendFormat(b, p.timeLayout)
+		if p.timeText != nil {
+			b = append(b, p.timeText(x.UTC())...)
+		} else {
+			b = x.UTC().AppendFormat(b, p.timeLayout)
+		}
 		return append(b, '"')
 	}
 	text, err := json.Marshal(v)

@@ -1,11 +1,14 @@
 package dialect
 
 import (
+	"cmp"
 	"encoding/json"
 	"math"
 	"regexp"
+	"strconv"
 	"strings"
-	"time"
+
+	"github.com/uptrace/bun/schema"
 
 	"github.com/sesame-orm/sesame/internal/compile/ir"
 	"github.com/sesame-orm/sesame/internal/compile/sqltext"
@@ -14,18 +17,23 @@ import (
 	"github.com/sesame-orm/sesame/internal/value"
 )
 
-func newMySQL(mariaDB bool) *Dialect {
+func newMySQL(of schema.Dialect, mariaDB, bunTimes bool) *Dialect {
+	syntax := mysql{mariaDB: mariaDB, bun: of, bunTimes: bunTimes}
 	d := &Dialect{
 		Capabilities: Capabilities{
 			Queries{
 				Lexing: sqltext.Lexing{
 					BackslashEscapes: true, DoubleQuotedText: true, BacktickNames: true, HashComments: true, DashesNeedSpace: true,
 				},
-				MostArgs:           65535,
-				MostKeyArgs:        16384, // each is a parameter
-				RowLocks:           true,
-				LockSpreadsToJoins: true, // MariaDB cannot say which table to lock
-				TupleInQuery:       true,
+				MostArgs:            65535,
+				MostKeyArgs:         16384, // each is a parameter
+				RowLocks:            true,
+				LockSpreadsToJoins:  true, // MariaDB cannot say which table to lock
+				TupleInQuery:        true,
+				DatesHaveZeroParts:  true,
+				EnumsSortByPosition: true,
+				UsualSortLength:     1024,
+				MostSortLength:      8 << 20,
 			},
 			Inserts{RowsPerInsert: usualRowsPerInsert, ReturnsInOrder: true, LastInsertID: true, DefaultKeyword: true},
 			Transactions{
@@ -37,17 +45,19 @@ func newMySQL(mariaDB bool) *Dialect {
 				DatabasePart:  2,
 				WritersQuery: "SELECT CONCAT(id), '' FROM information_schema.processlist WHERE command IN ('Query', 'Execute', 'Killed') " +
 					"AND user = SUBSTRING_INDEX(USER(), '@', 1) AND db <=> DATABASE() AND COALESCE(info, '') NOT LIKE 'SELECT%'",
-				CollationQuery: "SELECT COLLATION(MAX(t.%s)) FROM %s AS t WHERE FALSE",
+				CollationQuery:  "SELECT COLLATION(MAX(t.%s)) FROM %s AS t WHERE FALSE",
+				DriverZoneQuery: "SELECT CAST('2000-01-01' AS DATETIME)",
 			},
 		},
 		grammar: grammar{
-			quote: '`', timeLayout: zonelessTimeLayout,
+			quote: '`', timeText: syntax.bunTime, exactNumber: "CAST(§ AS DECIMAL(65, 30))",
 			groupExprsNeedAggregate: true, boundExprsDiffer: !mariaDB,
 			assignsInOrder: true, deletesAlias: true, emptyValues: true,
 		},
-		syntax: mysql{mariaDB: mariaDB},
+		syntax: syntax,
 	}
 	if mariaDB {
+		d.compactJSON = "IF(JSON_VALID(§), JSON_COMPACT(§), §)"
 		d.simultaneousPrefix = "SET STATEMENT sql_mode = CONCAT(@@sql_mode, ',SIMULTANEOUS_ASSIGNMENT') FOR "
 	}
 	return d
@@ -55,48 +65,57 @@ func newMySQL(mariaDB bool) *Dialect {
 
 type mysql struct {
 	standard
-	mariaDB bool
+	mariaDB  bool
+	bun      schema.Dialect
+	bunTimes bool // times are written as bun does, and not by the driver
 }
 
 // comparand rounds to the precision of a FLOAT column, whose 0.1 is not a double's.
-func (mysql) comparand(column *model.Column, encoded any) any {
-	if f, ok := encoded.(float64); ok && strings.HasPrefix(column.SQLType, "float") && math.Abs(f) <= math.MaxFloat32 {
-		return float64(float32(f))
+func (mysql) comparand(column *model.Column, encoded any, facts Facts) (any, error) {
+	f, isFloat := encoded.(float64)
+	if !isFloat || math.Abs(f) > math.MaxFloat32 || f == float64(float32(f)) {
+		return encoded, nil
 	}
-	return encoded
+	sqlType, err := facts.TypeOf(column)
+	if strings.HasPrefix(sqlType, "float") {
+		return float64(float32(f)), err
+	}
+	return f, err
 }
 
-// argument leaves a time to the driver, which writes it in the zone that it also reads in.
-func (mysql) argument(v any) any {
-	t, isTime := v.(time.Time)
-	switch {
-	case !isTime:
-		return v
-	case t.IsZero():
-		return "0001-01-01 00:00:00" // as bun writes it; the driver would send a zero date, which strict servers refuse
+func (s mysql) storedForm(sqlType string) string {
+	name, scale, _ := strings.Cut(strings.TrimSuffix(sqlType, ")"), "(")
+	switch name {
+	case "datetime", "timestamp":
+		return "CAST(? AS DATETIME(" + cmp.Or(scale, "0") + "))"
+	case "decimal":
+		return "CAST(? AS DECIMAL(65, " + cmp.Or(scale, "0") + "))"
 	}
-	return t.Truncate(time.Microsecond)
+	return s.standard.storedForm(name)
 }
 
 // comparable turns JSON into text in the server's own spelling. MySQL would compare it with a parameter as with a JSON
 // string, and has no order for arrays and objects. A text column may hold what is no JSON. MariaDB's JSON is text already.
 func (s mysql) comparable(p *printer, e *ir.Expr) {
 	switch {
+	case e.Kind == value.Bytes && p.hasType(e.Column, bitType): // it would compare with bytes as with their number
+		p.template(mysqlBytes, e)
 	case s.mariaDB:
-		p.expr(e)
+		p.asValue(e)
 	case e.Kind == value.JSON:
-		p.template("CONVERT(IF(JSON_VALID(§), CAST(CAST(§ AS JSON) AS CHAR), CAST(§ AS CHAR)) USING utf8mb4) COLLATE utf8mb4_bin", e)
+		const text = "CONVERT(§ USING utf8mb4)"
+		p.template("CONVERT(IF(JSON_VALID("+text+"), CAST(CAST("+text+" AS JSON) AS CHAR), "+text+") USING utf8mb4) COLLATE utf8mb4_bin", e)
 	case isSpatial(e):
 		p.template(mysqlBytes, e)
 	default:
-		p.expr(e)
+		p.asValue(e)
 	}
 }
 
-// mysqlBytes is how a spatial value is compared, since MySQL has no order for those either.
+// mysqlBytes is how a spatial value or a vector is compared, since MySQL has no order for those either.
 const mysqlBytes = "CAST(§ AS BINARY)"
 
-var spatialType = regexp.MustCompile(`^(geometry|(multi)?(point|linestring|polygon)|geom(etry)?collection)\b`)
+var spatialType = regexp.MustCompile(`^(geometry|(multi)?(point|linestring|polygon)|geom(etry)?collection|vector)\b`)
 
 func isSpatial(e *ir.Expr) bool {
 	return e.Like != nil && spatialType.MatchString(e.Like.SQLType)
@@ -111,24 +130,21 @@ func (s mysql) typed(p *printer, v any, kind value.Kind) {
 		return
 	}
 	if !isNumberText(v, kind) {
-		p.param(v)
+		s.bind(p, v)
 		return
 	}
-	text := v.(string)
-	_, fraction, _ := strings.Cut(text, ".")
-	if len(text)-len(fraction) > 35 { // too many digits before the point for the other type
-		p.cast(v, "DECIMAL(65, 10)")
-	} else {
-		p.cast(v, "DECIMAL(65, 30)")
-	}
+	p.cast(v, "DECIMAL(65, "+strconv.Itoa(s.scaleFor(v.(string)))+")")
 }
 
-// cursorForm reads a time as text, because the driver returns a zero date and the year 1 alike.
-func (mysql) cursorForm(kind value.Kind) string {
-	if kind == value.Time {
-		return "CAST(§ AS CHAR)"
+// scaleFor returns how many of a DECIMAL's 65 digits must follow the point for it to hold a number.
+func (s mysql) scaleFor(number string) int {
+	const digits, usual, mostOfMariaDB = 65, 30, 38
+	whole, fraction, _ := strings.Cut(strings.TrimLeft(number, "+-"), ".")
+	scale := usual
+	if s.mariaDB && len(fraction) > usual {
+		scale = mostOfMariaDB
 	}
-	return ""
+	return max(0, min(scale, digits-len(whole)))
 }
 
 func (s mysql) function(op tree.Op, argument *ir.Expr) string {
@@ -152,29 +168,24 @@ func (mysql) division(kind value.Kind) string {
 	return " / "
 }
 
-// rightOperand casts the fallback of a time, because a bare parameter would make the result text.
-func (mysql) rightOperand(p *printer, e *ir.Expr) {
-	if e.Op == tree.Coalesce && e.Kind == value.Time && e.Right.Op == ir.Typed {
+// rightOperand casts the fallback of a time, because a bare parameter would make the result text. It binds a float as
+// the decimal that it is written as, or a DECIMAL column beside it would be computed with as a float.
+func (s mysql) rightOperand(p *printer, e *ir.Expr) {
+	f, isFloat := e.Right.Value.(float64)
+	switch {
+	case e.Right.Op != ir.Typed:
+		p.expr(e.Right)
+	case e.Op == tree.Coalesce && e.Kind == value.Time:
 		p.template("CAST(§ AS DATETIME(6))", e.Right)
-	} else {
+	case isFloat && !e.Left.Kind.IsInteger() && fitsDecimal(f):
+		s.typed(p, value.FloatText(f), value.Decimal)
+	default:
 		p.expr(e.Right)
 	}
 }
 
-// sortKey sorts an ENUM or a SET as text, which is how it compares. Keyset pages need the two to agree.
-func (s mysql) sortKey(p *printer, key ir.SortKey) {
-	p.nullsFirstOrLast(key)
-	if isEnumOrSet(key.Expr.Column) {
-		p.template("CONCAT(§)", key.Expr)
-	} else {
-		s.comparable(p, key.Expr)
-	}
-	p.direction(key)
-}
-
-func isEnumOrSet(column *model.Column) bool {
-	return column != nil && (strings.HasPrefix(column.SQLType, "enum") || strings.HasPrefix(column.SQLType, "set"))
-}
+// fitsDecimal reports whether all of a float's digits stand within 30 places of the point.
+func fitsDecimal(f float64) bool { return f == 0 || math.Abs(f) >= 1e-13 && math.Abs(f) < 1e30 }
 
 func (mysql) page(p *printer, page ir.Page, _ bool) {
 	p.limitOffset(page, " LIMIT 18446744073709551615", "")

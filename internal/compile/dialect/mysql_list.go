@@ -1,17 +1,40 @@
 package dialect
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/sesame-orm/sesame/internal/compile/ir"
+	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/value"
 )
 
 // mostListArgs leaves room in a statement for the values that follow a list.
 const mostListArgs = 50_000
 
 func (s mysql) in(p *printer, left *ir.Expr, values []any) {
+	isUnusual := func(v any) bool { return s.isUnusualTime(v, left.Kind) }
+	if left.Kind != value.Time || !slices.ContainsFunc(values, isUnusual) {
+		s.inList(p, left, values)
+		return
+	}
+	p.text("(", sqlFalse)
+	for _, v := range values {
+		if isUnusual(v) {
+			p.text(" OR ")
+			s.compareValue(p, left, tree.Eq, v)
+		}
+	}
+	if usual := slices.DeleteFunc(slices.Clone(values), isUnusual); len(usual) > 0 {
+		p.text(" OR ")
+		s.inList(p, left, usual)
+	}
+	p.text(")")
+}
+
+func (s mysql) inList(p *printer, left *ir.Expr, values []any) {
 	s.comparable(p, left)
 	p.text(" IN (")
 	s.list(p, left, values)
@@ -48,7 +71,7 @@ func (mysql) jsonItem(p *printer, left *ir.Expr, values []any) (item, sqlType st
 		return "v", "DECIMAL(65, 30)"
 	case left.Column != nil:
 		// Items of another collation than the column's would be an error, or be searched one by one.
-		collation, err := p.collations.Collation(left.Column)
+		collation, err := p.facts.Collation(left.Column)
 		p.fail(err)
 		if strings.HasPrefix(collation, "utf8mb4_") && !strings.ContainsAny(collation, " '`") {
 			return "v", text + " CHARACTER SET utf8mb4 COLLATE " + collation

@@ -1,7 +1,6 @@
 package dialect
 
 import (
-	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -17,6 +16,14 @@ import (
 const postgresColumns = "SELECT COALESCE(json_agg(attname), '[]')::text FROM pg_attribute " +
 	"WHERE attrelid = to_regclass($1) AND attnum > 0 AND NOT attisdropped"
 
+// postgresLastKey finds the sequence of an identity, or else the one in the column's default.
+const postgresLastKey = `SELECT currval(COALESCE(pg_get_serial_sequence($1, $2)::regclass, (
+	SELECT s.oid::regclass FROM pg_attribute a
+	JOIN pg_attrdef def ON def.adrelid = a.attrelid AND def.adnum = a.attnum
+	JOIN pg_depend d ON d.classid = 'pg_attrdef'::regclass AND d.objid = def.oid AND d.refclassid = 'pg_class'::regclass
+	JOIN pg_class s ON s.oid = d.refobjid AND s.relkind = 'S'
+	WHERE a.attrelid = to_regclass($1) AND a.attname::text = $2 LIMIT 1)))`
+
 func newPostgres() *Dialect {
 	return &Dialect{
 		Capabilities: Capabilities{
@@ -24,13 +31,14 @@ func newPostgres() *Dialect {
 				Lexing: sqltext.Lexing{
 					EscapeStrings: true, DollarQuotes: true, NestedComments: true, ReturnEndsComment: true, SymbolOperators: true,
 				},
-				MostArgs:           65535,
-				NullsSortLast:      true,
-				Arrays:             true,
-				RowLocks:           true,
-				PageInsideIn:       true,
-				TupleInQuery:       true,
-				WriteReadsOwnTable: true,
+				MostArgs:            65535,
+				NullsSortLast:       true,
+				Arrays:              true,
+				SortsBySelectedOnly: true,
+				RowLocks:            true,
+				PageInsideIn:        true,
+				TupleInQuery:        true,
+				WriteReadsOwnTable:  true,
 			},
 			Inserts{RowsPerInsert: usualRowsPerInsert, ReturnsInOrder: true, DefaultKeyword: true, ConditionalUpsert: true},
 			Transactions{
@@ -46,12 +54,14 @@ func newPostgres() *Dialect {
 					"AND database = (SELECT oid FROM pg_database WHERE datname = current_database()) " +
 					"AND (mode IN ('RowExclusiveLock', 'AccessExclusiveLock') OR NOT granted)",
 				ColumnsQuery: postgresColumns,
+				TypeQuery:    "SELECT pg_typeof((%s))::text",
+				LastKeyQuery: postgresLastKey,
 				NullByDefaultQuery: postgresColumns + " AND NOT atthasdef AND attidentity = '' " +
 					"AND (SELECT typdefault IS NULL FROM pg_type WHERE oid = atttypid) " +
 					"AND (SELECT relkind IN ('r', 'p') FROM pg_class WHERE oid = attrelid)", // a view has its table's defaults
 			},
 		},
-		grammar: grammar{quote: '"', marker: "$", parametersKeepTypes: true},
+		grammar: grammar{quote: '"', marker: "$", exactNumber: "§::numeric", parametersKeepTypes: true},
 		syntax:  postgres{},
 	}
 }
@@ -64,16 +74,23 @@ func (postgres) stored(p *printer, column *model.Column, v any) {
 	if flag, ok := v.(bool); ok {
 		v = strconv.FormatBool(flag)
 	}
-	p.param(v)
+	p.param(asBunInText(p, column, v))
 	if _, isNumber := v.(int64); isNumber && column.HoldsDuration() {
 		p.text("::bigint")
 	}
 }
 
-// argument writes a year before 1 as PostgreSQL reads it. There is no year 0.
+// asBunInText gives a text column a time before the year 1 as bun spells it, and not as PostgreSQL's own types need it.
+func asBunInText(p *printer, column *model.Column, v any) any {
+	if t, ok := v.(time.Time); ok && t.UTC().Year() < 1 && p.hasType(column, textType) {
+		return standard{}.argument(t)
+	}
+	return v
+}
+
 func (s postgres) argument(v any) any {
-	if t, ok := v.(time.Time); ok && t.UTC().Year() < 1 {
-		return fmt.Sprintf("%04d%s BC", 1-t.UTC().Year(), t.UTC().Format(strings.TrimPrefix(bunTimeLayout, "2006")))
+	if t, ok := v.(time.Time); ok {
+		return value.PostgresTime(t)
 	}
 	return s.standard.argument(v)
 }
@@ -120,9 +137,22 @@ func (postgres) cursorValue(p *printer, v any, _ value.Kind) {
 
 // comparable casts JSON, because the json type has no equality or order.
 func (postgres) comparable(p *printer, e *ir.Expr) {
-	p.expr(e)
+	p.asValue(e)
 	if e.Kind == value.JSON {
 		p.text("::jsonb")
+	}
+}
+
+// forEquality is comparable, with a catalog's array counted from 1. A row does not show other bounds.
+func (s postgres) forEquality(p *printer, e *ir.Expr) {
+	isCatalogArray := e.Kind == value.Array && e.Column != nil && e.Column.Field == nil
+	switch {
+	case isCatalogArray && e.Column.Element == value.JSON:
+		p.template("(§::jsonb[])[:]", e)
+	case isCatalogArray && e.Column.Conversion == "":
+		p.template("(§)[:]", e)
+	default:
+		s.comparable(p, e)
 	}
 }
 
@@ -170,7 +200,13 @@ func (postgres) rightOperand(p *printer, e *ir.Expr) {
 }
 
 func (s postgres) compareValue(p *printer, left *ir.Expr, op tree.Op, v any) {
-	s.standard.compareValue(p, left, op, v)
+	if op == tree.Eq || op == tree.Ne {
+		s.forEquality(p, left)
+	} else {
+		s.comparable(p, left)
+	}
+	p.text(symbols[op])
+	s.typed(p, asBunInText(p, left.Like, v), left.Kind)
 	if _, isTime := v.(time.Time); isTime && left.Like != nil && left.Like.SQLType == "date" {
 		p.text("::timestamp") // as a date it would lose its time of day
 	}

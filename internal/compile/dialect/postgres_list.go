@@ -10,7 +10,7 @@ import (
 const longestAnyList = 64
 
 func (s postgres) in(p *printer, left *ir.Expr, values []any) {
-	s.comparable(p, left)
+	s.forEquality(p, left)
 	cast := arrayCast(left, values)
 	// A subquery's array must be given its type, where ANY takes it from the left side.
 	typeIsKnown := cast != "" || left.Column != nil || left.Kind == value.Text

@@ -46,7 +46,7 @@ func (p *printer) condition(e *ir.Expr) {
 	case tree.Match:
 		p.syntax.match(p, e.Left, e.Value.(ir.Pattern))
 	case tree.In:
-		p.syntax.in(p, e.Left, e.Values)
+		p.in(e.Left, e.Values)
 	case ir.InTuples:
 		p.syntax.inTuples(p, e.Args, e.Values)
 	case ir.RawIn, ir.RawNotIn:
@@ -98,15 +98,14 @@ func (p *printer) bracketed(conditions []*ir.Expr, separator string) {
 }
 
 func (p *printer) comparison(e *ir.Expr) {
-	if e.Right.Op == ir.Typed {
-		p.syntax.compareValue(p, e.Left, e.Op, e.Right.Value)
-		return
-	}
-	p.syntax.comparable(p, e.Left)
-	p.text(symbols[e.Op])
-	if e.Right.Op == ir.CursorValue { // it was read in the comparable form
-		p.expr(e.Right)
-	} else {
+	switch e.Right.Op {
+	case ir.Typed:
+		p.compareValue(e.Left, e.Op, e.Right.Value)
+	case ir.CursorValue:
+		p.syntax.compareCursor(p, e)
+	default:
+		p.syntax.comparable(p, e.Left)
+		p.text(symbols[e.Op])
 		p.syntax.comparable(p, e.Right)
 	}
 }

@@ -81,6 +81,8 @@ func (p *printer) operation(e *ir.Expr) {
 	case ir.CursorForm:
 		p.template(p.syntax.cursorForm(e.Left.Kind), e.Left)
 
+	case ir.DefaultValue:
+		p.text("DEFAULT")
 	case ir.Param:
 		p.param(e.Value)
 	case tree.Value:
@@ -89,6 +91,8 @@ func (p *printer) operation(e *ir.Expr) {
 		p.syntax.typed(p, e.Value, e.Kind)
 	case ir.Stored:
 		p.syntax.stored(p, e.Like, e.Value)
+	case ir.Restored:
+		p.restored(e)
 	case ir.CursorValue:
 		p.syntax.cursorValue(p, p.Rebindable(e.Value, e.Kind), e.Kind)
 

@@ -12,7 +12,7 @@ func (p *printer) query(s *ir.Select) {
 	outerGroupExprs, outerNamed := p.groupExprs, p.named
 	p.groupExprs, p.named = nil, nil
 
-	p.text("SELECT ")
+	p.syntax.selectKeyword(p, s)
 	if s.Distinct {
 		p.text("DISTINCT ")
 	}

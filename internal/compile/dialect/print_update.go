@@ -53,6 +53,14 @@ func (p *printer) update(u *ir.Update) {
 	p.outermostWhere(u.Where)
 }
 
+func (p *printer) restored(e *ir.Expr) {
+	p.text("CASE WHEN ")
+	p.syntax.hasAlready(p, e.Left, e.Value)
+	p.template(" THEN § ELSE ", e.Left)
+	p.syntax.stored(p, e.Like, e.Value)
+	p.text(" END")
+}
+
 // readersFirst orders assignments so that a column is assigned only after every other expression that reads it.
 // It reports false if they read one another in a circle, as in a swap.
 func readersFirst(table *ir.Source, set []ir.Assignment) ([]ir.Assignment, bool) {

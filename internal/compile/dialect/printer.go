@@ -21,17 +21,20 @@ type Printed struct {
 	Checked *Checked
 }
 
-// Collations tells the collation of a text column, which a very long list needs on some databases.
-type Collations interface {
+// Facts tells what only the database knows of a column.
+type Facts interface {
+	// Collation is needed for a very long list on some databases.
 	Collation(c *model.Column) (string, error)
+	// TypeOf returns the type in lower case, or "" if it cannot be found out.
+	TypeOf(c *model.Column) (string, error)
 }
 
 // Print returns the SQL of a statement. It leaves the statement as it is.
-func (d *Dialect) Print(statement ir.Statement, collations Collations) (Printed, error) {
+func (d *Dialect) Print(statement ir.Statement, facts Facts) (Printed, error) {
 	p := printers.Get().(*printer)
 	defer p.release()
 	p.Dialect = d
-	p.collations = collations
+	p.facts = facts
 	switch s := statement.(type) {
 	case *ir.Select:
 		p.outermost = s
@@ -66,7 +69,7 @@ func (d *Dialect) Print(statement ir.Statement, collations Collations) (Printed,
 // printer writes one statement from left to right. It keeps its first error and carries on, so its methods return none.
 type printer struct {
 	*Dialect
-	collations Collations
+	facts Facts
 
 	sql     []byte
 	args    []any

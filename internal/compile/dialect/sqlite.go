@@ -21,6 +21,7 @@ func newSQLite(uniformTimes bool) *Dialect {
 				Lexing:             sqltext.Lexing{BacktickNames: true, BracketNames: true},
 				MostArgs:           32766,
 				TimesHaveSpellings: !uniformTimes,
+				KeysMayBeNull:      true,
 				PageInsideIn:       true,
 				TupleInQuery:       true,
 				WriteReadsOwnTable: true,
@@ -35,8 +36,11 @@ func newSQLite(uniformTimes bool) *Dialect {
 			},
 			Introspection{IdentityQuery: "SELECT file, file FROM pragma_database_list WHERE name = 'main'", IdentityIsFile: true},
 		},
-		grammar: grammar{quote: '"', timeLayout: bunTimeLayout},
-		syntax:  sqlite{uniformTimes: uniformTimes},
+		grammar: grammar{
+			quote: '"', timeLayout: bunTimeLayout, exactNumber: "CAST(§ AS NUMERIC)",
+			compactJSON: "CASE WHEN json_valid(§) THEN json(§) ELSE § END",
+		},
+		syntax: sqlite{uniformTimes: uniformTimes},
 	}
 }
 
@@ -76,7 +80,20 @@ func (sqlite) stored(p *printer, column *model.Column, v any) {
 	if t, ok := v.(time.Time); ok && isCatalogDate && t.Equal(t.Truncate(24*time.Hour)) {
 		v = t.UTC().Format(time.DateOnly)
 	}
+	if whole := wholeFloat(column, v); whole != nil {
+		v = whole
+	}
 	p.param(v)
+}
+
+// wholeFloat returns a struct's float without a fraction as an integer, and otherwise nil.
+// That is how bun writes it, and a text column keeps the difference.
+func wholeFloat(column *model.Column, v any) any {
+	f, isFloat := v.(float64)
+	if !isFloat || column == nil || column.Field == nil || f != math.Trunc(f) || math.Abs(f) > 1<<53 {
+		return nil
+	}
+	return int64(f)
 }
 
 func (sqlite) cursorValue(p *printer, v any, _ value.Kind) { p.param(v) }
@@ -85,7 +102,7 @@ func (s sqlite) comparable(p *printer, e *ir.Expr) {
 	if s.byInstant(e.Kind) {
 		p.template(sqliteInstant, e)
 	} else {
-		p.expr(e)
+		p.asValue(e)
 	}
 }
 
@@ -123,6 +140,11 @@ func (s sqlite) compareValue(p *printer, left *ir.Expr, op tree.Op, v any) {
 	switch number := untypedNumber(left, v); {
 	case s.byInstant(left.Kind):
 		s.compareInstant(p, left, op, v)
+	case (op == tree.Eq || op == tree.Ne) && isTooLongForFloat(v) && p.isDecimalInText(left):
+		p.template("§"+symbols[op], left)
+		p.param(v)
+	case op == tree.Eq && wholeFloat(left.Column, v) != nil:
+		s.in(p, left, []any{v})
 	case number == nil:
 		s.standard.compareValue(p, left, op, v)
 	case op == tree.Eq: // as a list of the text and the number, which an index can serve
@@ -134,6 +156,13 @@ func (s sqlite) compareValue(p *printer, left *ir.Expr, op tree.Op, v any) {
 		p.param(number)
 		p.text(" END")
 	}
+}
+
+// isTooLongForFloat reports whether v is a decimal whose last digits SQLite's numbers would not tell apart.
+func isTooLongForFloat(v any) bool {
+	const exactDigits = 15
+	text, _ := v.(string)
+	return len(text) > exactDigits
 }
 
 // untypedNumber returns the number that text spells, if it is compared with a column of no known type, such as

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/sesame-orm/sesame/internal/compile/ir"
-	"github.com/sesame-orm/sesame/internal/tree"
 	"github.com/sesame-orm/sesame/internal/value"
 )
 
@@ -16,20 +15,48 @@ func (s sqlite) in(p *printer, left *ir.Expr, values []any) {
 		if number := untypedNumber(left, v); number != nil {
 			values = append(values, number)
 		}
+		if whole := wholeFloat(left.Column, v); whole != nil {
+			values = append(values, whole)
+		}
 	}
-	if !s.byInstant(left.Kind) || !allAre[time.Time](values) {
+	if s.byInstant(left.Kind) {
+		s.inInstants(p, left, values)
+	} else {
 		s.inList(p, left, values)
-		return
 	}
-	byTime := func(a, b any) int { return a.(time.Time).Compare(b.(time.Time)) }
+}
+
+// inInstants compares times by their instants, and anything else as it is stored.
+func (s sqlite) inInstants(p *printer, left *ir.Expr, values []any) {
+	var times, others []any
+	for _, v := range values {
+		if _, isTime := v.(time.Time); isTime {
+			times = append(times, v)
+		} else {
+			others = append(others, v)
+		}
+	}
 	p.text("(")
-	s.dayBounds(p, left, tree.Gte, slices.MinFunc(values, byTime).(time.Time))
-	s.dayBounds(p, left, tree.Lte, slices.MaxFunc(values, byTime).(time.Time))
-	s.inList(p, left, values)
+	if len(times) > 0 {
+		byTime := func(a, b any) int { return a.(time.Time).Compare(b.(time.Time)) }
+		s.dayBounds(p, left, slices.MinFunc(times, byTime).(time.Time), slices.MaxFunc(times, byTime).(time.Time))
+		s.inList(p, left, times)
+	}
+	if len(others) > 0 {
+		p.separate(len(times), " OR ")
+		p.expr(left)
+		s.rawIn(p, others, false)
+	}
 	p.text(")")
 }
 
 func (s sqlite) inList(p *printer, left *ir.Expr, values []any) {
+	if slices.ContainsFunc(values, isTooLongForFloat) && p.isDecimalInText(left) {
+		p.template("§ IN (", left)
+		s.list(p, values, value.Text)
+		p.text(")")
+		return
+	}
 	s.comparable(p, left)
 	p.text(" IN (")
 	s.list(p, s.instants(left, values), left.Kind)

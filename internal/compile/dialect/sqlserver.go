@@ -14,11 +14,12 @@ func newSQLServer() *Dialect {
 	return &Dialect{
 		Capabilities: Capabilities{
 			Queries{
-				Lexing:             sqltext.Lexing{BacktickNames: true, BracketNames: true, NestedComments: true, DollarAmounts: true},
-				MostArgs:           2098, // 2,100 less the two that the driver's sp_executesql call takes
-				RowLocks:           true,
-				PageInsideIn:       true,
-				WriteReadsOwnTable: true,
+				Lexing:              sqltext.Lexing{BacktickNames: true, BracketNames: true, NestedComments: true, DollarAmounts: true},
+				MostArgs:            2098, // 2,100 less the two that the driver's sp_executesql call takes
+				RowLocks:            true,
+				PageInsideIn:        true,
+				SortsBySelectedOnly: true,
+				WriteReadsOwnTable:  true,
 			},
 			Inserts{RowsPerInsert: usualRowsPerInsert, DefaultKeyword: true},
 			Transactions{
@@ -28,7 +29,7 @@ func newSQLServer() *Dialect {
 			Introspection{IdentityQuery: "SELECT DB_NAME(), CONCAT(@@SERVERNAME, ' ', USER_NAME(), ' ', SCHEMA_NAME())", DatabasePart: 3},
 		},
 		grammar: grammar{
-			quote: '"', marker: "@p", timeLayout: zonelessTimeLayout,
+			quote: '"', marker: "@p", timeLayout: zonelessTimeLayout, exactNumber: "CAST(§ AS DECIMAL(38, 18))",
 			updatesAlias: true, deletesAlias: true, outputClause: true, identityInsert: true,
 		},
 		syntax: sqlServer{},
@@ -87,7 +88,7 @@ func (sqlServer) match(p *printer, left *ir.Expr, pattern ir.Pattern) {
 
 func (sqlServer) sortKey(p *printer, key ir.SortKey) {
 	p.nullsFirstOrLast(key)
-	p.expr(key.Expr)
+	p.asValue(key.Expr)
 	p.direction(key)
 }
 

@@ -28,7 +28,20 @@ const (
 
 func (standard) storable(_ *model.Column, encoded any) (any, error) { return encoded, nil }
 
-func (standard) comparand(_ *model.Column, encoded any) any { return encoded }
+func (standard) comparand(_ *model.Column, encoded any, _ Facts) (any, error) { return encoded, nil }
+
+func (standard) storedForm(sqlType string) string {
+	if sqlType == "date" {
+		return "CAST(? AS DATE)"
+	}
+	return ""
+}
+
+func (standard) hasSpellings(any) bool { return false }
+
+func (standard) hasAlready(p *printer, column *ir.Expr, v any) {
+	p.syntax.compareValue(p, column, tree.Eq, v)
+}
 
 func (standard) rebindable(stored any, kind value.Kind) any {
 	if _, isBytes := stored.([]byte); isBytes && kind == value.Bytes {
@@ -59,7 +72,7 @@ func (standard) stored(p *printer, _ *model.Column, v any) { p.param(v) }
 
 func (standard) cursorValue(p *printer, v any, kind value.Kind) { p.syntax.typed(p, v, kind) }
 
-func (standard) comparable(p *printer, e *ir.Expr) { p.expr(e) }
+func (standard) comparable(p *printer, e *ir.Expr) { p.asValue(e) }
 
 func (standard) cursorForm(value.Kind) string { return "" }
 
@@ -85,6 +98,13 @@ func (standard) compareValue(p *printer, left *ir.Expr, op tree.Op, v any) {
 	p.syntax.typed(p, v, left.Kind)
 }
 
+// compareCursor prints the right side as it is, since that was read in the comparable form.
+func (standard) compareCursor(p *printer, e *ir.Expr) {
+	p.syntax.comparable(p, e.Left)
+	p.text(symbols[e.Op])
+	p.expr(e.Right)
+}
+
 var nullsClauses = [...]string{tree.NullsDefault: "", tree.NullsFirst: " NULLS FIRST", tree.NullsLast: " NULLS LAST"}
 
 func (standard) sortKey(p *printer, key ir.SortKey) {
@@ -93,14 +113,16 @@ func (standard) sortKey(p *printer, key ir.SortKey) {
 	p.text(nullsClauses[key.Nulls])
 }
 
+func (standard) selectKeyword(p *printer, _ *ir.Select) { p.text("SELECT ") }
+
 func (standard) lockHint(*printer, tree.Lock) {}
 
 func (standard) lockClause(*printer, tree.Lock, *ir.Source) {}
 
 // isNumberText reports whether v is an exact number that is held as text.
 func isNumberText(v any, kind value.Kind) bool {
-	_, isText := v.(string)
-	return isText && kind.IsNumber()
+	text, isText := v.(string)
+	return isText && kind.IsNumber() && value.IsDecimal(text)
 }
 
 // isBoundAsNumberText is isNumberText for the argument that the standard syntax makes of v.

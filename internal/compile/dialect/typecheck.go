@@ -65,7 +65,16 @@ func textMayBeCut(argument any) bool {
 	}
 	startsAsData := strings.IndexByte("0123456789+-.{[", text[0]) >= 0
 	endsInSpace := text[len(text)-1] == ' ' || text[0] == '{' && strings.Contains(text, ` "`)
-	return startsAsData && strings.ContainsAny(text, ".:") || endsInSpace
+	return startsAsData && strings.ContainsAny(text, ".:") || endsInSpace || mayBeRespelled(text)
+}
+
+// mayBeRespelled reports whether a number or a date would take text, or a list of it, and give back another: "007" as "7".
+// A list of integers has no quotes.
+func mayBeRespelled(text string) bool {
+	if text[0] == '{' {
+		return len(text) > 2 && text[1] == '"'
+	}
+	return looksLikeNumberOrTime(text)
 }
 
 // isWorthChecking passes over integers and booleans, whose parameters are cast or refuse what they cannot hold.

@@ -60,10 +60,12 @@ const (
 	CursorForm                                       // Left in the form in which a cursor keeps it
 	RowNumber                                        // Over
 
-	Param       // Value, bound as it is
-	Typed       // Value, compared or computed with an expression of type Kind
-	Stored      // Value, to be stored in the column Like
-	CursorValue // Value, as the driver returned it for the CursorForm of an expression of type Kind
+	DefaultValue // the default of the column that it is assigned to
+	Param        // Value, bound as it is
+	Typed        // Value, compared or computed with an expression of type Kind
+	Stored       // Value, to be stored in the column Like
+	Restored     // as Stored, for a row that may have that value already in the column Left, and then keeps its spelling
+	CursorValue  // Value, as the driver returned it for the CursorForm of an expression of type Kind
 
 	IsNotNull // Left
 	IsNotTrue // Left, a condition
@@ -76,6 +78,11 @@ const (
 // HasUnknownType reports whether e has the type of a catalog's column that Sesame knows nothing about.
 func (e *Expr) HasUnknownType() bool {
 	return e.Kind == value.Other && e.Like != nil && e.Like.Field == nil
+}
+
+// IsDecimalField reports whether e reads the column of a struct's decimal field. Bun makes that a VARCHAR.
+func (e *Expr) IsDecimalField() bool {
+	return e.Kind == value.Decimal && e.Column != nil && e.Column.Field != nil
 }
 
 // Window is the OVER clause of a window function.

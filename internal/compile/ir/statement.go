@@ -49,6 +49,8 @@ type Select struct {
 	Order    []SortKey
 	Page     Page
 	Lock     tree.Lock // on the rows of From
+	// SortLength is how many bytes of each sort key count, where that must be more than usual. Only for the outermost query.
+	SortLength int
 }
 
 // Item is one entry of a SELECT list.

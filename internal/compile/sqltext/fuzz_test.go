@@ -25,7 +25,7 @@ func FuzzParameters(f *testing.F) {
 	}
 	var lexings []sqltext.Lexing
 	for _, of := range []schema.Dialect{sqlitedialect.New(), pgdialect.New(), mysqldialect.New(), mssqldialect.New()} {
-		d, err := dialect.New(of, false)
+		d, err := dialect.New(of, dialect.Times{})
 		require.NoError(f, err)
 		lexings = append(lexings, d.Lexing)
 	}

@@ -100,6 +100,7 @@ func (b *borrowed) withStatement(ctx context.Context, c *Call, use func(driver.S
 	c.reused = kept && !c.OneShot && (!b.inTx || stmt.changes == changes)
 	if c.reused {
 		err := use(stmt.Stmt)
+		c.TableChanged = c.TableChanged || err != nil && tableHasChanged(err, true)
 		if err == nil || b.inTx || !isOutdated(err, true) {
 			return err
 		}

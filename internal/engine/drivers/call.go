@@ -14,12 +14,16 @@ type Call struct {
 	Args []any
 	// OneShot is true for SQL that is not worth keeping prepared.
 	OneShot bool
+	// Checked is true for SQL with the compiler's check of its columns' types.
+	Checked bool
 	// Script is true for SQL that may be several statements, so is sent as it is.
 	Script   bool
 	Consumer scan.Consumer // nil for a statement without rows
 
 	Result sql.Result // without a consumer
 	Rows   int        // that the consumer took
+	// TableChanged is true if the statement was prepared for an older table, whether or not it then worked.
+	TableChanged bool
 	// ConsumerErr is kept apart from the database's errors, which are classified and may be retried.
 	ConsumerErr error
 

@@ -36,3 +36,9 @@ func isOutOfStatements(err error) bool {
 	number, _ := mysqlNumber(err)
 	return number == 1461
 }
+
+// IsOutOfSortMemory reports whether MySQL's sort_buffer_size is too small for the rows of a query.
+func IsOutOfSortMemory(err error) bool {
+	number, _ := mysqlNumber(err)
+	return number == 1038
+}

@@ -61,5 +61,9 @@ func isUnreadableParameter(err error, state string) bool {
 	if class := state[:2]; class != "42" && class != "0A" && class != "54" {
 		return false
 	}
+	return isAboutParameter(err)
+}
+
+func isAboutParameter(err error) bool {
 	return strings.Contains(postgresField(err, 'W'), "unnamed portal parameter $")
 }

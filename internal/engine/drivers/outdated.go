@@ -5,8 +5,8 @@ import (
 	"strings"
 )
 
-// This file tells when PostgreSQL refuses a statement because it was prepared for an older table.
-// The other databases prepare again by themselves.
+// This file tells when a statement is refused because it was prepared for an older table. That is mostly PostgreSQL:
+// the other databases prepare again by themselves.
 
 // outdatedError is the error of a statement in a transaction, which may work in the next one.
 type outdatedError struct {
@@ -41,7 +41,7 @@ func isCertainlyOutdated(err error) bool {
 func tableHasChanged(err error, proven bool) bool {
 	switch sqlState(err) {
 	case "0A000": // the result's type has changed
-		return routineOf(err) == "RevalidateCachedQuery"
+		return postgresField(err, 'R') == "RevalidateCachedQuery" // the routine, which is the same in every language
 	case "08P01": // the number of columns is not the one that pgx has described
 		return strings.Contains(err.Error(), "result formats")
 	case "42883", "42804", "42846": // a parameter's type no longer fits its column
@@ -54,17 +54,13 @@ func tableHasChanged(err error, proven bool) bool {
 func isOutdated(err error, proven bool) bool {
 	state := sqlState(err)
 	wasDeallocated := state == "26000"
-	refusesValue := strings.HasPrefix(state, "22")
-	return tableHasChanged(err, proven) || wasDeallocated || refusesValue && proven
+	refusesValue := strings.HasPrefix(state, "22") || isAboutParameter(err)
+	number, _ := mysqlNumber(err)
+	isBinaryForJSON := number == 3144 // MySQL has kept a parameter's older type
+	return tableHasChanged(err, proven) || wasDeallocated || (refusesValue || isBinaryForJSON) && proven
 }
 
-// routineOf returns the name of the server's function that raised an error, which is the same in every language.
-func routineOf(err error) string {
-	if pgdriver, ok := errors.AsType[pgdriverError](err); ok {
-		return pgdriver.Field('R')
-	}
-	if field := errorField(err, "PgError", "Routine"); field.IsValid() {
-		return field.String()
-	}
-	return ""
+// failsTypeCheck reports whether the server has found two arrays to be of different types.
+func failsTypeCheck(err error) bool {
+	return err != nil && sqlState(err) == "42883" && strings.Contains(err.Error(), "[] = ")
 }

@@ -25,12 +25,14 @@ type pgxPool struct {
 	// unnamed is the one that has it describe a statement and keep nothing, or nil.
 	unnamed any
 
-	revisions atomic.Int64
 	// revisionOfAll is the one that a statement starts with.
 	revisionOfAll atomic.Int64
 
 	destination scan.Destination
 }
+
+// revisions is not a pool's own, because several sessions may share connections.
+var revisions atomic.Int64
 
 func newPgxPool(db *sql.DB, statements int) Pool {
 	return &pgxPool{
@@ -43,7 +45,9 @@ func newPgxPool(db *sql.DB, statements int) Pool {
 func (p *pgxPool) Run(ctx context.Context, c *Call) error {
 	c.destination = p.destination
 	proven, err := p.runOn(ctx, c, p.db)
-	if err != nil && isOutdated(err, proven) && c.MayRepeat(ctx) {
+	// Pgx forgets a statement that has failed, so this also mends one that the pool does not know to have worked.
+	mayBeOutdated := err != nil && (isOutdated(err, proven) || isAboutParameter(err))
+	if mayBeOutdated && c.MayRepeat(ctx) {
 		_, err = p.runOn(ctx, c, p.db)
 	}
 	return err
@@ -65,7 +69,8 @@ func (p *pgxPool) runOn(ctx context.Context, c *Call, conn connection) (proven b
 	switch {
 	case err == nil:
 	case tableHasChanged(err, proven):
-		p.revisionOfAll.Store(p.revisions.Add(1))
+		c.TableChanged = true
+		p.revisionOfAll.Store(revisions.Add(1))
 		p.statements.forgetAll()
 	case isOutdated(err, proven):
 		p.revise(c.SQL, false)
@@ -83,7 +88,7 @@ func (p *pgxPool) runOnce(ctx context.Context, c *Call, conn connection) error {
 		c.Args = append([]any{p.undescribed}, c.Args...)
 		return c.direct(ctx, conn, c.SQL)
 	case p.unprepared:
-		return c.direct(ctx, conn, withRevision(c.SQL, p.revisions.Add(1)))
+		return c.direct(ctx, conn, withRevision(c.SQL, revisions.Add(1)))
 	case p.unnamed != nil: // closing a statement would wait up to 5 seconds, whatever the context
 		c.Args = append([]any{p.unnamed}, c.Args...)
 		return c.direct(ctx, conn, c.SQL)
@@ -100,11 +105,12 @@ func (p *pgxPool) runKept(ctx context.Context, c *Call, conn connection) (proven
 	defer s.release()
 	c.Args = numbersAsText(c.Args, s.integersAsText)
 	err = c.direct(ctx, conn, s.sql)
-	return s.ran(err), err
+	// Pgx may know a statement that this pool has forgotten, or that another session has run.
+	return s.ran(err) || c.Checked && failsTypeCheck(err), err
 }
 
 func (p *pgxPool) revise(query string, integersAsText bool) {
-	s := &statement{sql: withRevision(query, p.revisions.Add(1)), integersAsText: integersAsText}
+	s := &statement{sql: withRevision(query, revisions.Add(1)), integersAsText: integersAsText}
 	p.statements.put(query, s)
 	s.release()
 }

@@ -103,6 +103,7 @@ func checkColumns(t *testing.T, c *catalog.Catalog, kind string) {
 		assert.True(t, table(t, c, "extremes").Keys[0].AutoIncrement)
 	case testdb.MySQL:
 		kinds["huge"], kinds["bit1"], kinds["bits"] = value.Uint, value.Bool, value.Uint
+		kinds["shape"] = value.Bytes
 		assert.Equal(t, []string{"sad", "ok", "Happy", "it's"}, m.Column("mood").Enum)
 	default:
 		assert.False(t, table(t, c, "no rowid").Keys[0].AutoIncrement)

@@ -211,7 +211,7 @@ func sameSet(a, b []*model.Column) bool { return containsAll(a, b) && containsAl
 
 // decodeReal reads a 32-bit float that the driver has widened, as 0.1 and not as 0.10000000149011612.
 func decodeReal(src any) (any, error) {
-	if f, ok := src.(float64); ok {
+	if f, ok := src.(float64); ok && f == float64(float32(f)) { // else the column has become a double
 		src = float32(f)
 	}
 	return value.Float.Decoder()(src)

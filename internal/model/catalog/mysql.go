@@ -45,6 +45,9 @@ var mysqlKinds = map[string]value.Kind{
 	"tinytext": value.Text, "text": value.Text, "mediumtext": value.Text, "longtext": value.Text,
 	"binary": value.Bytes, "varbinary": value.Bytes,
 	"tinyblob": value.Bytes, "blob": value.Bytes, "mediumblob": value.Bytes, "longblob": value.Bytes,
+	"geometry": value.Bytes, "point": value.Bytes, "linestring": value.Bytes, "polygon": value.Bytes, "vector": value.Bytes,
+	"multipoint": value.Bytes, "multilinestring": value.Bytes, "multipolygon": value.Bytes,
+	"geometrycollection": value.Bytes, "geomcollection": value.Bytes,
 	"date": value.Time, "datetime": value.Time, "timestamp": value.Time, "json": value.JSON, "uuid": value.UUID,
 }
 
@@ -95,8 +98,13 @@ func readMySQLColumns(ctx context.Context, db Querier, d *draft) error {
 		}
 		c.Kind = mysqlKinds[base]
 		switch {
-		case c.SQLType == "tinyint(1)", c.SQLType == "bit(1)":
+		case c.SQLType == "tinyint(1)":
 			c.Kind = value.Bool
+			c.Unusual = mysqlFlag
+		case c.SQLType == "bit(1)":
+			c.Kind = value.Bool
+		case c.Kind == value.Time:
+			c.Unusual = mysqlTime
 		case base == "enum":
 			c.Enum = enumLabels(read.SQLType)
 		case c.Kind == value.Int && strings.Contains(c.SQLType, "unsigned"):

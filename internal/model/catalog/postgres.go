@@ -7,12 +7,14 @@ import (
 	"github.com/sesame-orm/sesame/internal/value"
 )
 
+// A type has an order if it can be sorted, and its < is on the search path.
 const postgresTypes = `
 SELECT oid::int8, typname::text, typtype = 'd', typnotnull, typdefaultbin IS NOT NULL,
 	format_type(typbasetype, typtypmod), typtype = 'e', typcategory = 'A' AND typlen = -1 AND typname LIKE '\_%' AND typdelim = ',',
 	(CASE typtype WHEN 'd' THEN typbasetype ELSE typelem END)::int8,
 	typtype IN ('e', 'r', 'm') OR typname IN ('varchar', 'cidr') OR oid IN (
-		SELECT opcintype FROM pg_catalog.pg_opclass WHERE opcdefault AND opcmethod = (SELECT oid FROM pg_catalog.pg_am WHERE amname = 'btree'))
+		SELECT opcintype FROM pg_catalog.pg_opclass WHERE opcdefault AND opcmethod = (SELECT oid FROM pg_catalog.pg_am WHERE amname = 'btree')
+		INTERSECT SELECT oprleft FROM pg_catalog.pg_operator WHERE oprname = '<' AND oprleft = oprright AND pg_operator_is_visible(oid))
 FROM pg_catalog.pg_type WHERE typtype <> 'c'`
 
 const postgresEnums = `SELECT enumtypid::int8, enumlabel::text FROM pg_catalog.pg_enum ORDER BY enumsortorder`
@@ -63,6 +65,8 @@ var postgresKinds = map[string]value.Kind{
 	"uuid": value.UUID, "date": value.Time, "timestamp": value.Time, "timestamptz": value.Time,
 	"bytea": value.Bytes, "json": value.JSON, "jsonb": value.JSON,
 }
+
+var postgresUnusual = map[value.Kind]func(string) (any, bool){value.Float: postgresNumber, value.Decimal: postgresNumber, value.Time: postgresTime}
 
 type postgresType struct {
 	name                string
@@ -136,6 +140,7 @@ func describePostgres(c *model.Column, types map[int64]postgresType, oid int64, 
 	}
 	c.Kind = t.kind()
 	c.Enum = t.labels
+	c.Unusual = postgresUnusual[c.Kind]
 	if t.array {
 		t = types[t.inner]
 		for t.domain {

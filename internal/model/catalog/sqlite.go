@@ -87,6 +87,11 @@ func readSQLiteColumns(ctx context.Context, db Querier, d *draft, types map[stri
 		c.SQLType = strings.ToLower(c.SQLType)
 		c.Kind = sqliteKind(c.SQLType)
 		c.NotNull = c.NotNull || c.AutoIncrement
+		c.Loose = !c.AutoIncrement
+		c.Unusual = nil
+		if c.Kind == value.Float || c.Kind == value.Decimal {
+			c.Unusual = sqliteNumber
+		}
 		if tableType == "view" && c.SQLType == "blob" {
 			c.Kind = value.Other // a view calls any column without an affinity a blob
 		}

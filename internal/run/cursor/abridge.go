@@ -42,7 +42,7 @@ func Restore(p compile.Position, row []any) *compile.Position {
 		if !ok {
 			continue
 		}
-		if abridged.Digest != digestOf(textOf(row[i])) {
+		if i >= len(row) || abridged.Digest != digestOf(textOf(row[i])) {
 			return nil
 		}
 		p.Values[i] = row[i]

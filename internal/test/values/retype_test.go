@@ -3,6 +3,7 @@ package values
 import (
 	"context"
 	"crypto/rand"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"strings"
@@ -49,6 +50,8 @@ func TestAColumnChangesTypeUnderARunningSession(t *testing.T) {
 		retype(t, r, retyping[time.Time]{[2]string{"date", "timestamptz"}, [2]string{"date", "datetime"}, midnight, morning})
 		retype(t, r, retyping[time.Time]{[2]string{"timestamp", "timestamptz"}, [2]string{"datetime", "timestamp"}, midnight, morning})
 		retype(t, r, retyping[string]{[2]string{"integer", "text"}, [2]string{"integer", "text"}, "7", "seven"})
+		retype(t, r, retyping[string]{[2]string{"integer", "text"}, [2]string{"integer", "text"}, "7", "007"})
+		retype(t, r, retyping[string]{[2]string{"date", "text"}, [2]string{"date", "text"}, "2024-01-31", "20240131"})
 		retype(t, r, retyping[string]{[2]string{"real", "numeric"}, [2]string{"float", "decimal(20,12)"}, "0.5", "0.123456789012"})
 		retype(t, r, retyping[string]{[2]string{"char(2)", "text"}, [2]string{"char(2)", "text"}, "ab", "c "})
 	})
@@ -145,7 +148,7 @@ func retype[V any](t *testing.T, r retyper, change retyping[V]) {
 		for name, use := range usesOf[V]() {
 			for where, setting := range settings {
 				if r.db.Kind == testdb.MySQL && where != "alone" {
-					continue // it prepares again by itself, and changes a table slowly
+					continue // no error fails its transactions, and it changes a table slowly
 				}
 				for _, step := range []struct {
 					sqlType string
@@ -231,4 +234,35 @@ func TestTheCheckOfTypesNeedsNoPrivilegeAndSuitsRules(t *testing.T) {
 	require.NoError(t, err)
 	require.Len(t, stored, 2)
 	require.True(t, stored[0].Equal(midnight) && stored[1].Equal(morning), stored)
+}
+
+func TestATableWithNoStructFollowsItsColumnsType(t *testing.T) {
+	testdb.EachDriver(t, func(t *testing.T, db *testdb.DB) {
+		alter := map[string]string{testdb.Postgres: "ALTER TABLE cells ALTER v TYPE ", testdb.MySQL: "ALTER TABLE cells MODIFY v "}[db.Kind]
+		if alter == "" {
+			t.Skip("the database cannot change a column's type in place")
+		}
+		table := cells(db.Session())
+		for name, write := range map[string]func(context.Context, *fluent.Row) error{
+			"Upsert":    func(ctx context.Context, row *fluent.Row) error { return table.Upsert(ctx, row) },
+			"UpdateRow": func(ctx context.Context, row *fluent.Row) error { return table.UpdateRow(ctx, row) },
+			"Update": func(ctx context.Context, row *fluent.Row) error {
+				return exactlyOne(table.AllRows().Update(ctx, fluent.Named("v").Set(row.Get("v"))))
+			},
+		} {
+			createCells(db, "integer")
+			db.Exec("INSERT INTO cells VALUES (1, 0)")
+			_, err := table.WhereNull("missing").Get(t.Context()) // has the catalog read again
+			require.ErrorIs(t, err, fluent.ErrInvalidQuery)
+			var row fluent.Row
+			row.Set("id", 1)
+			row.Set("v", 19.99)
+			require.ErrorIs(t, write(t.Context(), &row), session.ErrInvalidValue, name)
+			db.Exec(alter + "decimal(9,2)")
+			require.NoError(t, write(t.Context(), &row), name)
+			stored, err := table.WhereOp("v", "=", 19.99).Single(t.Context())
+			require.NoError(t, err, name)
+			require.Equal(t, json.Number("19.99"), stored.Get("v"), name)
+		}
+	})
 }

@@ -15,19 +15,41 @@ var exactly = map[string]string{
 	testdb.MySQL:    "COALESCE(HEX(CAST(v AS BINARY)), 'NULL')",
 }
 
-// storedText returns what the rows of the table cells hold.
-func storedText(t testing.TB, db *testdb.DB) []string {
+// storedIn returns what the rows of a table hold.
+func storedIn(t testing.TB, db *testdb.DB, table string) []string {
 	t.Helper()
-	var texts []string
-	require.NoError(t, db.Bun.NewRaw("SELECT "+exactly[db.Kind]+" FROM cells ORDER BY id").Scan(t.Context(), &texts))
-	return texts
+	var stored []string
+	require.NoError(t, db.Bun.NewRaw("SELECT "+exactly[db.Kind]+" FROM "+table+" ORDER BY id").Scan(t.Context(), &stored))
+	return stored
 }
 
-// createCells replaces the table cells by an empty one whose column v has a type.
-func createCells(db *testdb.DB, sqlType string) {
-	table := "TABLE"
+func storedText(t testing.TB, db *testdb.DB) []string {
+	t.Helper()
+	return storedIn(t, db, "cells")
+}
+
+// createTable returns the statement for a table whose column v has a type.
+func createTable(db *testdb.DB, table, sqlType string) string {
+	create := "CREATE TABLE "
 	if db.Kind == testdb.Postgres {
-		table = "UNLOGGED TABLE" // no write waits for the disk
+		create = "CREATE UNLOGGED TABLE " // no write waits for the disk
 	}
-	db.Exec("DROP TABLE IF EXISTS cells", "CREATE "+table+" cells (id integer PRIMARY KEY, v "+sqlType+")")
+	return create + table + " (id int PRIMARY KEY, v " + sqlType + ")"
+}
+
+func createCells(db *testdb.DB, sqlType string) {
+	db.Exec("DROP TABLE IF EXISTS cells", createTable(db, "cells", sqlType))
+}
+
+// eachDriverInParallel is testdb.EachDriver for a test that mostly waits for its server. It skips SQL Server, whose types it lacks.
+func eachDriverInParallel(t *testing.T, test func(t *testing.T, db *testdb.DB)) {
+	t.Helper()
+	t.Parallel()
+	testdb.EachDriver(t, func(t *testing.T, db *testdb.DB) {
+		if db.Kind == testdb.SQLServer {
+			t.Skip("no column types are listed for SQL Server")
+		}
+		t.Parallel()
+		test(t, db)
+	})
 }

@@ -107,6 +107,8 @@ func (f *file) declaredType(c *model.Column) string {
 	case c.Kind == value.Decimal, c.Kind == value.JSON, c.Kind == value.UUID, c.Kind == value.Array, c.Kind == value.Other,
 		c.Kind == value.Time, c.Enum != nil && f.dialect == dialect.PG:
 		return c.SQLType
+	case c.Kind == value.Bytes && f.dialect == dialect.MySQL && !strings.Contains(c.SQLType, "blob") && !strings.Contains(c.SQLType, "binary"):
+		return c.SQLType // spatial, or a vector
 	}
 	return ""
 }

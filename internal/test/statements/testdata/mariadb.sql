@@ -47,8 +47,8 @@ SELECT `book`.`id` FROM `book` AS `book` WHERE ((`book`.`pages` & ?) = (-1 & ?) 
 -- refused: sesame: array conditions need a PostgreSQL array column
 
 -- arithmetic
-SELECT `book`.`id` FROM `book` AS `book` WHERE (((((`book`.`pages` + ?) * ?) DIV NULLIF(?, 0)) % NULLIF(?, 0)) = ? AND ((`book`.`pages` * ?) / NULLIF(?, 0)) > ?)
--- with 1, 2, 3, 4, 0, 1, 2.5, 1
+SELECT `book`.`id` FROM `book` AS `book` WHERE (((((`book`.`pages` + ?) * ?) DIV NULLIF(?, 0)) % NULLIF(?, 0)) = ? AND ((`book`.`pages` * ?) / NULLIF(CAST(? AS DECIMAL(65, 30)), 0)) > ?)
+-- with 1, 2, 3, 4, 0, 1, "2.5", 1
 
 -- functions
 SELECT `book`.`id` FROM `book` AS `book` WHERE (CHAR_LENGTH(LOWER(TRIM(`book`.`title`))) > ? AND abs(`book`.`pages`) = ?)
@@ -202,7 +202,7 @@ INSERT INTO `author` (`name`) VALUES (?) RETURNING `id`, `mentor_id`
 BEGIN
 
 -- an update of a row
-UPDATE `book` AS `book` SET `author_id` = ?, `title` = ?, `pages` = ?, `rating` = ?, `published` = ? WHERE `book`.`id` = ?
+UPDATE `book` AS `book` SET `author_id` = ?, `title` = ?, `pages` = ?, `rating` = ?, `published` = CASE WHEN `book`.`published` <= CAST(? AS DATETIME) THEN `book`.`published` ELSE ? END WHERE `book`.`id` = ?
 
 -- an update by expression
 UPDATE `book` AS `book` SET `author_id` = `book`.`pages`, `pages` = (`book`.`pages` + ?) WHERE `book`.`id` = ?

@@ -21,7 +21,7 @@ SELECT "book"."id" FROM "book" AS "book" WHERE "book"."pages" = ANY($1::bigint[]
 
 -- a list with NULL
 SELECT "book"."id" FROM "book" AS "book" WHERE ("book"."rating" IS NULL OR "book"."rating" = ANY($1))
--- with "{\"1.5\"}"
+-- with "{1.5}"
 
 -- a list of times
 SELECT "book"."id" FROM "book" AS "book" WHERE "book"."published" = ANY($1)
