@@ -26,7 +26,7 @@ func (r *resolver) assignments(t *table, change Change) []ir.Assignment {
 		r.invalid("%s has no soft delete, so there is nothing to restore", m.Name)
 	case change.Restore:
 		set = append(set, r.store(softDelete, r.liveMark(tableRules)))
-	case len(change.Assignments) == 0 && len(change.Values) == 0:
+	case len(change.Assignments) == 0 && len(change.Values) == 0 && !change.OnlyVersion:
 		r.invalid("Update needs at least one assignment")
 	}
 	for _, v := range change.Values {

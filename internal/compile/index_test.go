@@ -101,6 +101,11 @@ func TestStatementsUseAnIndex(t *testing.T) {
 		} {
 			uses(sought, "by_time", read(compile.Options{}, func(q *tree.Select) { q.Where = where }).Statement)
 		}
+		if db.Kind == testdb.SQLite { // with no statistics, as most of its databases have
+			db.Exec("DROP TABLE IF EXISTS sqlite_stat1", "DROP TABLE IF EXISTS sqlite_stat4", "DROP INDEX by_time", "CREATE INDEX by_time ON event (at)")
+			oneDay := read(compile.Options{}, func(q *tree.Select) { q.Where = tree.WithValue(tree.Eq, at, events[4990].At) })
+			require.Contains(t, explain(t, db, oneDay.Statement), "(at>? AND at<?)", "both bounds are searched by")
+		}
 		children := read(compile.Options{}, func(q *tree.Select) { q.AddIncludes([]any{"Children"}) }).Includes[0]
 		for _, count := range []int64{2, 100} {
 			var keys []any

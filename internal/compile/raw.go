@@ -23,7 +23,9 @@ func Raw(env *Env, n *tree.Node) (st Statement, isRead bool, err error) {
 		}
 	}
 	st, err = r.finish(r.withArguments(tokens, n.Args))
-	return st, startsAsRead(tokens), err
+	isRead = startsAsRead(tokens)
+	st.OneShot = st.OneShot || !r.dialect.MayKeepRaw(st.Args, !isRead)
+	return st, isRead, err
 }
 
 func startsAsRead(tokens []sqltext.Token) bool {

@@ -19,6 +19,8 @@ type Change struct {
 	Delete, Force bool
 	Now           time.Time
 	Restore       bool
+	// OnlyVersion is for an update with no assignment of its own.
+	OnlyVersion bool
 }
 
 // Write compiles an UPDATE or a DELETE.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/sesame-orm/sesame/internal/model"
@@ -12,6 +13,7 @@ import (
 )
 
 // This file finds out the type of a column whose field has no type tag. Few statements depend on it.
+// It also limits how often the catalog is asked whether a type has changed.
 
 // typeLifetime is how long an answer is trusted, since a migration may change the type.
 const typeLifetime = time.Minute
@@ -19,6 +21,27 @@ const typeLifetime = time.Minute
 type knownType struct {
 	sqlType string
 	asked   time.Time
+}
+
+// allowance counts something within each typeLifetime.
+type allowance struct {
+	mu    sync.Mutex
+	since time.Time
+	used  int
+}
+
+// MayDoubtCatalog reports whether a refused value may have the catalog read again. Users can send any number of those.
+func (e *Engine) MayDoubtCatalog() bool {
+	const most = 32
+	a := &e.doubts
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if time.Since(a.since) > typeLifetime {
+		a.since = time.Now()
+		a.used = 0
+	}
+	a.used++
+	return a.used <= most
 }
 
 // KnownType is LearnType without a question to the database. It reports false if there must be one.

@@ -65,7 +65,8 @@ type Engine struct {
 	catalog  atomic.Pointer[catalog.Catalog]
 	// constraints has what KeepConstraints has read, by quoted table.
 	constraints sync.Map
-	types       sync.Map // *model.Column → knownType
+	types       sync.Map  // *model.Column → knownType
+	doubts      allowance // of MayDoubtCatalog
 	zones       *zoneCheck
 	// writeLock is for a database with one writer. Waiting here is fair, and SQLite's own busy handler is not.
 	writeLock chan struct{}

@@ -27,7 +27,7 @@ func compiling[T any](r *Run, try func() (T, error)) (T, error) {
 			if err := r.learn(missing); err != nil {
 				return result, err
 			}
-		case mayBeOld && (errors.Is(err, fault.ErrUnknownName) || isRefusedValue(err)):
+		case mayBeOld && (errors.Is(err, fault.ErrUnknownName) || r.doubtsCatalog(err)):
 			mayBeOld = false
 			r.forgetCatalog()
 		default:
@@ -41,6 +41,8 @@ func (r *Run) forgetCatalog() {
 	r.env.Facts = compile.Facts{}
 }
 
+func (r *Run) doubtsCatalog(err error) bool { return isRefusedValue(err) && r.engine.MayDoubtCatalog() }
+
 // isRefusedValue reports whether Sesame, and not the database, has found that a value does not suit its column.
 func isRefusedValue(err error) bool {
 	own, ok := errors.AsType[*fault.Error](err)
@@ -50,7 +52,7 @@ func isRefusedValue(err error) bool {
 // writingRows is for the row writer, which encodes values by a model that it has looked up before it compiles.
 func (r *Run) writingRows(write func() error) error {
 	err := write()
-	if r.query.Model != nil || !isRefusedValue(err) {
+	if r.query.Model != nil || !r.doubtsCatalog(err) {
 		return err
 	}
 	r.forgetCatalog()

@@ -46,7 +46,7 @@ func (r *Run) Create(edit Edit) (mem.Ptr, error) {
 }
 
 // Update edits the row with a primary key, which the caller has read and locked.
-// It writes the columns that the edit, Validate or the hook change. An edit that names no column writes nothing.
+// It writes the columns that the edit, Validate or the hook change. The version goes up if the edit names any column.
 func (r *Run) Update(row mem.Ptr, key []any, edit Edit) error {
 	w, err := r.modelWriter()
 	if err != nil {
@@ -71,6 +71,9 @@ func (r *Run) Update(row mem.Ptr, key []any, edit Edit) error {
 		return err
 	}
 	values = slices.DeleteFunc(values, func(v model.ColumnValue) bool { return w.isStored(row, v, stored) })
+	if len(values) == 0 && w.model.Version == nil {
+		return nil
+	}
 	for i, v := range values {
 		saysNull := isZero(v.Value) && v.Column.Type.Kind() == reflect.Pointer && hasValueFor(edit.Values, v.Column)
 		values[i].Default = edit.Replaces && !saysNull && v.Column.ResetsToDefault(v.Value)

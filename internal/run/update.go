@@ -88,9 +88,12 @@ func (w *writer) updatedValue(row mem.Ptr, c, softDelete *model.Column) (any, bo
 	return v, true
 }
 
-// setting returns the change that stores values. Without any it sets a key to itself, which still finds the row
-// and counts as a version.
+// setting returns the change that stores values. Without any it still finds the row, by raising its version or else by
+// setting a key to itself.
 func setting(values []model.ColumnValue, key *model.Column) compile.Change {
+	if len(values) == 0 && key.Model.Version != nil {
+		return compile.Change{OnlyVersion: true}
+	}
 	if len(values) == 0 {
 		return compile.Change{Assignments: []tree.Assignment{{Column: named(key), Value: named(key)}}}
 	}

@@ -40,17 +40,15 @@ func (d *Dialect) Print(statement ir.Statement, facts Facts) (Printed, error) {
 		p.outermost = s
 		p.query(s)
 	case *ir.Insert:
+		p.check.stores = true
 		p.insert(s)
 	case *ir.Update:
+		p.check.stores = true
 		p.update(s)
 	case *ir.Delete:
 		p.delete(s)
 	case *ir.Expr:
 		p.expr(s)
-		// The columns of raw SQL are not known, so their types cannot be checked.
-		if p.parametersKeepTypes && slices.ContainsFunc(p.args, textMayBeCut) {
-			p.oneShot = true
-		}
 	}
 	if len(p.args) > d.MostArgs {
 		p.invalid("the statement has %d values, and this database takes %d", len(p.args), d.MostArgs)

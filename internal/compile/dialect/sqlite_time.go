@@ -65,12 +65,13 @@ func (s sqlite) compareInstant(p *printer, left *ir.Expr, op tree.Op, v any) {
 
 // dayBounds starts a comparison with bounds on the text in whole days, which an index can use. No zone is a day away from UTC.
 // Numbers are let through, and so is everything on a side whose time is zero.
+// The planner is told that they are rare, or it would search by the upper bound alone.
 func (sqlite) dayBounds(p *printer, left *ir.Expr, from, to time.Time) {
 	isBound := func(t time.Time) bool { return left.Column != nil && t.UTC().Year() > 1 && t.UTC().Year() < 9999 }
 	if isBound(from) {
 		p.template("(§ >= ", left)
 		p.param(from.UTC().AddDate(0, 0, -1).Format(time.DateOnly))
-		p.template(" OR § < '') AND ", left)
+		p.template(" OR likelihood(§ < '', 0.000001)) AND ", left)
 	}
 	if isBound(to) {
 		p.template("§ < ", left)

@@ -68,8 +68,6 @@ func (standard) argument(v any) any {
 
 func (standard) literal(p *printer, v any) { p.param(v) }
 
-func (standard) stored(p *printer, _ *model.Column, v any) { p.param(v) }
-
 func (standard) cursorValue(p *printer, v any, kind value.Kind) { p.syntax.typed(p, v, kind) }
 
 func (standard) comparable(p *printer, e *ir.Expr) { p.asValue(e) }

@@ -30,6 +30,7 @@ type Checked struct {
 
 // typeCheck is what the printer gathers for the check.
 type typeCheck struct {
+	stores bool // the statement is an insert or an update
 	tables []checkedTable
 	// columns are those that the statement names. Raw SQL names more.
 	columns []*model.Column
@@ -65,16 +66,29 @@ func textMayBeCut(argument any) bool {
 	}
 	startsAsData := strings.IndexByte("0123456789+-.{[", text[0]) >= 0
 	endsInSpace := text[len(text)-1] == ' ' || text[0] == '{' && strings.Contains(text, ` "`)
-	return startsAsData && strings.ContainsAny(text, ".:") || endsInSpace || mayBeRespelled(text)
+	return startsAsData && strings.ContainsAny(text, ".:") || endsInSpace
 }
 
-// mayBeRespelled reports whether a number or a date would take text, or a list of it, and give back another: "007" as "7".
-// A list of integers has no quotes.
-func mayBeRespelled(text string) bool {
-	if text[0] == '{' {
-		return len(text) > 2 && text[1] == '"'
+// needsCheck also counts any text that is stored. Whatever the old type makes of it goes into a text column without a word,
+// as "7" does for "007". A comparison with the old type is refused, unless that is a narrower form of the new one.
+func (p *printer) needsCheck() bool {
+	return slices.ContainsFunc(p.args, mayBeCut) || p.check.stores && slices.ContainsFunc(p.args, isText)
+}
+
+func isText(argument any) bool {
+	_, ok := argument.(string)
+	return ok
+}
+
+// MayKeepRaw reports whether raw SQL may stay prepared. Its columns are not known, and so cannot be checked.
+func (d *Dialect) MayKeepRaw(args []any, writes bool) bool {
+	if !d.parametersKeepTypes {
+		return true
 	}
-	return looksLikeNumberOrTime(text)
+	if writes {
+		return !slices.ContainsFunc(args, isText)
+	}
+	return !slices.ContainsFunc(args, textMayBeCut)
 }
 
 // isWorthChecking passes over integers and booleans, whose parameters are cast or refuse what they cannot hold.
@@ -109,7 +123,7 @@ func (p *printer) outermostWhere(conditions []*ir.Expr) {
 func (p *printer) checked() *Checked {
 	c := &p.check
 	hasPlace := c.inserted != nil || c.whereEnd > 0
-	if !p.parametersKeepTypes || !hasPlace || !slices.ContainsFunc(p.args, mayBeCut) {
+	if !p.parametersKeepTypes || !hasPlace || !p.needsCheck() {
 		return nil
 	}
 	condition, added := c.condition(len(p.args))

@@ -44,10 +44,9 @@ func newPgxPool(db *sql.DB, statements int) Pool {
 
 func (p *pgxPool) Run(ctx context.Context, c *Call) error {
 	c.destination = p.destination
-	proven, err := p.runOn(ctx, c, p.db)
+	_, err := p.runOn(ctx, c, p.db)
 	// Pgx forgets a statement that has failed, so this also mends one that the pool does not know to have worked.
-	mayBeOutdated := err != nil && (isOutdated(err, proven) || isAboutParameter(err))
-	if mayBeOutdated && c.MayRepeat(ctx) {
+	if err != nil && !c.OneShot && isOutdated(err, true) && c.MayRepeat(ctx) {
 		_, err = p.runOn(ctx, c, p.db)
 	}
 	return err

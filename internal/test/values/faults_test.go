@@ -258,3 +258,18 @@ func TestAValueOfTheWrongTypeIsAMistakeUnlessARowHasIt(t *testing.T) {
 	send(t, api, http.MethodPut, "/cells", `{"id":3,"v":"many"}`, http.StatusBadRequest)
 	require.Equal(t, []string{"text 6D616E79 'many'", "integer 7"}, storedText(t, db))
 }
+
+func TestAPutOfWhatARowHasNeedsNoKeyThatCanBeWritten(t *testing.T) {
+	type versioned struct {
+		bun.BaseModel `bun:"table:cells"`
+
+		ID      int `bun:",pk,autoincrement"`
+		V       int
+		Version int `sesame:"version"`
+	}
+	db := testdb.New(t, testdb.Postgres)
+	db.Exec("CREATE TABLE cells (id int GENERATED ALWAYS AS IDENTITY PRIMARY KEY, v int, version int)", "INSERT INTO cells VALUES (DEFAULT, 7, 1)")
+	const row = `{"id":1,"v":7,"version":1}`
+	require.Contains(t, send(t, serve(t, db), http.MethodPut, "/cells/1", row, http.StatusOK), row)
+	require.Contains(t, send(t, expose[versioned](t, db, "/cells"), http.MethodPut, "/cells/1", row, http.StatusOK), `"version":2`)
+}

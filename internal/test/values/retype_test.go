@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/google/uuid"
 	"github.com/stretchr/testify/require"
 	"github.com/uptrace/bun"
 
@@ -51,6 +52,7 @@ func TestAColumnChangesTypeUnderARunningSession(t *testing.T) {
 		retype(t, r, retyping[time.Time]{[2]string{"timestamp", "timestamptz"}, [2]string{"datetime", "timestamp"}, midnight, morning})
 		retype(t, r, retyping[string]{[2]string{"integer", "text"}, [2]string{"integer", "text"}, "7", "seven"})
 		retype(t, r, retyping[string]{[2]string{"integer", "text"}, [2]string{"integer", "text"}, "7", "007"})
+		retype(t, r, retyping[string]{[2]string{"uuid", "text"}, [2]string{"char(36)", "text"}, uuid.Max.String(), strings.ToUpper(uuid.Max.String())})
 		retype(t, r, retyping[string]{[2]string{"date", "text"}, [2]string{"date", "text"}, "2024-01-31", "20240131"})
 		retype(t, r, retyping[string]{[2]string{"real", "numeric"}, [2]string{"float", "decimal(20,12)"}, "0.5", "0.123456789012"})
 		retype(t, r, retyping[string]{[2]string{"char(2)", "text"}, [2]string{"char(2)", "text"}, "ab", "c "})
@@ -245,7 +247,7 @@ func TestATableWithNoStructFollowsItsColumnsType(t *testing.T) {
 		table := cells(db.Session())
 		for name, write := range map[string]func(context.Context, *fluent.Row) error{
 			"Upsert":    func(ctx context.Context, row *fluent.Row) error { return table.Upsert(ctx, row) },
-			"UpdateRow": func(ctx context.Context, row *fluent.Row) error { return table.UpdateRow(ctx, row) },
+			"UpdateRow": table.UpdateRow,
 			"Update": func(ctx context.Context, row *fluent.Row) error {
 				return exactlyOne(table.AllRows().Update(ctx, fluent.Named("v").Set(row.Get("v"))))
 			},
