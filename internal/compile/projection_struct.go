@@ -81,7 +81,7 @@ func (r *resolver) replaceImplied(p *projection, field *model.Column, it item) {
 
 func fieldFor(it item, target *model.Model, root *table) *model.Column {
 	if it.alias != "" || it.column == nil {
-		return target.Column(it.outputName())
+		return target.FieldFor(it.outputName())
 	}
 	if it.column.Model == target && it.isIn(root) {
 		return it.column

@@ -57,7 +57,7 @@ func matchFields(schema Schema, plan *scan.Plan) error {
 	}
 	filled := map[*value.Setter]bool{}
 	for i, cell := range plan.Cells {
-		if field := target.Column(cell.Name); field != nil && !filled[field.Setter] {
+		if field := target.FieldFor(cell.Name); field != nil && !filled[field.Setter] {
 			plan.Cells[i].Setter = field.Setter
 			filled[field.Setter] = true
 		}

@@ -2,6 +2,7 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"reflect"
 	"regexp"
@@ -42,7 +43,7 @@ type Model struct {
 	// CacheName is the table as the cache knows it. Tables of one name in two schemas count as one there, which is harmless.
 	CacheName string
 
-	exact, folded map[string]*Column
+	exact, folded, alternatives map[string]*Column
 }
 
 // Finish completes the model from the fields that were filled in.
@@ -58,9 +59,16 @@ func (m *Model) Finish() {
 	}
 	m.CacheName = CacheName(strings.TrimPrefix(m.Schema+"."+m.Table, "."))
 	m.exact, m.folded = map[string]*Column{}, map[string]*Column{}
+	m.alternatives = map[string]*Column{}
 	all := slices.Concat(m.Columns, m.ScanOnly)
 	for _, c := range all {
 		c.finish(m)
+		if c.Field == nil {
+			continue
+		}
+		if name, ok := c.Field.Tag.Option("alt"); ok {
+			m.alternatives[name] = c
+		}
 	}
 	// Later entries win: the first of two columns over the second, and SQL names over Go names.
 	for _, c := range slices.Backward(all) {
@@ -114,6 +122,14 @@ func (m *Model) Column(name string) *Column {
 		return c
 	}
 	return m.folded[names.Fold(name)]
+}
+
+// FieldFor is Column for the name of a result's column, which may also be the one in a field's alt tag.
+func (m *Model) FieldFor(name string) *Column {
+	if c, ok := m.exact[name]; ok {
+		return c
+	}
+	return cmp.Or(m.alternatives[name], m.Column(name))
 }
 
 // ColumnAt finds a column or scan-only field by its struct field's index. It may be nil.

@@ -205,3 +205,18 @@ func TestATableIsNamedByAnArgument(t *testing.T) {
 		require.NoError(t, exactlyOne(fluent.From[hotSoup](s).Count(t.Context())))
 	})
 }
+
+func TestAResultFillsAFieldByItsAlternativeName(t *testing.T) {
+	type renamed struct {
+		bun.BaseModel `bun:"table:cells"`
+
+		V int `bun:"v,alt:old"`
+	}
+	eachDriverInParallel(t, func(t *testing.T, db *testdb.DB) {
+		var byBun renamed
+		require.NoError(t, db.Bun.NewRaw("SELECT 7 AS old").Scan(t.Context(), &byBun))
+		bySesame, err := fluent.Raw[renamed](db.Session(), "SELECT 7 AS old").Single(t.Context())
+		require.NoError(t, err)
+		require.Equal(t, [2]int{7, 7}, [2]int{byBun.V, bySesame.V})
+	})
+}
