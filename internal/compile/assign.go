@@ -75,9 +75,21 @@ func (r *resolver) assignment(t *table, a tree.Assignment) ir.Assignment {
 		return ir.Assignment{}
 	}
 	if a.Value.Op != tree.Value {
-		return ir.Assignment{Column: target.column, Value: r.exprOf(a.Value)}
+		return ir.Assignment{Column: target.column, Value: r.computedFor(target.column, a.Value)}
 	}
 	return r.assignValue(target.column, a.Value.Value)
+}
+
+// computedFor resolves an expression to store in a column.
+func (r *resolver) computedFor(column *model.Column, n *tree.Node) *ir.Expr {
+	e := r.exprOf(n)
+	isArithmetic := e.Op == tree.Add || e.Op == tree.Sub || e.Op == tree.Mul || e.Op == tree.Div
+	if !isArithmetic || !r.isDecimalInText(column) {
+		return e
+	}
+	e = r.unary(ir.FromNumber, e)
+	e.Like = column
+	return e
 }
 
 // assignToRow is for the row writer, whose values may be those that were read from the row. Such a one keeps its spelling.

@@ -63,7 +63,7 @@ func (r *resolver) never() *ir.Expr { return r.node(tree.Or) }
 func (r *resolver) comparison(n *tree.Node) *ir.Expr {
 	left := r.subject(n.Left)
 	if n.Right.Op != tree.Value {
-		return r.binary(n.Op, r.expr(left), r.expr(r.subject(n.Right)))
+		return r.binary(n.Op, r.compared(left, n.Op), r.compared(r.subject(n.Right), n.Op))
 	}
 	encoded := r.encode(left, n.Right.Value)
 	switch {
@@ -72,7 +72,15 @@ func (r *resolver) comparison(n *tree.Node) *ir.Expr {
 	case encoded == nil && n.Op == tree.Ne:
 		return r.unary(ir.IsNotNull, r.expr(left))
 	}
-	return r.binary(n.Op, r.expr(left), r.typed(encoded, left.kind))
+	return r.binary(n.Op, r.compared(left, n.Op), r.typed(encoded, left.kind))
+}
+
+// compared makes one side of a comparison part of the statement.
+func (r *resolver) compared(side operand, op tree.Op) *ir.Expr {
+	if op == tree.Eq || op == tree.Ne {
+		return r.expr(side)
+	}
+	return r.asNumber(r.expr(side))
 }
 
 func (r *resolver) in(left operand, values []any) *ir.Expr {

@@ -4,8 +4,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sesame-orm/sesame/internal/compile/dialect"
 	"github.com/sesame-orm/sesame/internal/compile/ir"
 	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/tree"
 	"github.com/sesame-orm/sesame/internal/value"
 )
@@ -58,12 +60,16 @@ func (r *resolver) computed(op operand) *ir.Expr {
 		return r.function(n, r.argument)
 	case tree.Coalesce:
 		left := r.operand(n.Left)
-		return r.binary(n.Op, r.asNumber(r.expr(left)), r.beside(left, n.Right))
+		e := r.binary(n.Op, r.expr(left), r.beside(left, n.Right))
+		if e.Right.Op == ir.Typed && r.isDecimalInText(left.like) {
+			e.Right.Kind = value.Text
+		}
+		return e
 	case tree.Add, tree.Sub, tree.Mul, tree.Div, tree.Mod:
 		if n.Op == tree.Mod && op.kind.IsNumber() && !op.kind.IsInteger() {
 			r.invalid("Mod needs integers")
 		}
-		return r.binary(n.Op, r.asNumber(r.exprOf(n.Left)), r.beside(operand{kind: op.kind}, n.Right))
+		return r.binary(n.Op, r.asNumber(r.exprOf(n.Left)), r.asNumber(r.beside(operand{kind: op.kind}, n.Right)))
 	case tree.RelatedCount:
 		return r.related(n)
 	case tree.Distinct:
@@ -81,17 +87,23 @@ func (r *resolver) beside(left operand, n *tree.Node) *ir.Expr {
 	if n.Op == tree.Value {
 		return r.typed(r.encode(left, n.Value), left.kind)
 	}
-	return r.asNumber(r.exprOf(n))
+	return r.exprOf(n)
 }
 
-// asNumber readies a decimal field for arithmetic and aggregates, since its column may be of text.
+// asNumber readies a decimal for ordering and for arithmetic, if its column is of text.
 func (r *resolver) asNumber(e *ir.Expr) *ir.Expr {
-	if !e.IsDecimalField() {
+	if e.Kind != value.Decimal || !r.isDecimalInText(e.Like) {
 		return e
 	}
-	number := r.unary(ir.Comparable, e)
-	number.Kind, number.Like = e.Kind, e.Like
+	number := r.unary(ir.AsNumber, e)
+	number.Kind = e.Kind
 	return number
+}
+
+func (r *resolver) isDecimalInText(column *model.Column) bool {
+	inText, err := dialect.IsDecimalInText(column, r.env)
+	r.fail(err)
+	return inText
 }
 
 func (r *resolver) typed(encoded any, kind value.Kind) *ir.Expr {
@@ -106,7 +118,7 @@ func (r *resolver) literal(v any) *ir.Expr { return r.withValue(tree.Value, r.en
 // encode returns the value to bind beside an operand.
 func (r *resolver) encode(op operand, v any) any {
 	if op.like != nil {
-		encoded, err := r.dialect.Comparand(op.like, v, r.env)
+		encoded, err := r.dialect.Comparand(op.like, v)
 		r.fail(err)
 		return encoded
 	}
@@ -127,7 +139,7 @@ func (r *resolver) argument(n *tree.Node) *ir.Expr { return r.expr(r.aliasOrOper
 
 // function resolves one of the functions that Sesame knows.
 func (r *resolver) function(n *tree.Node, resolve argumentResolver) *ir.Expr {
-	if n.Op.IsAggregate() {
+	if n.Op.IsAggregate() && n.Op != tree.Count {
 		asStored := resolve
 		resolve = func(n *tree.Node) *ir.Expr { return r.asNumber(asStored(n)) }
 	}

@@ -129,8 +129,10 @@ func (r *resolver) appendItems(s *scope, items []item) {
 		switch {
 		case items[i].forCursor:
 			e = r.unary(ir.CursorForm, e)
-		case s.query.Distinct && (e.Kind == value.JSON || e.IsDecimalField() && r.dialect.SortsBySelectedOnly):
+		case s.query.Distinct && e.Kind == value.JSON:
 			e = r.unary(ir.Comparable, e)
+		case s.query.Distinct && r.dialect.SortsBySelectedOnly:
+			e = r.asNumber(e)
 		}
 		s.body.Items = append(s.body.Items, ir.Item{Expr: e})
 	}

@@ -71,7 +71,8 @@ func (r *resolver) keyset(keys []sortKey, p *projection) *Keyset {
 		}
 		if key.isRowID() {
 			k.rowIDs++
-		} else {
+		}
+		if !key.isOptional {
 			description += "|" + strings.ToLower(r.signature(key.operand)) + "|" + strconv.FormatBool(key.desc) + "|" + strconv.Itoa(int(key.nulls))
 		}
 		forCursor, err := r.dialect.HasCursorForm(key.kind, key.column, r.env)
@@ -112,7 +113,7 @@ func (r *resolver) signature(op operand) string {
 
 // after returns the conditions for the rows that follow a position.
 func (r *resolver) after(position *Position, keys []sortKey, k *Keyset) []*ir.Expr {
-	for len(keys) > len(position.Values) && keys[len(keys)-1].isRowID() {
+	for len(keys) > len(position.Values) && keys[len(keys)-1].isOptional {
 		keys = keys[:len(keys)-1]
 	}
 	if position.Order != k.Order || len(position.Values) != len(keys) {
@@ -180,7 +181,7 @@ func (r *resolver) nullsAtEnd(key sortKey) bool {
 
 // nullsFollow reports whether rows with NULL in a key may come after those with a value. Text that spells no time has no instant.
 func (r *resolver) nullsFollow(key sortKey) bool {
-	isNullKey := r.dialect.KeysMayBeNull && key.column != nil && key.column.MayBeNullKey()
+	isNullKey := key.column != nil && key.column.MayBeNullKey() && r.needsRowID(key.column.Model)
 	return r.nullsAtEnd(key) && (key.nullable() || isNullKey || r.dialect.ComparesByInstant(key.kind))
 }
 
@@ -212,5 +213,9 @@ func (r *resolver) compareKey(key sortKey, ascending, descending tree.Op, stored
 	}
 	v := r.withValue(ir.CursorValue, stored)
 	v.Kind = key.kind
-	return r.binary(op, r.expr(key.operand), v)
+	left := r.sortExpr(key)
+	if left.Op == ir.AsNumber { // so that both lose the same digits
+		v = r.unary(ir.AsNumber, v)
+	}
+	return r.binary(op, left, v)
 }

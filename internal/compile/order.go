@@ -13,6 +13,8 @@ type sortKey struct {
 	operand
 	desc  bool
 	nulls tree.Nulls
+	// isOptional is true of a last key that a cursor need not have a value for, and that is not part of its checksum.
+	isOptional bool
 }
 
 func (key sortKey) reversed() sortKey {
@@ -74,12 +76,12 @@ func (r *resolver) breakTies(keys []sortKey, s *scope, items []item) ([]sortKey,
 		for _, it := range items {
 			keys = withKey(keys, sortKey{operand: it.operand})
 		}
-		return keys, true
+		return r.withExactDecimals(keys), true
 	case len(q.Group) > 0:
 		for _, op := range r.groupKeys(s) {
 			keys = withKey(keys, sortKey{operand: op})
 		}
-		return keys, true
+		return r.withExactDecimals(keys), true
 	case mayFold(q):
 		return keys, false
 	}
@@ -99,13 +101,29 @@ func (r *resolver) breakTies(keys []sortKey, s *scope, items []item) ([]sortKey,
 			keys = r.withTieBreak(keys, columnOperand(columnAt(t, column)))
 		}
 	}
-	for _, t := range s.tables { // last, since older cursors have no values for these
+	keys = r.withExactDecimals(keys)
+	for _, t := range s.tables {
 		if (t == s.root() || !t.addsNoRows()) && r.needsRowID(t.Model) {
-			keys = append(keys, sortKey{operand: columnOperand(columnAt(t, t.Model.RowID))})
+			keys = append(keys, sortKey{operand: columnOperand(columnAt(t, t.Model.RowID)), isOptional: true})
 		}
 	}
 	return keys, unique
 }
+
+// withExactDecimals appends the text of each key that is cast to a number, since two may differ in digits that the cast loses.
+func (r *resolver) withExactDecimals(keys []sortKey) []sortKey {
+	for _, key := range keys {
+		tellsRowsApart := r.scope.query.Distinct || len(r.scope.query.Group) > 0 || key.column != nil && key.column.Key
+		if r.dialect.CastLosesDigits && tellsRowsApart && key.kind == value.Decimal && r.isDecimalInText(key.like) {
+			key.kind = value.Text
+			keys = append(keys, sortKey{operand: key.operand, isOptional: true})
+		}
+	}
+	return keys
+}
+
+// sortExpr makes a key part of the statement.
+func (r *resolver) sortExpr(key sortKey) *ir.Expr { return r.asNumber(r.expr(key.operand)) }
 
 // needsRowID reports whether several rows of a table may have NULL for their key.
 func (r *resolver) needsRowID(m *model.Model) bool {
@@ -143,7 +161,7 @@ func isUnsortable(column *model.Column) bool {
 func (r *resolver) order(keys []sortKey) []ir.SortKey {
 	order := r.sortKeySlab.take(len(keys))
 	for i, key := range keys {
-		order[i] = ir.SortKey{Expr: r.expr(key.operand), Desc: key.desc, Nulls: key.nulls}
+		order[i] = ir.SortKey{Expr: r.sortExpr(key), Desc: key.desc, Nulls: key.nulls}
 	}
 	return order
 }

@@ -72,6 +72,9 @@ func (e *Engine) LearnType(ctx context.Context, c *model.Column) string {
 func (e *Engine) AskType(ctx context.Context, c *model.Column) (sqlType string, err error) {
 	noRows := "SELECT typed." + c.Quoted + " FROM " + c.Model.QuotedSelect + " AS typed WHERE 1 = 0"
 	err = e.ask(ctx, func(db catalog.Querier) (err error) {
+		if c == c.Model.RowID {
+			return askRow(ctx, db, e.dialect.RowIDQuery, []any{c.Model.Table}, &sqlType)
+		}
 		if e.dialect.TypeQuery != "" {
 			return askRow(ctx, db, fmt.Sprintf(e.dialect.TypeQuery, noRows), nil, &sqlType)
 		}

@@ -67,12 +67,12 @@ func (c *Column) finish(m *Model) {
 
 func (c *Column) String() string { return c.Model.Name + "." + c.GoName }
 
-// MayBeNullKey reports whether the column is part of the primary key, and yet may have been read as NULL.
+// MayBeNullKey reports whether the column is part of the primary key, and yet may be NULL on SQLite. A struct cannot tell.
 func (c *Column) MayBeNullKey() bool {
 	if c.Field == nil {
 		return c.Key && !c.NotNull
 	}
-	return c.Key && !c.AutoIncrement && c.Kind != value.Bytes && value.CanHoldNull(c.Type)
+	return c.Key && !c.AutoIncrement && (!c.Kind.IsInteger() || value.CanHoldNull(c.Type))
 }
 
 // HoldsDuration reports whether the column's field is a time.Duration, or a pointer to one.

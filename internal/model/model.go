@@ -35,7 +35,7 @@ type Model struct {
 	Relations  []*Relation
 	SoftDelete *Column // bun's soft_delete field
 	Version    *Column
-	// RowID is SQLite's own number for a row, if the key may be NULL and so does not tell rows apart. A struct's table may lack it.
+	// RowID is SQLite's own number for a row, if the key may be NULL and so does not tell rows apart.
 	RowID *Column
 
 	// Plan reads all of Columns into the struct. A catalog table has none.
@@ -77,7 +77,7 @@ func (m *Model) Finish() {
 	for _, c := range slices.Backward(all) {
 		m.exact[c.Name], m.folded[names.Fold(c.Name)] = c, c
 	}
-	if slices.ContainsFunc(m.Keys, (*Column).MayBeNullKey) {
+	if m.QuotedSelect == m.Quoted && slices.ContainsFunc(m.Keys, (*Column).MayBeNullKey) {
 		m.RowID = &Column{Name: "_rowid_", Quoted: "_rowid_", Kind: value.Int, SQLType: "integer", NotNull: true, TypeIsGuess: m.IsStruct()}
 		m.RowID.finish(m)
 	}

@@ -5,6 +5,8 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/uptrace/bun"
+
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/fields"
 	"github.com/sesame-orm/sesame/internal/mem"
@@ -70,7 +72,7 @@ func (r *Run) Update(row mem.Ptr, key []any, edit Edit) error {
 	if err != nil || len(values) == 0 {
 		return err
 	}
-	values = slices.DeleteFunc(values, func(v model.ColumnValue) bool { return w.isStored(row, v, stored) })
+	values = slices.DeleteFunc(values, func(v model.ColumnValue) bool { return w.isStored(row, v, stored, edit) })
 	if len(values) == 0 && w.model.Version == nil {
 		return nil
 	}
@@ -83,13 +85,17 @@ func (r *Run) Update(row mem.Ptr, key []any, edit Edit) error {
 
 // isStored reports whether the row had a value when it was read. The column is then left alone, since it may hold more
 // than the field shows: another spelling of a time, a 2 for true, or keys of JSON that the struct lacks.
-func (w *writer) isStored(row mem.Ptr, v model.ColumnValue, stored []any) bool {
+func (w *writer) isStored(row mem.Ptr, v model.ColumnValue, stored []any, edit Edit) bool {
 	c := v.Column
+	if _, mayBeAltered := w.pointerTo(row).(bun.AfterScanRowHook); mayBeAltered {
+		return false
+	}
 	if w.isRow() && reflect.DeepEqual(v.Value, ValueIn(row, c)) { // also one that is not of its column's type
 		return true
 	}
-	// A zero may have been read from NULL, and then storing it is a change. Nobody means that by a zero time.
-	if c.Field != nil && isZero(v.Value) && (c.Kind != value.Time || v.Value == nil) {
+	// A zero may have been read from NULL. Storing it is then a change, unless it only comes back with its whole row.
+	comesBack := v.Value != nil && (c.Kind == value.Time || edit.Replaces && hasValueFor(edit.Values, c))
+	if c.Field != nil && isZero(v.Value) && !comesBack {
 		return false
 	}
 	encoded, err := c.Encode(v.Value)

@@ -41,11 +41,15 @@ func (r *Run) upsert(rowType reflect.Type, rows []mem.Ptr) (err error) {
 		return err
 	case !w.dialect.ConditionalUpsert: // the database's own could change another tenant's row
 		return w.upsertAllByHand(rows, all, conflict)
+	case slices.ContainsFunc(conflict, w.comparesByInstant): // the database's own would miss another spelling of the key
+		return w.upsertAllByHand(rows, all, conflict)
 	case len(all) == 1:
 		return w.insertBatch(all, conflict)
 	}
 	return w.atomically(1, func() error { return w.insertAll(all, conflict) })
 }
+
+func (w *writer) comparesByInstant(c *model.Column) bool { return w.dialect.ComparesByInstant(c.Kind) }
 
 // conflictColumns returns the columns by which an upsert finds a row.
 func (w *writer) conflictColumns() ([]*model.Column, error) {
@@ -162,7 +166,7 @@ func (w *writer) explainConflict(where *tree.Node, duplicate error) error {
 		return fault.New(fault.ErrSerialization, "a row of %s was deleted during its upsert", w.model.Name)
 	}
 	q := w.unfiltered(where)
-	q.Lock = tree.Locked | tree.Shared // also sees a row that is newer than the transaction
+	q.Lock = tree.Locked | tree.Shared | tree.IgnoreUnsupported // also sees a row that is newer than the transaction
 	if hidden, err := w.exists(q); err == nil && hidden {
 		return w.hiddenConflict()
 	}

@@ -125,7 +125,7 @@ func (w *writer) reload(row newRow, by, columns []*model.Column, query func(*tre
 		return err
 	}
 	q := query(where)
-	q.Lock = tree.Locked // reads the row as it is now, and not as the transaction first saw it
+	q.Lock = tree.Locked | tree.IgnoreUnsupported // reads the row as it is now, and not as the transaction first saw it
 	for _, c := range columns {
 		q.Columns = append(q.Columns, named(c))
 	}

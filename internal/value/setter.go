@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/uptrace/bun/dialect"
 	"github.com/uptrace/bun/schema"
 
 	"github.com/sesame-orm/sesame/internal/fault"
@@ -29,6 +30,8 @@ type Setter struct {
 	kind    Kind
 	scan    schema.ScannerFunc
 	msgpack bool
+	// refusesNumbers is true of a time on a database that has a type for those.
+	refusesNumbers bool
 	// locate replaces offset for a field behind an embedded pointer.
 	locate func(row mem.Ptr, allocate bool) reflect.Value
 }
@@ -54,6 +57,7 @@ func SetterOf(owner reflect.Type, f *schema.Field) *Setter {
 // BareSetterOf compiles a setter for a variable of the field's type. The row that it is given is that variable's address.
 func BareSetterOf(f *schema.Field) *Setter {
 	s := &Setter{typ: f.StructField.Type, pointer: f.IsPtr, kind: KindOfField(f), scan: f.Scan, msgpack: f.Tag.HasOption("msgpack")}
+	s.refusesNumbers = s.kind == Time && f.Table.Dialect().Name() != dialect.SQLite
 	if isPlain(f) {
 		s.basic = f.IndirectType.Kind()
 	}
@@ -202,7 +206,7 @@ func (s *Setter) setConverted(row mem.Ptr, src any) (err error) {
 		stored = store(s, row, ToText(src))
 	case reflect.Struct:
 		var t time.Time
-		t, err = toTime(src)
+		t, err = s.toTime(src)
 		stored = err == nil && store(s, row, t)
 	case reflect.Bool:
 		var b bool
@@ -229,6 +233,16 @@ func (s *Setter) setConverted(row mem.Ptr, src any) (err error) {
 		err = fmt.Errorf("%.40s does not fit %s", ToText(src), s.typ)
 	}
 	return err
+}
+
+func (s *Setter) toTime(src any) (time.Time, error) {
+	switch src.(type) {
+	case int64, float64:
+		if s.refusesNumbers {
+			return time.Time{}, cannotRead(src, "a time")
+		}
+	}
+	return toTime(src)
 }
 
 func (s *Setter) setUint(row mem.Ptr, n uint64) bool {
@@ -284,7 +298,7 @@ func (s *Setter) setByBun(row mem.Ptr, src any) (err error) {
 // forScanner evens out what drivers return for the same stored value.
 func (s *Setter) forScanner(src any) any {
 	if s.kind == Time && src != nil {
-		if t, err := toTime(src); err == nil {
+		if t, err := s.toTime(src); err == nil {
 			return t
 		}
 	}

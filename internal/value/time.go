@@ -43,6 +43,9 @@ const (
 	unixJulianDay  = 2440587.5
 )
 
+// spellsDate reports whether a number is more likely one such as 20240131 or 20240131093000 than Unix time.
+func spellsDate(n float64) bool { return n >= 19e6 && n <= 21e6 || n >= 19e12 && n <= 21e12 }
+
 // numberTime reads a time that SQLite holds as a number: a Julian day, or else Unix time in the unit that its size tells.
 // The SQL that compares such times must agree with this.
 func numberTime(n float64) time.Time {
@@ -109,9 +112,11 @@ func toTime(src any) (time.Time, error) {
 	case time.Time:
 		return x, nil
 	case int64:
-		return numberTime(float64(x)), nil
+		if !spellsDate(float64(x)) {
+			return numberTime(float64(x)), nil
+		}
 	case float64:
-		if math.Abs(x) < math.MaxInt64 {
+		if math.Abs(x) < math.MaxInt64 && !spellsDate(x) {
 			return numberTime(x), nil
 		}
 	}

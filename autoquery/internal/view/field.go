@@ -70,7 +70,7 @@ func (f *Field) bind(t *Table, c *model.Column) {
 
 func (f *Field) setType(t parse.Type) {
 	f.Type = t
-	f.Operators = operatorsByKind[t.Kind]
+	f.Operators = f.suitableOperators()
 }
 
 func typeOfColumn(c *model.Column) parse.Type {

@@ -37,7 +37,14 @@ func suits(op parse.Operator, kind value.Kind) bool {
 
 // TypeSuits reports whether an operator makes sense for the field's type, whether or not the options allow it.
 func (f *Field) TypeSuits(op parse.Operator) bool {
-	return slices.Contains(operatorsByKind[f.Type.Kind], op)
+	return slices.Contains(f.suitableOperators(), op)
+}
+
+func (f *Field) suitableOperators() []parse.Operator {
+	if c := f.Column; c != nil && f.Type.Kind == value.Decimal && c.TypeIsGuess { // bun keeps it as text, which can be searched too
+		return operatorsByKind[value.Text]
+	}
+	return operatorsByKind[f.Type.Kind]
 }
 
 // Override replaces parts of what an argument's name means with explicit settings. An empty setting changes nothing.

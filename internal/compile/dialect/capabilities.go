@@ -39,6 +39,8 @@ type Queries struct {
 	EnumsSortByPosition bool
 	// UsualSortLength is how many bytes of a sort key count unless a query asks for more, up to MostSortLength. 0 is all.
 	UsualSortLength, MostSortLength int
+	// CastLosesDigits is true if a decimal that is cast from text may be rounded.
+	CastLosesDigits bool
 	// SortsBySelectedOnly is true if, with DISTINCT, ORDER BY cannot compute with what is selected.
 	SortsBySelectedOnly bool
 
@@ -108,6 +110,8 @@ type Introspection struct {
 	CollationQuery string
 	// TypeQuery is a format of a query of one column, and returns its type. It is needed where a driver does not tell that.
 	TypeQuery string
+	// RowIDQuery takes a table's name, and returns the type of its model.Model.RowID, or "" if its key tells its rows apart.
+	RowIDQuery string
 	// DriverZoneQuery returns a time. It is needed where times have no zone but the one that the driver is set to.
 	DriverZoneQuery string
 	// LastKeyQuery takes a table's quoted name and a column's name, and returns the key that the connection last drew for it.
@@ -168,12 +172,12 @@ func cannotHold(column *model.Column, f float64) error {
 }
 
 // Comparand encodes a value for comparing with a column.
-func (d *Dialect) Comparand(column *model.Column, v any, facts Facts) (any, error) {
+func (d *Dialect) Comparand(column *model.Column, v any) (any, error) {
 	encoded, err := column.Encode(v)
 	if err != nil {
 		return nil, err
 	}
-	return d.syntax.comparand(column, encoded, facts)
+	return d.syntax.comparand(column, encoded), nil
 }
 
 // Argument returns an encoded value as it is bound.

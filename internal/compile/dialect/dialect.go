@@ -96,7 +96,7 @@ type grammar struct {
 type syntax interface {
 	// storable, comparand and rebindable are behind the methods of [Dialect] with those names.
 	storable(column *model.Column, encoded any) (any, error)
-	comparand(column *model.Column, encoded any, facts Facts) (any, error)
+	comparand(column *model.Column, encoded any) any
 	rebindable(stored any, kind value.Kind) any
 	// storedForm is behind the method of that name too.
 	storedForm(sqlType string) string
@@ -115,6 +115,8 @@ type syntax interface {
 
 	// comparable prints an expression for comparing and sorting.
 	comparable(p *printer, e *ir.Expr)
+	// fromNumber is the template that makes a number fit for a decimal's column of text.
+	fromNumber(p *printer, column *model.Column) string
 	// cursorForm is a template that reads a sort key exactly, or "" if the key does that as it is.
 	cursorForm(kind value.Kind) string
 	// function is the template of a function. The argument is nil for one that takes none.

@@ -7,33 +7,12 @@ import (
 	"strings"
 
 	"github.com/sesame-orm/sesame/internal/compile/ir"
-	"github.com/sesame-orm/sesame/internal/tree"
 	"github.com/sesame-orm/sesame/internal/value"
 )
 
 // This file lets equality find JSON that is kept as text, whatever its spacing.
 
 func (p *printer) isJSONText(e *ir.Expr) bool { return e.Kind == value.JSON && p.compactJSON != "" }
-
-func (p *printer) compareValue(left *ir.Expr, op tree.Op, v any) {
-	switch {
-	case p.isJSONText(left) && op == tree.Eq:
-		p.inJSON(left, []any{v})
-	case p.isJSONText(left) && op == tree.Ne:
-		p.text("NOT ")
-		p.inJSON(left, []any{v})
-	default:
-		p.syntax.compareValue(p, left, op, v)
-	}
-}
-
-func (p *printer) in(left *ir.Expr, values []any) {
-	if p.isJSONText(left) {
-		p.inJSON(left, values)
-	} else {
-		p.syntax.in(p, left, values)
-	}
-}
 
 // htmlUnescapes undoes what encoding/json does to a document that is shown or stored.
 var htmlUnescapes = strings.NewReplacer(`\\`, `\\`, `\u003c`, "<", `\u003e`, ">", `\u0026`, "&", `\u2028`, "\u2028", `\u2029`, "\u2029")

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -30,6 +31,7 @@ func newMySQL(of schema.Dialect, mariaDB, bunTimes bool) *Dialect {
 				RowLocks:            true,
 				LockSpreadsToJoins:  true, // MariaDB cannot say which table to lock
 				TupleInQuery:        true,
+				CastLosesDigits:     true,
 				DatesHaveZeroParts:  true,
 				EnumsSortByPosition: true,
 				UsualSortLength:     1024,
@@ -71,16 +73,33 @@ type mysql struct {
 }
 
 // comparand rounds to the precision of a FLOAT column, whose 0.1 is not a double's.
-func (mysql) comparand(column *model.Column, encoded any, facts Facts) (any, error) {
-	f, isFloat := encoded.(float64)
-	if !isFloat || math.Abs(f) > math.MaxFloat32 || f == float64(float32(f)) {
-		return encoded, nil
+func (mysql) comparand(column *model.Column, encoded any) any {
+	if rounded, differs := asFloat32(encoded); differs && floatType.MatchString(column.SQLType) {
+		return rounded
 	}
-	sqlType, err := facts.TypeOf(column)
-	if strings.HasPrefix(sqlType, "float") {
-		return float64(float32(f)), err
+	return encoded
+}
+
+func asFloat32(v any) (rounded float64, differs bool) {
+	f, isFloat := v.(float64)
+	rounded = float64(float32(f))
+	return rounded, isFloat && math.Abs(f) <= math.MaxFloat32 && rounded != f
+}
+
+// withFloat32s is comparand for a field with no tag. It keeps the values too, in case the column has since become a DOUBLE.
+func withFloat32s(p *printer, left *ir.Expr, values []any) []any {
+	values = slices.Clip(values)
+	for _, v := range values {
+		if rounded, differs := asFloat32(v); differs && p.hasType(left.Column, floatType) {
+			values = append(values, rounded)
+		}
 	}
-	return f, err
+	return values
+}
+
+// fromNumber drops the zeros that the cast has added.
+func (mysql) fromNumber(*printer, *model.Column) string {
+	return "TRIM(TRAILING '.' FROM TRIM(TRAILING '0' FROM CAST(§ AS DECIMAL(65, 30))))"
 }
 
 func (s mysql) storedForm(sqlType string) string {
@@ -101,14 +120,14 @@ func (s mysql) comparable(p *printer, e *ir.Expr) {
 	case e.Kind == value.Bytes && p.hasType(e.Column, bitType): // it would compare with bytes as with their number
 		p.template(mysqlBytes, e)
 	case s.mariaDB:
-		p.asValue(e)
+		p.expr(e)
 	case e.Kind == value.JSON:
 		const text = "CONVERT(§ USING utf8mb4)"
 		p.template("CONVERT(IF(JSON_VALID("+text+"), CAST(CAST("+text+" AS JSON) AS CHAR), "+text+") USING utf8mb4) COLLATE utf8mb4_bin", e)
 	case isSpatial(e):
 		p.template(mysqlBytes, e)
 	default:
-		p.asValue(e)
+		p.expr(e)
 	}
 }
 

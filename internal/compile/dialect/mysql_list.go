@@ -15,9 +15,9 @@ import (
 const mostListArgs = 50_000
 
 func (s mysql) in(p *printer, left *ir.Expr, values []any) {
-	isUnusual := func(v any) bool { return s.isUnusualTime(v, left.Kind) }
+	isUnusual := func(v any) bool { return isUnusualTime(v, left.Kind) }
 	if left.Kind != value.Time || !slices.ContainsFunc(values, isUnusual) {
-		s.inList(p, left, values)
+		s.inList(p, left, withFloat32s(p, left, values))
 		return
 	}
 	p.text("(", sqlFalse)

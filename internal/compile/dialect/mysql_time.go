@@ -39,8 +39,24 @@ func isMidnightInText(p *printer, column *model.Column, t time.Time) bool {
 	return t.Year() > 1 && t.Equal(t.Truncate(zoneStep)) && p.hasType(column, textType)
 }
 
-// hasSpellings is true of the zero time, which is also what 0000-00-00 is read as.
+// hasSpellings is true of what 0000-00-00 is read as, and of what a 2 in a TINYINT(1) is.
 func (mysql) hasSpellings(v any) bool {
+	isTrue, _ := v.(bool)
+	return isTrue || isZeroTime(v)
+}
+
+func (s mysql) hasAlready(p *printer, column *ir.Expr, v any) {
+	switch {
+	case isZeroTime(v):
+		s.compareValue(p, column, tree.Eq, v)
+	case p.hasType(column.Column, flagType):
+		p.template("§ <> 0", column)
+	default:
+		p.text(sqlFalse)
+	}
+}
+
+func isZeroTime(v any) bool {
 	t, isTime := v.(time.Time)
 	return isTime && t.IsZero()
 }
@@ -52,9 +68,9 @@ func hasZeroPart(v any, kind value.Kind) bool {
 }
 
 // isUnusualTime reports whether a value needs more of compareValue than a parameter.
-func (s mysql) isUnusualTime(v any, kind value.Kind) bool {
+func isUnusualTime(v any, kind value.Kind) bool {
 	t, isTime := v.(time.Time)
-	return isTime && isTimeOfDay(t) || s.hasSpellings(v) || hasZeroPart(v, kind)
+	return isTime && isTimeOfDay(t) || isZeroTime(v) || hasZeroPart(v, kind)
 }
 
 // asAnyLaterTime is a time after the zero one, or NULL where § is.
@@ -71,6 +87,8 @@ func (s mysql) compareValue(p *printer, left *ir.Expr, op tree.Op, v any) {
 	case hasZeroPart(v, left.Kind):
 		p.template("CAST(§ AS CHAR)"+symbols[op], left)
 		p.param(v)
+	case op == tree.Eq && len(withFloat32s(p, left, []any{v})) > 1:
+		s.in(p, left, []any{v})
 	case isTime && t.IsZero():
 		p.template(zeroTimeTests[op], left)
 		p.cast(v, "DATETIME") // no TIMESTAMP is that early

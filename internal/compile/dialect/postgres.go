@@ -137,10 +137,17 @@ func (postgres) cursorValue(p *printer, v any, _ value.Kind) {
 
 // comparable casts JSON, because the json type has no equality or order.
 func (postgres) comparable(p *printer, e *ir.Expr) {
-	p.asValue(e)
+	p.expr(e)
 	if e.Kind == value.JSON {
 		p.text("::jsonb")
 	}
+}
+
+func (postgres) fromNumber(p *printer, column *model.Column) string {
+	if p.hasType(column, jsonType) {
+		return "to_jsonb(§)"
+	}
+	return "§"
 }
 
 // forEquality is comparable, with a catalog's array counted from 1. A row does not show other bounds.

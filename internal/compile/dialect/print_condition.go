@@ -97,6 +97,31 @@ func (p *printer) bracketed(conditions []*ir.Expr, separator string) {
 	p.text(")")
 }
 
+func (p *printer) compareValue(left *ir.Expr, op tree.Op, v any) {
+	testsEquality := op == tree.Eq || op == tree.Ne
+	switch {
+	case !testsEquality || !p.isJSONText(left) && !p.isDecimalInText(left):
+		p.syntax.compareValue(p, left, op, v)
+	case op == tree.Eq:
+		p.in(left, []any{v})
+	default:
+		p.text("NOT (")
+		p.in(left, []any{v})
+		p.text(")")
+	}
+}
+
+func (p *printer) in(left *ir.Expr, values []any) {
+	switch {
+	case p.isJSONText(left):
+		p.inJSON(left, values)
+	case p.isDecimalInText(left):
+		p.inDecimalText(left, values)
+	default:
+		p.syntax.in(p, left, values)
+	}
+}
+
 func (p *printer) comparison(e *ir.Expr) {
 	switch e.Right.Op {
 	case ir.Typed:

@@ -78,6 +78,10 @@ func (p *printer) operation(e *ir.Expr) {
 		p.call("", e.Args)
 	case ir.Comparable:
 		p.syntax.comparable(p, e.Left)
+	case ir.AsNumber:
+		p.template(p.exactNumber, e.Left)
+	case ir.FromNumber:
+		p.template(p.syntax.fromNumber(p, e.Like), e.Left)
 	case ir.CursorForm:
 		p.template(p.syntax.cursorForm(e.Left.Kind), e.Left)
 

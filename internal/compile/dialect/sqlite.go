@@ -14,6 +14,10 @@ import (
 	"github.com/sesame-orm/sesame/internal/value"
 )
 
+// sqliteRowID passes over a key that is the rowid, which has no index.
+const sqliteRowID = `SELECT iif(EXISTS (SELECT 1 FROM pragma_table_info(?1) WHERE pk > 0 AND NOT "notnull")
+	AND EXISTS (SELECT 1 FROM pragma_index_list(?1) WHERE origin = 'pk'), 'integer', '')`
+
 func newSQLite(uniformTimes bool) *Dialect {
 	return &Dialect{
 		Capabilities: Capabilities{
@@ -21,6 +25,7 @@ func newSQLite(uniformTimes bool) *Dialect {
 				Lexing:             sqltext.Lexing{BacktickNames: true, BracketNames: true},
 				MostArgs:           32766,
 				TimesHaveSpellings: !uniformTimes,
+				CastLosesDigits:    true,
 				KeysMayBeNull:      true,
 				PageInsideIn:       true,
 				TupleInQuery:       true,
@@ -34,7 +39,10 @@ func newSQLite(uniformTimes bool) *Dialect {
 				OneWriter: true, ReadOnlyFlag: true, RefusedInTx: "BEGIN",
 				Savepoint: standardSavepoint, RollBackTo: standardRollBackTo, Release: standardRelease,
 			},
-			Introspection{IdentityQuery: "SELECT file, file FROM pragma_database_list WHERE name = 'main'", IdentityIsFile: true},
+			Introspection{
+				RowIDQuery:    sqliteRowID,
+				IdentityQuery: "SELECT file, file FROM pragma_database_list WHERE name = 'main'", IdentityIsFile: true,
+			},
 		},
 		grammar: grammar{
 			quote: '"', timeLayout: bunTimeLayout, exactNumber: "CAST(§ AS NUMERIC)",
@@ -62,6 +70,8 @@ func (sqlite) storable(column *model.Column, encoded any) (any, error) {
 	}
 	return encoded, nil
 }
+
+func (sqlite) storedForm(string) string { return "" }
 
 // rebindable changes nothing, because a value's own type, and not its column's, decides how it compares.
 func (sqlite) rebindable(stored any, _ value.Kind) any { return stored }
@@ -102,7 +112,7 @@ func (s sqlite) comparable(p *printer, e *ir.Expr) {
 	if s.byInstant(e.Kind) {
 		p.template(sqliteInstant, e)
 	} else {
-		p.asValue(e)
+		p.expr(e)
 	}
 }
 
@@ -140,9 +150,6 @@ func (s sqlite) compareValue(p *printer, left *ir.Expr, op tree.Op, v any) {
 	switch number := untypedNumber(left, v); {
 	case s.byInstant(left.Kind):
 		s.compareInstant(p, left, op, v)
-	case (op == tree.Eq || op == tree.Ne) && isTooLongForFloat(v) && p.isDecimalInText(left):
-		p.template("§"+symbols[op], left)
-		p.param(v)
 	case op == tree.Eq && wholeFloat(left.Column, v) != nil:
 		s.in(p, left, []any{v})
 	case number == nil:
@@ -156,13 +163,6 @@ func (s sqlite) compareValue(p *printer, left *ir.Expr, op tree.Op, v any) {
 		p.param(number)
 		p.text(" END")
 	}
-}
-
-// isTooLongForFloat reports whether v is a decimal whose last digits SQLite's numbers would not tell apart.
-func isTooLongForFloat(v any) bool {
-	const exactDigits = 15
-	text, _ := v.(string)
-	return len(text) > exactDigits
 }
 
 // untypedNumber returns the number that text spells, if it is compared with a column of no known type, such as

@@ -51,12 +51,6 @@ func (s sqlite) inInstants(p *printer, left *ir.Expr, values []any) {
 }
 
 func (s sqlite) inList(p *printer, left *ir.Expr, values []any) {
-	if slices.ContainsFunc(values, isTooLongForFloat) && p.isDecimalInText(left) {
-		p.template("§ IN (", left)
-		s.list(p, values, value.Text)
-		p.text(")")
-		return
-	}
 	s.comparable(p, left)
 	p.text(" IN (")
 	s.list(p, s.instants(left, values), left.Kind)

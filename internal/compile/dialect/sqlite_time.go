@@ -13,6 +13,7 @@ const sqliteInstant = "CASE WHEN § < '' THEN " + sqliteNumberInstant + " ELSE "
 
 // sqliteNumberInstant reads a Julian day, or Unix time in any unit, as package value does.
 const sqliteNumberInstant = "CAST(round(CASE WHEN § BETWEEN 1721425.5 AND 5373484.49 THEN round((§ - 2440587.5) * 86400000) * 1000 " +
+	"WHEN § BETWEEN 19e6 AND 21e6 OR § BETWEEN 19e12 AND 21e12 THEN NULL " +
 	"ELSE § * CASE WHEN abs(§ * 1.0) < 1e11 THEN 1e6 WHEN abs(§ * 1.0) < 1e14 THEN 1e3 WHEN abs(§ * 1.0) < 1e17 THEN 1.0 ELSE 0.001 END END) AS INTEGER)"
 
 // sqliteTextInstant reads any spelling. SQLite's own functions stop at milliseconds, so the fraction is read from the text.

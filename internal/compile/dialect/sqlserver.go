@@ -88,7 +88,7 @@ func (sqlServer) match(p *printer, left *ir.Expr, pattern ir.Pattern) {
 
 func (sqlServer) sortKey(p *printer, key ir.SortKey) {
 	p.nullsFirstOrLast(key)
-	p.asValue(key.Expr)
+	p.expr(key.Expr)
 	p.direction(key)
 }
 

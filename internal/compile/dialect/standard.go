@@ -28,7 +28,7 @@ const (
 
 func (standard) storable(_ *model.Column, encoded any) (any, error) { return encoded, nil }
 
-func (standard) comparand(_ *model.Column, encoded any, _ Facts) (any, error) { return encoded, nil }
+func (standard) comparand(_ *model.Column, encoded any) any { return encoded }
 
 func (standard) storedForm(sqlType string) string {
 	if sqlType == "date" {
@@ -70,7 +70,9 @@ func (standard) literal(p *printer, v any) { p.param(v) }
 
 func (standard) cursorValue(p *printer, v any, kind value.Kind) { p.syntax.typed(p, v, kind) }
 
-func (standard) comparable(p *printer, e *ir.Expr) { p.asValue(e) }
+func (standard) comparable(p *printer, e *ir.Expr) { p.expr(e) }
+
+func (standard) fromNumber(*printer, *model.Column) string { return "§" }
 
 func (standard) cursorForm(value.Kind) string { return "" }
 

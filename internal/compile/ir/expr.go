@@ -57,6 +57,8 @@ const (
 	Bracket                                          // Left in brackets
 	Tuple                                            // Args
 	Comparable                                       // Left in the form in which it is compared and sorted
+	AsNumber                                         // Left, a decimal that is kept as text, as a number
+	FromNumber                                       // Left, a number, for the decimal's text column Like
 	CursorForm                                       // Left in the form in which a cursor keeps it
 	RowNumber                                        // Over
 
@@ -78,11 +80,6 @@ const (
 // HasUnknownType reports whether e has the type of a catalog's column that Sesame knows nothing about.
 func (e *Expr) HasUnknownType() bool {
 	return e.Kind == value.Other && e.Like != nil && e.Like.Field == nil
-}
-
-// IsDecimalField reports whether e reads the column of a struct's decimal field. Bun makes that a VARCHAR.
-func (e *Expr) IsDecimalField() bool {
-	return e.Kind == value.Decimal && e.Column != nil && e.Column.Field != nil
 }
 
 // Window is the OVER clause of a window function.

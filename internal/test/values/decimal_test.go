@@ -1,10 +1,13 @@
 package values
 
 import (
+	"net/http"
+	"strings"
 	"testing"
 
 	"github.com/shopspring/decimal"
 	"github.com/stretchr/testify/require"
+	"github.com/uptrace/bun"
 
 	"github.com/sesame-orm/sesame/fluent"
 	"github.com/sesame-orm/sesame/internal/test/testdb"
@@ -12,10 +15,14 @@ import (
 
 func exact(text string) decimal.Decimal { return decimal.RequireFromString(text) }
 
-// Bun makes a VARCHAR for a decimal field with no tag.
+// Bun makes a VARCHAR or a JSONB for a decimal field with no tag.
 func TestADecimalIsANumberInAColumnOfAnyType(t *testing.T) {
 	eachDriverInParallel(t, func(t *testing.T, db *testdb.DB) {
-		for _, sqlType := range []string{"varchar(60)", "decimal(27,18)"} {
+		sqlTypes := []string{"varchar(60)", "decimal(27,18)"}
+		if db.Kind == testdb.Postgres {
+			sqlTypes = append(sqlTypes, "jsonb")
+		}
+		for _, sqlType := range sqlTypes {
 			createCells(db, sqlType)
 			db.Exec("INSERT INTO cells VALUES (1, '9.5'), (2, '100'), (3, '5.00'), (4, '-20')")
 			rows := fluent.From[cell[decimal.Decimal]](db.Session())
@@ -37,18 +44,49 @@ func TestADecimalIsANumberInAColumnOfAnyType(t *testing.T) {
 			require.Equal(t, "94.5", first(rows, v.Sum()), sqlType)
 			require.Equal(t, "100", first(rows.Distinct().OrderByDesc(v), v), sqlType)
 			require.Equal(t, "100", first(rows.GroupBy(v).OrderByDesc(v), v), sqlType)
+			require.Equal(t, []int{3}, idsOf(t, rows.Where(v.InQuery(rows.WhereIn("id", 3).Select(v)))), sqlType)
+			require.Equal(t, []int{2}, idsOf(t, rows.Where(v.Coalesce(exact("0")).Gt(exact("20")))), sqlType)
+			for _, set := range []fluent.Assignment{v.SetExpr(v.Add(exact("0.5"))), v.SetExpr(v.Coalesce(exact("0")))} {
+				require.NoError(t, exactlyOne(rows.WhereIn("id", 1).Update(t.Context(), set)), sqlType)
+				require.Equal(t, []int{1}, idsOf(t, rows.Where(v.Eq(exact("10")))), sqlType)
+			}
 		}
 	})
 }
 
-func TestALongDecimalInTextIsFoundByAllItsDigits(t *testing.T) {
+func TestADecimalInTextKeepsAllItsDigitsAsAKey(t *testing.T) {
+	type account struct {
+		bun.BaseModel `bun:"table:accounts"`
+
+		Number decimal.Decimal `bun:",pk"`
+		N      int
+	}
 	eachDriverInParallel(t, func(t *testing.T, db *testdb.DB) {
-		createCells(db, "varchar(60)")
-		db.Exec("INSERT INTO cells VALUES (1, '12345678901234567890.01'), (2, '12345678901234567890.02')")
-		rows, v := fluent.From[cell[decimal.Decimal]](db.Session()), fluent.Named("v")
-		require.Equal(t, []int{2}, idsOf(t, rows.Where(v.Eq(exact("12345678901234567890.02")))))
-		require.Equal(t, []int{1}, idsOf(t, rows.Where(v.In(exact("12345678901234567890.01"), exact("1")))))
-		require.Equal(t, []int{1, 2}, pagedIDs(t, rows.OrderBy(v)))
+		db.Exec("CREATE TABLE accounts (number varchar(60) NOT NULL PRIMARY KEY, n int)")
+		s := db.Session()
+		accounts, number := fluent.From[account](s), fluent.Named("number")
+		numbers := []string{"1", "1.000000000000000001", strings.Repeat("9", 39) + "1", strings.Repeat("9", 39) + "2"}
+		for i, text := range numbers {
+			require.NoError(t, fluent.Insert(t.Context(), s, &account{Number: exact(text), N: i}))
+		}
+		for i, text := range numbers {
+			require.NoError(t, fluent.Update(t.Context(), s, &account{Number: exact(text), N: i}))
+			found, err := accounts.Where(number.In(exact(text), exact("7"))).Single(t.Context())
+			require.NoError(t, err)
+			require.Equal(t, i, found.N)
+			others, err := accounts.Where(number.Ne(exact(text))).Count(t.Context())
+			require.NoError(t, err)
+			require.EqualValues(t, len(numbers)-1, others)
+		}
+		var paged []int
+		for next := ""; next != "" || paged == nil; {
+			page, err := accounts.Take(1).Page(t.Context(), next)
+			require.NoError(t, err)
+			paged = append(paged, page.Items[0].N)
+			next = page.Next
+		}
+		require.Equal(t, []int{0, 1, 2, 3}, paged)
+		require.Contains(t, send(t, expose[account](t, db, "/accounts"), http.MethodGet, "/accounts?numberEndsWith=92", "", http.StatusOK), `"n":3`)
 	})
 }
 

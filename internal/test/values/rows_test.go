@@ -213,7 +213,7 @@ func TestRowsWithNullForTheirKeyArePagedOnce(t *testing.T) {
 	type coded struct {
 		bun.BaseModel `bun:"table:coded"`
 
-		Code *string `bun:",pk"`
+		Code string `bun:",pk"`
 		N    int
 	}
 	db := testdb.New(t, testdb.SQLite)
