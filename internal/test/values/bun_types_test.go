@@ -97,6 +97,21 @@ func TestEachGoTypeInTheColumnThatBunMakesForItIsNeverRefused(t *testing.T) {
 	})
 }
 
+func TestANumberOrAFlagInATextColumnIsNeverRefused(t *testing.T) {
+	eachDriverInParallel(t, func(t *testing.T, db *testdb.DB) {
+		createCells(db, "text")
+		s := db.Session()
+		for _, v := range []any{int64(42), uint8(7), 19.99, true, time.Second} {
+			cell := newCellType(reflect.TypeOf(v), "")
+			db.Exec("DELETE FROM cells")
+			db.Seed(cell.row(1, v).Interface())
+			require.NoError(t, cell.insert(t.Context(), s, cell.row(2, v)), "%T", v)
+			stored := storedText(t, db)
+			require.Equal(t, stored[0], stored[1], "%T", v)
+		}
+	})
+}
+
 type comparison struct {
 	*testing.T
 	db      *testdb.DB
