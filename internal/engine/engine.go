@@ -102,7 +102,7 @@ func New(db *bun.DB, config *Config) (*Engine, error) {
 	if d.ResetIsolation != "" {
 		e.primary = drivers.ResettingIsolation(e.primary, d.ResetIsolation)
 	}
-	e.rules.Registry = model.NewRegistry(db.QueryGen(), e.warnOfQueryHooks)
+	e.rules.Registry = model.NewRegistry(db.QueryGen(), d.TimesMayBeNumbers, e.warnOfQueryHooks)
 	e.late = e.newLateDialect(config)
 	e.rules.Filters = config.Filters
 	e.rules.Flags = config.Flags

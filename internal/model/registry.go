@@ -20,17 +20,18 @@ import (
 
 // Registry describes bun structs for one dialect, each once. It is safe for concurrent use.
 type Registry struct {
-	dialect schema.Dialect
-	gen     schema.QueryGen // has the arguments of bun.DB.WithNamedArg
-	onNew   func(*Model)
-	models  sync.Map // reflect.Type → *Model
+	dialect           schema.Dialect
+	gen               schema.QueryGen // has the arguments of bun.DB.WithNamedArg
+	timesMayBeNumbers bool
+	onNew             func(*Model)
+	models            sync.Map // reflect.Type → *Model
 	// failures keeps bun's first complaint about a type. A second try finds the table half built and says something else.
 	failures sync.Map
 }
 
 // NewRegistry returns an empty registry, which shows each model to onNew once it is described.
-func NewRegistry(gen schema.QueryGen, onNew func(*Model)) *Registry {
-	return &Registry{dialect: gen.Dialect(), gen: gen, onNew: onNew}
+func NewRegistry(gen schema.QueryGen, timesMayBeNumbers bool, onNew func(*Model)) *Registry {
+	return &Registry{dialect: gen.Dialect(), gen: gen, timesMayBeNumbers: timesMayBeNumbers, onNew: onNew}
 }
 
 // Of returns the model of a struct type.
@@ -76,6 +77,11 @@ func (r *Registry) describe(t reflect.Type) (m *Model, err error) {
 	}
 	if err := addColumns(m, table); err != nil {
 		return nil, err
+	}
+	if !r.timesMayBeNumbers {
+		for _, c := range m.Columns {
+			c.Setter.RefuseNumbersForTimes()
+		}
 	}
 	byPosition := func(a, b *schema.Relation) int { return slices.Compare(a.Field.Index, b.Field.Index) }
 	for _, rel := range slices.SortedFunc(maps.Values(table.Relations), byPosition) {

@@ -10,7 +10,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/uptrace/bun/dialect"
 	"github.com/uptrace/bun/schema"
 
 	"github.com/sesame-orm/sesame/internal/fault"
@@ -26,11 +25,10 @@ type Setter struct {
 	basic   reflect.Kind
 	pointer bool
 
-	typ     reflect.Type
-	kind    Kind
-	scan    schema.ScannerFunc
-	msgpack bool
-	// refusesNumbers is true of a time on a database that has a type for those.
+	typ            reflect.Type
+	kind           Kind
+	scan           schema.ScannerFunc
+	msgpack        bool
 	refusesNumbers bool
 	// locate replaces offset for a field behind an embedded pointer.
 	locate func(row mem.Ptr, allocate bool) reflect.Value
@@ -57,7 +55,6 @@ func SetterOf(owner reflect.Type, f *schema.Field) *Setter {
 // BareSetterOf compiles a setter for a variable of the field's type. The row that it is given is that variable's address.
 func BareSetterOf(f *schema.Field) *Setter {
 	s := &Setter{typ: f.StructField.Type, pointer: f.IsPtr, kind: KindOfField(f), scan: f.Scan, msgpack: f.Tag.HasOption("msgpack")}
-	s.refusesNumbers = s.kind == Time && f.Table.Dialect().Name() != dialect.SQLite
 	if isPlain(f) {
 		s.basic = f.IndirectType.Kind()
 	}
@@ -234,6 +231,9 @@ func (s *Setter) setConverted(row mem.Ptr, src any) (err error) {
 	}
 	return err
 }
+
+// RefuseNumbersForTimes is for a database that has a type for times. Call it before the setter is used.
+func (s *Setter) RefuseNumbersForTimes() { s.refusesNumbers = true }
 
 func (s *Setter) toTime(src any) (time.Time, error) {
 	switch src.(type) {

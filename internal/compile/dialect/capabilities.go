@@ -30,7 +30,9 @@ type Queries struct {
 	NullsSortLast bool
 	// TimesHaveSpellings is true if one instant may be stored as different texts.
 	TimesHaveSpellings bool
-	Arrays             bool
+	// TimesMayBeNumbers is true if there is no type for times, so that programs also store them as Unix times.
+	TimesMayBeNumbers bool
+	Arrays            bool
 	// DatesHaveZeroParts is true if a month or a day may be 0. A driver may read such a date as an earlier one.
 	DatesHaveZeroParts bool
 	// KeysMayBeNull is true if a primary key may be NULL, in any number of rows. Those have a model.Model.RowID.

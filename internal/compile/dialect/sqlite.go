@@ -26,6 +26,7 @@ func newSQLite(uniformTimes bool) *Dialect {
 				MostArgs:           32766,
 				TimesHaveSpellings: !uniformTimes,
 				CastLosesDigits:    true,
+				TimesMayBeNumbers:  true,
 				KeysMayBeNull:      true,
 				PageInsideIn:       true,
 				TupleInQuery:       true,
