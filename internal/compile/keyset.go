@@ -155,15 +155,13 @@ func (r *resolver) after(position *Position, keys []sortKey, k *Keyset) []*ir.Ex
 
 // at returns conditions that the row at a position meets, and few others.
 func (r *resolver) at(position *Position, keys []sortKey) (conditions []*ir.Expr) {
-	q := r.scope.query
 	for i, key := range keys {
 		abridged, isAbridged := position.Values[i].(Abridged)
 		if !isAbridged {
 			conditions = append(conditions, r.keyEquals(key, position.Values[i]))
 			continue
 		}
-		tellsRowsApart := q.Distinct || len(q.Group) > 0 || key.column != nil && key.column.Key
-		if tellsRowsApart && key.kind == value.Text && value.CheckText(abridged.Prefix) == nil {
+		if r.tellsRowsApart(key) && key.kind == value.Text && value.CheckText(abridged.Prefix) == nil {
 			startsWith := r.unary(tree.Match, r.expr(key.operand))
 			startsWith.Value = ir.Pattern{Runes: append([]rune(abridged.Prefix), ir.AnyRun)}
 			conditions = append(conditions, startsWith)

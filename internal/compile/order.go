@@ -110,11 +110,16 @@ func (r *resolver) breakTies(keys []sortKey, s *scope, items []item) ([]sortKey,
 	return keys, unique
 }
 
+// tellsRowsApart reports whether a key is part of what makes a row of the result unique.
+func (r *resolver) tellsRowsApart(key sortKey) bool {
+	q := r.scope.query
+	return q.Distinct || len(q.Group) > 0 || key.column != nil && key.column.Key
+}
+
 // withExactDecimals appends the text of each key that is cast to a number, since two may differ in digits that the cast loses.
 func (r *resolver) withExactDecimals(keys []sortKey) []sortKey {
 	for _, key := range keys {
-		tellsRowsApart := r.scope.query.Distinct || len(r.scope.query.Group) > 0 || key.column != nil && key.column.Key
-		if r.dialect.CastLosesDigits && tellsRowsApart && key.kind == value.Decimal && r.isDecimalInText(key.like) {
+		if r.dialect.CastLosesDigits && r.tellsRowsApart(key) && key.kind == value.Decimal && r.isDecimalInText(key.like) {
 			key.kind = value.Text
 			keys = append(keys, sortKey{operand: key.operand, isOptional: true})
 		}

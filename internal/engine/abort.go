@@ -18,7 +18,7 @@ const (
 
 // forTidying returns ctx, or if that has ended, a context with a little more time.
 func forTidying(ctx context.Context) (context.Context, context.CancelFunc) {
-	if contextError(ctx) == nil {
+	if fault.ContextError(ctx) == nil {
 		return ctx, func() {}
 	}
 	return context.WithTimeout(context.WithoutCancel(ctx), tidyingGrace)
@@ -30,7 +30,7 @@ func (tx *Tx) noteFailure(ctx context.Context, err error, writes bool) error {
 		return nil
 	}
 	t := tx.root
-	inDoubt := writes && contextError(ctx) != nil // it may have happened, and its caller takes it for failed
+	inDoubt := writes && fault.ContextError(ctx) != nil // it may have happened, and its caller takes it for failed
 	switch {
 	case t.engine.dialect.ErrorFailsTx && drivers.IsFromServer(err):
 		t.mu.Lock()
@@ -56,7 +56,7 @@ func (t *transaction) hasEnded(ctx context.Context, err error) bool {
 	}
 	ctx, cancel := forTidying(ctx)
 	defer cancel()
-	return t.exec(ctx, question) == nil || contextError(ctx) != nil
+	return t.exec(ctx, question) == nil || fault.ContextError(ctx) != nil
 }
 
 // abortEnded follows the database, which would commit each later statement by itself.

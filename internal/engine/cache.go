@@ -47,7 +47,7 @@ func (e cachedDatabase) Writers(ctx context.Context) ([]tablecache.Writer, error
 		return nil, nil
 	}
 	writers, err := e.askWriters(ctx)
-	if drivers.IsFromServer(err) && !isKind(err, fault.ErrUnavailable) && contextError(ctx) == nil {
+	if drivers.IsFromServer(err) && !isKind(err, fault.ErrUnavailable) && fault.ContextError(ctx) == nil {
 		return nil, nil
 	}
 	return writers, err
@@ -75,10 +75,10 @@ func (e *Engine) readyToInvalidate(ctx context.Context) error {
 	if e.cache == nil {
 		return nil
 	}
-	if err := contextError(ctx); err != nil {
+	if err := fault.ContextError(ctx); err != nil {
 		return e.classify(ctx, err)
 	}
-	if err := e.cache.Identify(ctx); contextError(ctx) != nil || errors.Is(err, fault.ErrUnavailable) {
+	if err := e.cache.Identify(ctx); fault.ContextError(ctx) != nil || errors.Is(err, fault.ErrUnavailable) {
 		return err
 	}
 	return nil
@@ -97,6 +97,6 @@ func isInDoubt(ctx context.Context, err error) bool {
 	if err == nil || errors.Is(err, errDemoted) {
 		return false
 	}
-	gaveUp := contextError(ctx) != nil || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)
+	gaveUp := fault.ContextError(ctx) != nil || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)
 	return gaveUp || isKind(err, fault.ErrUnavailable)
 }

@@ -14,7 +14,7 @@ func (e *Engine) classify(ctx context.Context, err error) error {
 	if err == nil {
 		return nil
 	}
-	if cause := contextError(ctx); cause != nil {
+	if cause := fault.ContextError(ctx); cause != nil {
 		if errors.Is(err, cause) {
 			return fmt.Errorf("sesame: %w", err)
 		}
@@ -31,8 +31,6 @@ func (e *Engine) classify(ctx context.Context, err error) error {
 	}
 	return fmt.Errorf("sesame: %w", err)
 }
-
-func contextError(ctx context.Context) error { return fault.ContextError(ctx) }
 
 // isKind is errors.Is for an error that may not be classified, such as that of a plain bun query.
 func isKind(err, kind error) bool {

@@ -69,7 +69,7 @@ func (e *Engine) noteReplicaFailure(ctx context.Context, r *replica, err error) 
 	case errors.Is(err, fault.ErrUnavailable):
 		r.down.Store(true)
 		return true
-	case contextError(ctx) != nil:
+	case fault.ContextError(ctx) != nil:
 		e.probe(r) // the caller gave up: the statement may be slow, or the server silent
 		return false
 	case errors.Is(err, fault.ErrSerialization): // a replica cancels the reads that hold up its replay

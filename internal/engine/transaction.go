@@ -73,7 +73,7 @@ func (tx *Tx) in(ctx context.Context) context.Context {
 
 // enter waits for the connection. If it succeeds, the caller ends with leave.
 func (tx *Tx) enter(ctx context.Context) error {
-	if err := contextError(ctx); err != nil { // the transaction is unharmed, which a driver's error would not tell
+	if err := fault.ContextError(ctx); err != nil { // the transaction is unharmed, which a driver's error would not tell
 		return tx.root.engine.classify(ctx, err)
 	}
 	if err := tx.takeConnection(ctx); err != nil {

@@ -61,10 +61,11 @@ func ownType(v any) (before, after string) {
 			return "CONCAT(", ")"
 		}
 	case []byte:
-		if value.CheckText(string(x)) != nil {
+		text := string(x)
+		if value.CheckText(text) != nil {
 			return "CAST(", " AS BINARY)"
 		}
-		return ownType(string(x))
+		return ownType(text)
 	case int64:
 		if x > mostExactInteger || x < -mostExactInteger {
 			return "CAST(", " AS SIGNED)"

@@ -9,7 +9,7 @@ import (
 
 // postgresFields gives the name in pgx's error of each one-letter code.
 var postgresFields = map[byte]string{
-	'M': "Message", 'D': "Detail", 'W': "Where", 'R': "Routine",
+	'M': "Message", 'D': "Detail", 'W': "Where", 'R': "Routine", 'S': "Severity", 'V': "SeverityUnlocalized",
 	's': "SchemaName", 't': "TableName", 'c': "ColumnName", 'd': "DataTypeName", 'n': "ConstraintName",
 }
 

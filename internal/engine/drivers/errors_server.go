@@ -2,7 +2,6 @@ package drivers
 
 import (
 	"cmp"
-	"errors"
 	"slices"
 	"strings"
 )
@@ -38,9 +37,8 @@ func MayBeRefusedLogin(err error) bool {
 	if number, ok := mysqlNumber(err); ok {
 		return slices.Contains(mysqlLoginErrors, number)
 	}
-	var sqlServer interface{ SQLErrorNumber() int32 }
-	if errors.As(err, &sqlServer) {
-		return slices.Contains(sqlServerLoginErrors, sqlServer.SQLErrorNumber())
+	if number, ok := sqlServerNumber(err); ok {
+		return slices.Contains(sqlServerLoginErrors, number)
 	}
 	if sqlState(err) != "" {
 		return postgresSeverity(err) == "FATAL"
@@ -50,13 +48,5 @@ func MayBeRefusedLogin(err error) bool {
 
 // postgresSeverity returns the severity of a PostgreSQL error, in English whatever the server's language.
 func postgresSeverity(err error) string {
-	if pgdriver, ok := errors.AsType[pgdriverError](err); ok {
-		return cmp.Or(pgdriver.Field('V'), pgdriver.Field('S')) // PgBouncer sends only the second
-	}
-	for _, name := range []string{"SeverityUnlocalized", "Severity"} {
-		if field := errorField(err, "PgError", name); field.IsValid() && field.String() != "" {
-			return field.String()
-		}
-	}
-	return ""
+	return cmp.Or(postgresField(err, 'V'), postgresField(err, 'S')) // PgBouncer sends only the second
 }

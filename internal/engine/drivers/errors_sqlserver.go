@@ -15,12 +15,19 @@ var sqlServerKinds = map[int32]error{
 	207: ErrSchemaChanged, 208: ErrSchemaChanged,
 }
 
-func sqlServerKind(err error) (fromServer bool, kind error) {
+func sqlServerNumber(err error) (int32, bool) {
 	var server interface{ SQLErrorNumber() int32 }
 	if !errors.As(err, &server) {
+		return 0, false
+	}
+	return server.SQLErrorNumber(), true
+}
+
+func sqlServerKind(err error) (fromServer bool, kind error) {
+	number, ok := sqlServerNumber(err)
+	if !ok {
 		return false, nil
 	}
-	number := server.SQLErrorNumber()
 	if number == 547 && strings.Contains(err.Error(), "CHECK") { // it shares its number with a foreign key's
 		return true, fault.ErrCheck
 	}
