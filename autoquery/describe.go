@@ -118,6 +118,6 @@ func describeLimits(l *plan.Limits) apidesc.Limits {
 	return apidesc.Limits{
 		Take: l.Take, Export: l.Export, QueryBytes: l.QueryBytes, Arguments: l.Arguments, ListItems: l.ListItems,
 		BatchItems: l.BatchItems, Depth: l.Depth, Includes: l.Includes, Rows: l.Rows, BodyBytes: l.BodyBytes,
-		BodyNesting: l.BodyNesting, TimeoutSeconds: l.Timeout.Seconds(),
+		BodyNesting: l.BodyNesting, MemoryBytes: l.MemoryBytes, TimeoutSeconds: l.Timeout.Seconds(),
 	}
 }

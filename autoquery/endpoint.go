@@ -8,6 +8,7 @@ import (
 
 	"github.com/sesame-orm/sesame/autoquery/internal/render"
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
+	"github.com/sesame-orm/sesame/internal/budget"
 	"github.com/sesame-orm/sesame/session"
 )
 
@@ -108,7 +109,9 @@ func (e *endpoint) actions() (actions []Action) {
 	return actions
 }
 
-// encoder returns an encoder for one response.
-func (e *endpoint) encoder(dropZeros bool) render.Encoder {
-	return render.Encoder{DropZeros: dropZeros, QuoteInt64: e.view.QuoteInt64, RawFormulas: e.rawFormulas, Budget: e.limits().Rows}
+// encoder returns an encoder for one response, which charges what it writes to memory.
+func (e *endpoint) encoder(memory *budget.Budget, dropZeros bool) render.Encoder {
+	return render.Encoder{
+		DropZeros: dropZeros, QuoteInt64: e.view.QuoteInt64, RawFormulas: e.rawFormulas, Budget: e.limits().Rows, Memory: memory,
+	}
 }

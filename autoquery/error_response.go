@@ -13,6 +13,7 @@ import (
 	"github.com/sesame-orm/sesame/autoquery/internal/parse/body"
 	"github.com/sesame-orm/sesame/autoquery/internal/plan"
 	"github.com/sesame-orm/sesame/autoquery/internal/render"
+	"github.com/sesame-orm/sesame/internal/budget"
 	"github.com/sesame-orm/sesame/internal/fault"
 )
 
@@ -59,6 +60,8 @@ func (c *config) explain(ctx context.Context, err error) *Error {
 		return refusal(statusClientLeft, "Canceled", "the request was canceled")
 	case errors.Is(err, fault.ErrRowLimit), errors.Is(err, render.ErrTooManyRows):
 		return errorOfProblem(c.limits().TooManyRows())
+	case errors.Is(err, budget.ErrExceeded):
+		return errorOfProblem(c.limits().TooMuchMemory())
 	}
 	for _, known := range explanations {
 		if errors.Is(err, known.cause) {

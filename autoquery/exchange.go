@@ -11,6 +11,7 @@ import (
 	"github.com/sesame-orm/sesame/autoquery/internal/render"
 	"github.com/sesame-orm/sesame/autoquery/internal/route"
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
+	"github.com/sesame-orm/sesame/internal/budget"
 )
 
 // exchange is one request to an endpoint, and its response. It passes the request from stage to stage:
@@ -21,13 +22,17 @@ type exchange struct {
 	endpoint *endpoint
 	match    route.Match
 	caller   caller
+	memory   *budget.Budget
 
 	statusSent bool // part of an export has gone out
 }
 
 // serve answers a request that has matched one of the endpoint's routes.
 func (e *endpoint) serve(w http.ResponseWriter, r *http.Request, m route.Match, action Action) {
-	x := &exchange{Request: Request{HTTP: m.WithPathValues(r), Endpoint: e.name, Action: action}, w: w, endpoint: e, match: m}
+	memory := budget.New(e.limits().MemoryBytes)
+	defer memory.Lift()
+	r = m.WithPathValues(r).WithContext(budget.Lend(r.Context(), memory))
+	x := &exchange{Request: Request{HTTP: r, Endpoint: e.name, Action: action}, w: w, endpoint: e, match: m, memory: memory}
 	err := recovered(func() error {
 		if action == Query {
 			return x.serveRead()

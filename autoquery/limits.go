@@ -19,12 +19,13 @@ type Limits struct {
 	Rows        int           // rows in a JSON response, with included rows each time that they appear; 100,000
 	BodyBytes   int           // the body; 10 MiB
 	BodyNesting int           // the depth of JSON in the body; 64
+	MemoryBytes int           // the rows that a request holds, and its response; 64 MiB
 	Timeout     time.Duration // for all of a request's statements, or for each 256 KiB of an export; 30 s
 }
 
 var defaultLimits = Limits{
 	Take: 1000, QueryBytes: 64 << 10, Arguments: 100, ListItems: 10_000, BatchItems: 10_000, Depth: 5, Includes: 32,
-	Rows: 100_000, BodyBytes: 10 << 20, BodyNesting: 64, Timeout: 30 * time.Second,
+	Rows: 100_000, BodyBytes: 10 << 20, BodyNesting: 64, MemoryBytes: 64 << 20, Timeout: 30 * time.Second,
 }
 
 // largestLimit keeps sums of limits and offsets from overflowing.
@@ -40,6 +41,7 @@ func Limit(limits Limits) Option {
 			&l.Take: limits.Take, &l.Export: limits.Export, &l.QueryBytes: limits.QueryBytes, &l.Arguments: limits.Arguments,
 			&l.ListItems: limits.ListItems, &l.BatchItems: limits.BatchItems, &l.Depth: limits.Depth, &l.Includes: limits.Includes,
 			&l.Rows: limits.Rows, &l.BodyBytes: limits.BodyBytes, &l.BodyNesting: limits.BodyNesting,
+			&l.MemoryBytes: limits.MemoryBytes,
 		} {
 			negative = negative || given < 0
 			if given != 0 {

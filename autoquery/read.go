@@ -23,7 +23,7 @@ func (x *exchange) serveRead() error {
 	if err != nil {
 		return err
 	}
-	r, err := e.newReader(&x.Request, x.match.Base, read)
+	r, err := e.newReader(&x.Request, x.match.Base, read, x.memory)
 	if err != nil {
 		return err
 	}
@@ -51,7 +51,7 @@ func (x *exchange) respond(r *reader) error {
 // sendPage sends rows that are in memory.
 func (x *exchange) sendPage(r *reader, p *render.Page) error {
 	if r.plan.Format == render.JSON {
-		encoder := x.endpoint.encoder(r.plan.DropZeros)
+		encoder := x.endpoint.encoder(x.memory, r.plan.DropZeros)
 		return render.SendPage(x.w, x.HTTP, &encoder, r.shape(), p)
 	}
 	export := x.newExport(r, func() {})
@@ -85,7 +85,7 @@ func (x *exchange) stream(r *reader) error {
 
 func (x *exchange) newExport(r *reader, afterPart func()) *render.Export {
 	e := x.endpoint
-	return render.NewExport(x.w, e.encoder(r.plan.DropZeros), r.shape(), render.ExportOptions{
+	return render.NewExport(x.w, e.encoder(x.memory, r.plan.DropZeros), r.shape(), render.ExportOptions{
 		Format: r.plan.Format, PascalHeader: e.view.Compatible, PartTimeout: e.limits().Timeout,
 		AfterPart: func() {
 			x.statusSent = true

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sesame-orm/sesame/autoquery/internal/plan"
 	"github.com/sesame-orm/sesame/autoquery/internal/render"
+	"github.com/sesame-orm/sesame/internal/budget"
 	"github.com/sesame-orm/sesame/internal/mem"
 	"github.com/sesame-orm/sesame/session"
 )
@@ -18,7 +19,8 @@ type reader struct {
 	base     string // the prefix that the API is mounted under, for links
 	plan     *plan.Read
 	session  *session.Session
-	query    chain // the plan, as the hooks have changed it
+	query    chain          // the plan, as the hooks have changed it
+	memory   *budget.Budget // is charged for the rows and the meta
 }
 
 // page is the result of a read.
@@ -28,7 +30,7 @@ type page struct {
 }
 
 // newReader picks the session, and makes the read's chain. The request's Args are set before any hook sees it.
-func (e *endpoint) newReader(request *Request, base string, read *plan.Read) (*reader, error) {
+func (e *endpoint) newReader(request *Request, base string, read *plan.Read, memory *budget.Budget) (*reader, error) {
 	if read.Args != nil {
 		request.Args = read.Args
 	}
@@ -44,7 +46,7 @@ func (e *endpoint) newReader(request *Request, base string, read *plan.Read) (*r
 	if err != nil {
 		return nil, err
 	}
-	return &reader{endpoint: e, request: request, base: base, plan: read, session: s, query: q}, nil
+	return &reader{endpoint: e, request: request, base: base, plan: read, session: s, query: q, memory: memory.Part()}, nil
 }
 
 // checkStrays refuses the values of the wrong type that none of the read's rows has.
@@ -78,6 +80,7 @@ func (r *reader) shape() *render.Shape {
 func (r *reader) run() (*page, error) {
 	ctx, cancel := context.WithTimeout(r.request.Context(), r.endpoint.limits().Timeout)
 	defer cancel()
+	r.memory.RefundAll() // a handler may run one page after another
 	result := &page{Page: render.Page{Offset: treeOf(r.query).Skip}}
 	if r.plan.HasMeta() {
 		result.Meta = map[string]string{}
@@ -128,6 +131,7 @@ func (r *reader) stream(ctx context.Context, write func(mem.Ptr) error) (next st
 
 // guard runs a read's statements. If the request holds SQL, they run in a read-only transaction.
 func (r *reader) guard(ctx context.Context, statements func(context.Context) error) error {
+	ctx = budget.Keep(ctx, r.memory)
 	if r.plan.HasRawSQL() {
 		return withContextCause(ctx, r.guardRawSQL(ctx, statements))
 	}

@@ -35,7 +35,7 @@ func (r *reader) readAggregates(ctx context.Context, result *page) error {
 	if len(r.plan.Aggregates) == 0 {
 		return nil
 	}
-	encoder := r.endpoint.encoder(false)
+	encoder := r.endpoint.encoder(r.memory, false)
 	for _, a := range r.plan.Aggregates {
 		if a.Expr == nil {
 			result.Meta[a.Key] = strconv.FormatInt(*result.Total, 10)
@@ -55,7 +55,7 @@ func (r *reader) readTops(ctx context.Context, meta map[string]string) error {
 		if err != nil {
 			return err
 		}
-		encoder := r.endpoint.encoder(false)
+		encoder := r.endpoint.encoder(r.memory, false)
 		meta[top.Key] = encoder.Frequencies(groups)
 		if encoder.Err != nil {
 			return encoder.Err

@@ -23,11 +23,14 @@ func (x *exchange) serveWrite() error {
 	if err != nil {
 		return err
 	}
+	if err := x.memory.Charge(request.Body.DecodedSize(request.Query, x.Action == Delete)); err != nil {
+		return err
+	}
 	write, err := plan.NewWrite(root, &e.plan, view.Action(x.Action), request, x.validateArgs)
 	if err != nil {
 		return err
 	}
-	w, err := e.newWriter(&x.Request, write)
+	w, err := e.newWriter(&x.Request, write, x.memory)
 	if err != nil {
 		return err
 	}
@@ -49,12 +52,12 @@ func (x *exchange) sendWritten(write *plan.Write, variables []parse.Pair, result
 	if created && !write.Batch && x.endpoint.keyed && result.last.Key != nil {
 		render.SetLocation(x.w, x.match.Base+x.endpoint.location(write.Root, variables, result.last.Key))
 	}
-	render.Send(x.w, x.HTTP, status, render.JSON, result.json)
+	render.Send(x.w, x.HTTP, status, render.JSON, result.json...)
 }
 
 // location returns where a row can be read: at the item route if it can, and otherwise by a query for its key.
 func (e *endpoint) location(root view.Scope, variables []parse.Pair, key []any) string {
-	encoder := e.encoder(false)
+	encoder := e.encoder(nil, false)
 	var query []parse.Pair
 	for i, f := range root.View.Keys {
 		query = append(query, parse.Pair{Name: root.ArgumentFor(view.FieldPath{Field: f}, Eq), Value: encoder.Text(key[i])})

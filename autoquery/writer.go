@@ -5,6 +5,7 @@ import (
 
 	"github.com/sesame-orm/sesame/autoquery/internal/plan"
 	"github.com/sesame-orm/sesame/autoquery/internal/render"
+	"github.com/sesame-orm/sesame/internal/budget"
 	"github.com/sesame-orm/sesame/session"
 )
 
@@ -15,6 +16,8 @@ type writer struct {
 	plan     *plan.Write
 	session  *session.Session
 	changes  []change
+	// response is charged for the response, and rows for what the current change reads.
+	response, rows *budget.Budget
 }
 
 // change is one item of a write, with the Request that the application's functions get for it.
@@ -25,12 +28,12 @@ type change struct {
 
 // written is the result of a write.
 type written struct {
-	json []byte         // the response's body
+	json render.Content // the response's body
 	last render.Outcome // of the last change
 }
 
 // newWriter picks the session, by the first item's Args.
-func (e *endpoint) newWriter(request *Request, write *plan.Write) (*writer, error) {
+func (e *endpoint) newWriter(request *Request, write *plan.Write, memory *budget.Budget) (*writer, error) {
 	request.queryArgs = write.QueryArgs
 	changes := make([]change, len(write.Changes))
 	for i := range changes {
@@ -47,7 +50,9 @@ func (e *endpoint) newWriter(request *Request, write *plan.Write) (*writer, erro
 	if err != nil {
 		return nil, err
 	}
-	return &writer{endpoint: e, request: request, plan: write, session: s, changes: changes}, nil
+	return &writer{
+		endpoint: e, request: request, plan: write, session: s, changes: changes, response: memory.Part(), rows: memory.Part(),
+	}, nil
 }
 
 // writeAttempts allows for MySQL, where two saves of one new key can deadlock.
@@ -71,13 +76,18 @@ func (w *writer) run() (result written, err error) {
 
 // applyAll encodes each outcome inside the transaction, so that a row which cannot be encoded is not committed either.
 func (w *writer) applyAll(ctx context.Context) (written, error) {
-	encoder, keys := w.endpoint.encoder(w.plan.DropZeros), w.keyFields()
+	w.response.RefundAll() // of an earlier attempt
+	encoder, keys := w.endpoint.encoder(w.response, w.plan.DropZeros), w.keyFields()
 	inTransaction := w.request.HTTP.WithContext(ctx) // so that a hook's own queries join it
+	ctx = budget.Keep(ctx, w.rows)
 	var result written
+	var json []byte
+	encoder.Begin()
 	if w.plan.Batch {
-		result.json = append(result.json, '[')
+		json = append(json, '[')
 	}
 	for i := range w.changes {
+		w.rows.RefundAll()
 		c := &w.changes[i]
 		c.request.HTTP = inTransaction
 		outcome, err := w.apply(ctx, c)
@@ -85,18 +95,19 @@ func (w *writer) applyAll(ctx context.Context) (written, error) {
 			return written{}, w.plan.ItemError(i, err)
 		}
 		if i > 0 {
-			result.json = append(result.json, ',')
+			json = append(json, ',')
 		}
-		result.json = encoder.Outcome(result.json, keys, outcome)
+		json = encoder.Outcome(json, keys, outcome)
 		if encoder.Err != nil {
 			return written{}, w.plan.ItemError(i, encoder.Err)
 		}
 		result.last = outcome
 	}
 	if w.plan.Batch {
-		result.json = append(result.json, ']')
+		json = append(json, ']')
 	}
-	return result, nil
+	result.json = encoder.End(json)
+	return result, encoder.Err
 }
 
 func (w *writer) keyFields() (keys []render.KeyField) {

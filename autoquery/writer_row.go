@@ -2,11 +2,13 @@ package autoquery
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/render"
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
 	"github.com/sesame-orm/sesame/fluent"
+	"github.com/sesame-orm/sesame/internal/budget"
 	"github.com/sesame-orm/sesame/internal/mem"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/run"
@@ -84,11 +86,14 @@ func (w *writer) update(ctx context.Context, c *change, row mem.Ptr) (render.Out
 	if c.CannotReplace != nil {
 		return render.Outcome{}, c.CannotReplace
 	}
-	encoder := w.endpoint.encoder(false)
+	encoder := w.endpoint.encoder(w.rows, false)
 	values, err := c.ValuesFor(func(column *model.Column) (any, []byte) {
 		stored := run.ValueIn(row, column)
 		return stored, encoder.Any(nil, stored)
 	})
+	if errors.Is(encoder.Err, budget.ErrExceeded) {
+		return render.Outcome{}, encoder.Err
+	}
 	if err == nil {
 		values, err = w.withServerValues(c, values, false)
 	}
@@ -113,7 +118,7 @@ func (w *writer) checkReadOnly(ctx context.Context, c *change) error {
 	if err := w.reread(ctx, c, w.isRow(c.Key), &current); err != nil {
 		return err
 	}
-	encoder := w.endpoint.encoder(false)
+	encoder := w.endpoint.encoder(w.rows, false)
 	shown := encoder.Row(nil, current.Shape, current.Result.First)
 	if encoder.Err != nil {
 		return encoder.Err

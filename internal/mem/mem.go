@@ -53,5 +53,5 @@ func SetSlice(dest, first Ptr, n int) {
 	*(*header)(dest.p) = header{first.p, n, n}
 }
 
-// String returns b as a string without copying. Nothing may write to b afterwards.
+// String returns b as a string without copying. Nothing may write to b while the string is in use.
 func String(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }

@@ -38,18 +38,20 @@ func (r *Run) fetchUnlimited(st *compile.Statement, result *scan.Result) error {
 	if err := r.checkRead(); err != nil {
 		return err
 	}
+	result.Memory = r.memory
 	request := &r.request
 	*request = engine.Request{Statement: *st, Replica: r.replica}
 	if !r.env.Cached || r.engine.Tx(ctx) != nil {
-		return r.engine.Query(ctx, request, result)
+		return r.read(ctx, request, result)
 	}
 	return r.engine.Cache().Read(ctx, tablecache.Read{
 		Statement: &request.Statement, TTL: q.CacheFor, Most: result.Most,
 		Fill: func(ctx context.Context) ([]byte, error) {
 			// A lagging replica would put an old result under the new version.
 			request.Primary = true
-			recorder := &scan.Recorder{Most: result.Most}
-			err := r.engine.Query(ctx, request, recorder)
+			recorder := &scan.Recorder{Most: result.Most, Memory: r.memory.Part()}
+			defer recorder.Memory.RefundAll() // Replay charges for the recording, wherever it comes from
+			err := r.read(ctx, request, recorder)
 			return recorder.Data, err
 		},
 		Use: func(entry []byte) error { return result.Replay(ctx, entry) },

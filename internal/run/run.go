@@ -6,6 +6,7 @@ import (
 	"context"
 	"sync"
 
+	"github.com/sesame-orm/sesame/internal/budget"
 	"github.com/sesame-orm/sesame/internal/compile"
 	"github.com/sesame-orm/sesame/internal/engine"
 	"github.com/sesame-orm/sesame/internal/fault"
@@ -21,6 +22,9 @@ type Run struct {
 	cancel  context.CancelFunc
 	replica int // that all its reads try first
 	loaded  int // rows, against the query's RowLimit
+
+	// memory is charged for the rows, and is nil outside an HTTP request. borrowed is what End refunds.
+	memory, borrowed *budget.Budget
 
 	// The first result and request live here, which saves their allocations.
 	result  scan.Result
@@ -44,6 +48,7 @@ func Start(ctx context.Context, e *engine.Engine, q *tree.Select) (*Run, error) 
 	r.engine = e
 	r.query = q
 	r.replica = e.NextReplica()
+	ctx = r.useBudget(ctx)
 	if q.Timeout > 0 {
 		ctx, r.cancel = context.WithTimeout(ctx, q.Timeout)
 	}
@@ -57,6 +62,7 @@ func (r *Run) End() {
 	if r.cancel != nil {
 		r.cancel()
 	}
+	r.borrowed.RefundAll()
 	r.env.Release()
 	*r = Run{}
 	runs.Put(r)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"reflect"
 
+	"github.com/sesame-orm/sesame/internal/budget"
 	"github.com/sesame-orm/sesame/internal/compile"
 	"github.com/sesame-orm/sesame/internal/engine"
 	"github.com/sesame-orm/sesame/internal/fault"
@@ -40,7 +41,7 @@ func (r *Run) Stream(into reflect.Type, yield func(mem.Ptr) bool) error {
 		return err
 	}
 	if len(read.Includes) == 0 {
-		return r.streamRows(&engine.Request{Statement: read.Statement}, rowStream{plan: read.Plan, yield: yield}.next)
+		return r.streamRows(&engine.Request{Statement: read.Statement}, rowStream{plan: read.Plan, yield: yield, memory: r.memory.Part()}.next)
 	}
 	return r.streamBuffered(read, yield)
 }
@@ -54,16 +55,22 @@ func (r *Run) needsConnectionMeanwhile() bool {
 func (r *Run) streamBatches(into reflect.Type, yield func(mem.Ptr) bool) (started bool, err error) {
 	var position *compile.Position
 	left := r.query.Take
+	batches := r.newBatcher()
+	defer batches.close()
 	for {
-		size := streamBatch
+		most := streamBatch
 		if r.query.HasTake {
-			size = min(size, left)
+			most = min(most, left)
 		}
 		if r.query.RowLimit > 0 {
-			size = min(size, r.query.RowLimit)
+			most = min(most, r.query.RowLimit)
 		}
-		r.loaded = 0
-		batch, next, err := r.page(into, position, size)
+		var batch *scan.Result
+		var next *boundary
+		size, err := batches.next(most, func(size int) (err error) {
+			batch, next, err = r.page(into, position, size)
+			return err
+		})
 		if err != nil {
 			return started, err
 		}
@@ -87,12 +94,15 @@ func (r *Run) streamBuffered(read compile.Read, yield func(mem.Ptr) bool) error 
 	if err := r.fetchUnlimited(&read.Statement, all); err != nil {
 		return err
 	}
-	for start := 0; start < all.Len(); start += streamBatch {
-		batch := span{all, start, min(streamBatch, all.Len()-start)}
-		r.loaded = 0
-		if err := r.load(batch, read.Includes); err != nil {
+	batches := r.newBatcher()
+	defer batches.close()
+	for start := 0; start < all.Len(); {
+		size, err := batches.next(all.Len()-start, func(size int) error { return r.load(span{all, start, size}, read.Includes) })
+		if err != nil {
 			return err
 		}
+		batch := span{all, start, size}
+		start += size
 		for i := range batch.Len() {
 			if err := read.Plan.AfterRow(r.env.Context, batch.Row(i)); err != nil || !yield(batch.Row(i)) {
 				return err
@@ -145,7 +155,7 @@ func (r *Run) streamRows(request *engine.Request, loop rowLoop) error {
 	}
 	request.Streams = true
 	request.Replica = r.replica
-	err := r.engine.Query(ctx, request, consumer)
+	err := r.read(ctx, request, consumer)
 	if consumer.stopped {
 		return nil // nobody is listening any more
 	}
@@ -153,8 +163,9 @@ func (r *Run) streamRows(request *engine.Request, loop rowLoop) error {
 }
 
 type rowStream struct {
-	plan  *scan.Plan
-	yield func(mem.Ptr) bool
+	plan   *scan.Plan
+	yield  func(mem.Ptr) bool
+	memory *budget.Budget // holds one row at a time; may be nil
 }
 
 func (s rowStream) next(ctx context.Context, rows scan.Rows) (count int, stopped bool, err error) {
@@ -163,10 +174,13 @@ func (s rowStream) next(ctx context.Context, rows scan.Rows) (count int, stopped
 		return 0, false, err
 	}
 	defer reader.Release()
+	reader.Memory = s.memory
+	defer s.memory.RefundAll()
 	held := reflect.New(s.plan.Type)
 	row := mem.Target(held)
 	for rows.Next() {
 		held.Elem().SetZero()
+		s.memory.RefundAll()
 		count++
 		err = reader.Scan(ctx, rows, row)
 		if err == nil {

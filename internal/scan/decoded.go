@@ -25,6 +25,9 @@ var (
 // Replay adds the rows of a recording, which must never change afterwards, because strings share its memory.
 // It fails with wire.ErrDamaged, and adds nothing, if this release did not write the recording.
 func (r *Result) Replay(ctx context.Context, recording []byte) error {
+	if err := r.Memory.Charge(len(recording)); err != nil {
+		return err
+	}
 	if !r.Plan.copyable || r.length > 0 || r.Most > 0 || len(recording) == 0 {
 		return r.decode(ctx, recording)
 	}
@@ -39,6 +42,9 @@ func (r *Result) Replay(ctx context.Context, recording []byte) error {
 			return err
 		}
 		slot.Store(new(weak.Make(d)))
+	}
+	if err := r.Memory.Charge(d.rows.length * r.Plan.rowBytes()); err != nil {
+		return err
 	}
 	if d.rows.length > 0 {
 		r.reserve(d.rows.length)

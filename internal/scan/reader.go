@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/sesame-orm/sesame/internal/budget"
 	"github.com/sesame-orm/sesame/internal/mem"
 	"github.com/sesame-orm/sesame/internal/value"
 	"github.com/sesame-orm/sesame/internal/value/record"
@@ -13,6 +14,8 @@ import (
 
 // Reader scans one row at a time into memory that the caller provides.
 type Reader struct {
+	Memory *budget.Budget // is charged for the text of each value; may be nil
+
 	plan    *Plan
 	targets []target
 	dest    []any
@@ -87,7 +90,14 @@ func (r *Reader) begin(ctx context.Context, row mem.Ptr) error {
 	return r.plan.BeforeRow(ctx, row)
 }
 
-func (t *target) Scan(src any) (err error) {
+func (t *target) Scan(src any) error {
+	if t.reader.Memory != nil {
+		return t.scanCharged(src)
+	}
+	return t.store(src)
+}
+
+func (t *target) store(src any) (err error) {
 	r, cell := t.reader, t.cell
 	if cell.key > 0 {
 		r.keys[cell.key-1] = value.Own(src)

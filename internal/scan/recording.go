@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 
+	"github.com/sesame-orm/sesame/internal/budget"
 	"github.com/sesame-orm/sesame/internal/mem"
 	"github.com/sesame-orm/sesame/internal/value/wire"
 )
@@ -13,16 +14,24 @@ import (
 const (
 	recordingVersion = 1
 	headerSize       = 9
+	// recordedBytes is about what a value takes in a recording, apart from its text.
+	recordedBytes = 9
 )
 
 // Recorder writes a recording.
 type Recorder struct {
-	Most int // as in Result
-	Data []byte
+	// Most and Memory are as in Result.
+	Most   int
+	Memory *budget.Budget
+	Data   []byte
 }
 
 // Scan adds one value.
 func (r *Recorder) Scan(src any) (err error) {
+	// The recording is copied as it grows, so each value needs its room twice.
+	if err := r.Memory.Charge(2 * (recordedBytes + len(textIn(src)))); err != nil {
+		return err
+	}
 	r.Data, err = wire.Append(r.Data, src)
 	return err
 }
@@ -70,7 +79,11 @@ func (r *Result) decode(ctx context.Context, recording []byte) error {
 	}
 	reader := readerOf(plan)
 	defer reader.Release()
+	reader.Memory = r.Memory
 	start := r.length
+	if count*r.Plan.rowBytes() > r.Memory.Left() {
+		return budget.ErrExceeded
+	}
 	if start+count > r.capacity {
 		r.reserve(start + count)
 	}

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/sesame-orm/sesame/internal/budget"
 	"github.com/sesame-orm/sesame/internal/mem"
 )
 
@@ -20,8 +21,9 @@ const (
 // Result collects rows in one backing array.
 type Result struct {
 	Plan     *Plan
-	Expected int // a guess at the number of rows, or 0
-	Most     int // reading more rows than this fails; 0 is no limit
+	Expected int            // a guess at the number of rows, or 0
+	Most     int            // reading more rows than this fails; 0 is no limit
+	Memory   *budget.Budget // is charged for the rows; may be nil
 
 	array    reflect.Value
 	first    mem.Ptr
@@ -61,6 +63,7 @@ func (r *Result) Consume(ctx context.Context, rows Rows) (int, error) {
 		return 0, err
 	}
 	defer reader.Release()
+	reader.Memory = r.Memory
 	start := r.length
 	for rows.Next() {
 		row, err := r.add(reader)
@@ -77,6 +80,11 @@ func (r *Result) Consume(ctx context.Context, rows Rows) (int, error) {
 func (r *Result) add(reader *Reader) (mem.Ptr, error) {
 	if r.Most > 0 && r.length >= r.Most {
 		return mem.Ptr{}, ErrFull
+	}
+	if r.Memory != nil {
+		if err := r.Memory.Charge(r.Plan.rowBytes() + boxedBytes*len(reader.plan.Names)); err != nil {
+			return mem.Ptr{}, err
+		}
 	}
 	if r.length == r.capacity {
 		r.reserve(r.nextCapacity())

@@ -79,6 +79,13 @@ func ScalarSetter(t reflect.Type) *Setter {
 	return s
 }
 
+// Expands reports whether the field may hold a document as maps, slices or structs, which take more than its text.
+func (s *Setter) Expands() bool {
+	t := Indirect(s.typ)
+	isFlat := t.Kind() == reflect.String || t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.Uint8
+	return s.basic == reflect.Invalid && !isFlat
+}
+
 // Set stores src in the row. NULL stores the zero value.
 func (s *Setter) Set(row mem.Ptr, src any) error {
 	switch x := src.(type) {

@@ -135,5 +135,6 @@ type Limits struct {
 	Rows           int     `json:"rows"`
 	BodyBytes      int     `json:"bodyBytes"`
 	BodyNesting    int     `json:"bodyNesting"`
+	MemoryBytes    int     `json:"memoryBytes"`
 	TimeoutSeconds float64 `json:"timeoutSeconds"`
 }

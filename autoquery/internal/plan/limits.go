@@ -20,6 +20,7 @@ type Limits struct {
 	Rows        int
 	BodyBytes   int
 	BodyNesting int
+	MemoryBytes int
 	Timeout     time.Duration
 }
 
@@ -55,6 +56,13 @@ func (l *Limits) TooManyIncludes() *Problem {
 // TooManyRows is for Rows.
 func (l *Limits) TooManyRows() *Problem {
 	return overLimit(http.StatusBadRequest, "Rows", "rows in one response, with included rows,", l.Rows)
+}
+
+// TooMuchMemory is for MemoryBytes.
+func (l *Limits) TooMuchMemory() *Problem {
+	problem := overLimit(http.StatusBadRequest, "MemoryBytes", "bytes of memory for one request", l.MemoryBytes)
+	problem.Message += "; use a smaller take, fewer fields or includes, or a smaller batch"
+	return problem
 }
 
 // BodyTooLarge is for BodyBytes.

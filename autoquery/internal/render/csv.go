@@ -76,14 +76,18 @@ func (e *Encoder) unquote(encoded []byte) (text []byte, quoted bool) {
 	}
 	var s string
 	e.Err = json.Unmarshal(encoded, &s)
-	e.saved = append(e.saved[:0], s...)
+	e.saved = e.room(e.saved[:0], len(s))
+	if e.Err != nil {
+		return nil, false
+	}
+	e.saved = append(e.saved, s...)
 	return e.saved, true
 }
 
 // Text returns a value as a CSV cell has it, before any quoting. NULL is empty.
 func (e *Encoder) Text(v any) string {
 	text, _ := e.text(Member{Field: new(Field)}, mem.Ptr{}, v)
-	return string(text)
+	return e.keep(text)
 }
 
 // looksLikeFormula reports whether a spreadsheet would run a cell with this text.
@@ -92,6 +96,10 @@ func looksLikeFormula(text []byte) bool {
 }
 
 func (e *Encoder) appendCell(b, text []byte, isText bool) []byte {
+	b = e.room(b, len(text)+bytes.Count(text, []byte(`"`))+smallValue)
+	if e.Err != nil {
+		return b
+	}
 	quote := bytes.ContainsAny(text, ",\"\r\n")
 	if quote {
 		b = append(b, '"')

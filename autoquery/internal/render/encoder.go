@@ -5,18 +5,23 @@ import (
 	"reflect"
 	"strings"
 
+	"github.com/sesame-orm/sesame/internal/budget"
 	"github.com/sesame-orm/sesame/internal/mem"
 	"github.com/sesame-orm/sesame/internal/value/record"
 )
 
 // Encoder holds the settings and the state of one response. Check Err after writing.
 type Encoder struct {
-	DropZeros      bool // leave out nulls and zeros
-	QuoteInt64     bool // write 64-bit integers as strings
-	RawFormulas    bool // leave CSV cells that a spreadsheet would run as they are
-	Budget         int  // how many more rows may be written, related ones included
-	Err            error
-	scratch, saved []byte
+	DropZeros   bool           // leave out nulls and zeros
+	QuoteInt64  bool           // write 64-bit integers as strings
+	RawFormulas bool           // leave CSV cells that a spreadsheet would run as they are
+	Budget      int            // how many more rows may be written, related ones included
+	Memory      *budget.Budget // is charged for what is written; may be nil
+	Err         error
+
+	scratch, saved, unquoted []byte
+	chunked                  bool    // between Begin and End
+	chunks                   Content // that are full
 }
 
 // Row appends the struct or record.Row at row as a JSON object.
@@ -32,6 +37,7 @@ func (e *Encoder) Row(b []byte, s *Shape, row mem.Ptr) []byte {
 		if !ok || e.omits(m, at, cell) {
 			continue
 		}
+		b = e.room(b, smallValue)
 		if len(previous) > 1 || len(m.keys) > 1 {
 			b = appendNestedKey(b, previous, m.keys)
 		} else {

@@ -23,6 +23,7 @@ type KeyField struct {
 
 // Outcome appends an outcome as {"id","result","count"}. With no keys, the id is null.
 func (e *Encoder) Outcome(b []byte, keys []KeyField, o Outcome) []byte {
+	b = e.room(b, smallValue)
 	b = append(b, `{"id":`...)
 	b = e.id(b, keys, o)
 	b = append(b, `,"result":`...)

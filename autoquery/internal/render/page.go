@@ -2,9 +2,10 @@ package render
 
 import (
 	"bytes"
-	"encoding/json"
 	"fmt"
+	"maps"
 	"net/http"
+	"slices"
 	"strconv"
 
 	"github.com/sesame-orm/sesame/internal/mem"
@@ -24,12 +25,14 @@ type Page struct {
 func SendPage(w http.ResponseWriter, r *http.Request, e *Encoder, s *Shape, p *Page) error {
 	out := newBuffer()
 	defer out.release()
-	out.bytes = e.page(out.bytes, s, p)
+	e.Begin()
+	content := e.End(e.page(out.bytes, s, p))
+	out.bytes = content[0] // it may have grown
 	if e.Err != nil {
 		return e.Err
 	}
 	SetNext(w, p.Next)
-	SendTagged(w, r, JSON, out.bytes)
+	SendTagged(w, r, JSON, content...)
 	return nil
 }
 
@@ -49,13 +52,25 @@ func (e *Encoder) page(b []byte, s *Shape, p *Page) []byte {
 	}
 	b = append(b, ']')
 	if len(p.Meta) > 0 {
-		meta, _ := json.Marshal(p.Meta) //nolint:errchkjson // strings always encode
 		b = append(b, `,"meta":`...)
-		b = append(b, meta...)
+		b = e.meta(b, p.Meta)
 	}
 	if p.Next != "" {
 		b = append(b, `,"next":`...)
 		b = appendLink(b, p.Next)
+	}
+	return append(b, '}')
+}
+
+func (e *Encoder) meta(b []byte, meta map[string]string) []byte {
+	b = append(b, '{')
+	for i, key := range slices.Sorted(maps.Keys(meta)) {
+		if i > 0 {
+			b = append(b, ',')
+		}
+		b = e.string(b, key)
+		b = append(b, ':')
+		b = e.string(b, meta[key])
 	}
 	return append(b, '}')
 }
@@ -69,7 +84,8 @@ func appendLink(b []byte, link string) []byte {
 // Frequencies returns a JSON array of {"value","count"} objects. Each row holds a value and its count.
 func (e *Encoder) Frequencies(rows []record.Row) string {
 	b := []byte{'['}
-	for i := range rows {
+	for i := 0; i < len(rows) && e.Err == nil; i++ {
+		b = e.room(b, smallValue)
 		if i > 0 {
 			b = append(b, ',')
 		}
@@ -78,5 +94,5 @@ func (e *Encoder) Frequencies(rows []record.Row) string {
 		b = e.Any(b, cells[0])
 		b = fmt.Appendf(b, `,"count":%d}`, cells[1])
 	}
-	return string(append(b, ']'))
+	return e.keep(append(b, ']'))
 }

@@ -55,6 +55,31 @@ func AppendString(b []byte, s string) []byte {
 	return append(append(b, s[start:]...), '"')
 }
 
+// stringLength returns how many bytes AppendString adds.
+func stringLength(s string) int {
+	length := len(`""`)
+	for i := 0; i < len(s); {
+		if plainBytes[s[i]] {
+			i++
+			length++
+			continue
+		}
+		r, size := utf8.DecodeRuneInString(s[i:])
+		switch {
+		case size > 1 && r != '\u2028' && r != '\u2029':
+			length += size
+		case r == utf8.RuneError:
+			length += len(replacement)
+		case r < utf8.RuneSelf && shortEscapes[r] != 0:
+			length += len(`\n`)
+		default:
+			length += len(`\u0000`)
+		}
+		i += size
+	}
+	return length
+}
+
 // appendFloat writes what JSON has no number for as a string, so that one odd value does not fail a page.
 func appendFloat(b []byte, f float64, bits int) []byte {
 	switch {

@@ -13,18 +13,25 @@ import (
 const privateNoCache = "private, no-cache"
 
 // Send sends a whole response.
-func Send(w http.ResponseWriter, r *http.Request, status int, format Format, content []byte) {
+func Send(w http.ResponseWriter, r *http.Request, status int, format Format, content ...[]byte) {
 	setContentType(w, format)
-	w.Header().Set("Content-Length", strconv.Itoa(len(content)))
+	w.Header().Set("Content-Length", strconv.Itoa(Content(content).Len()))
 	w.WriteHeader(status)
-	if r.Method != http.MethodHead {
-		_, _ = w.Write(content) // an error means that the client has left, so there is nobody to tell
+	if r.Method == http.MethodHead {
+		return
+	}
+	for _, chunk := range content {
+		_, _ = w.Write(chunk) // an error means that the client has left, so there is nobody to tell
 	}
 }
 
 // SendTagged sends the answer to a read with an ETag, or a 304 if the client already has that answer.
-func SendTagged(w http.ResponseWriter, r *http.Request, format Format, content []byte) {
-	sum := sha256.Sum256(content)
+func SendTagged(w http.ResponseWriter, r *http.Request, format Format, content ...[]byte) {
+	hash := sha256.New()
+	for _, chunk := range content {
+		hash.Write(chunk)
+	}
+	sum := hash.Sum(make([]byte, 0, sha256.Size))
 	tag := `"` + base64.RawURLEncoding.EncodeToString(sum[:18]) + `"`
 	header := w.Header()
 	header.Set("ETag", tag)
@@ -36,7 +43,7 @@ func SendTagged(w http.ResponseWriter, r *http.Request, format Format, content [
 		w.WriteHeader(http.StatusNotModified)
 		return
 	}
-	Send(w, r, http.StatusOK, format, content)
+	Send(w, r, http.StatusOK, format, content...)
 }
 
 func clientHas(r *http.Request, tag string) bool {

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/sesame-orm/sesame/internal/budget"
 	"github.com/sesame-orm/sesame/internal/mem"
 )
 
@@ -15,6 +16,7 @@ type writer func(e *Encoder, b []byte, p mem.Ptr) []byte
 
 var (
 	timeType      = reflect.TypeFor[time.Time]()
+	bytesType     = reflect.TypeFor[[]byte]()
 	numberType    = reflect.TypeFor[json.Number]()
 	jsonMarshaler = reflect.TypeFor[json.Marshaler]()
 	textMarshaler = reflect.TypeFor[encoding.TextMarshaler]()
@@ -37,6 +39,9 @@ func writerOf(t reflect.Type, quoted bool) writer {
 	if t == timeType {
 		return func(_ *Encoder, b []byte, p mem.Ptr) []byte { return appendTime(b, *mem.As[time.Time](p)) }
 	}
+	if t == bytesType {
+		return func(e *Encoder, b []byte, p mem.Ptr) []byte { return e.bytes(b, *mem.As[[]byte](p)) }
+	}
 	basic := basicWriters[t.Kind()]
 	general := func(e *Encoder, b []byte, p mem.Ptr) []byte { return e.marshal(b, p.Value(t).Addr().Interface()) }
 	if basic == nil || marshalsItself(t) {
@@ -49,17 +54,21 @@ func writerOf(t reflect.Type, quoted bool) writer {
 		return basic
 	}
 	return func(e *Encoder, b []byte, p mem.Ptr) []byte {
-		text := basic(e, nil, p)
+		chunked := e.chunked
+		e.chunked = false // this text is no part of the content yet
+		e.unquoted = basic(e, e.unquoted[:0], p)
+		e.chunked = chunked
+		text := e.unquoted
 		if len(text) > 0 && text[0] == '"' && t.Kind() != reflect.String {
-			return append(b, text...)
+			return e.write(b, text)
 		}
-		return AppendString(b, string(text))
+		return e.string(b, mem.String(text))
 	}
 }
 
 var basicWriters = map[reflect.Kind]writer{
 	reflect.Bool:    func(_ *Encoder, b []byte, p mem.Ptr) []byte { return strconv.AppendBool(b, *mem.As[bool](p)) },
-	reflect.String:  func(_ *Encoder, b []byte, p mem.Ptr) []byte { return AppendString(b, *mem.As[string](p)) },
+	reflect.String:  func(e *Encoder, b []byte, p mem.Ptr) []byte { return e.string(b, *mem.As[string](p)) },
 	reflect.Float64: func(_ *Encoder, b []byte, p mem.Ptr) []byte { return appendFloat(b, *mem.As[float64](p), 64) },
 	reflect.Float32: func(_ *Encoder, b []byte, p mem.Ptr) []byte {
 		return appendFloat(b, float64(*mem.As[float32](p)), 32)
@@ -96,7 +105,9 @@ func (e *Encoder) Any(b []byte, v any) []byte {
 	case nil:
 		return append(b, "null"...)
 	case string:
-		return AppendString(b, x)
+		return e.string(b, x)
+	case []byte:
+		return e.bytes(b, x)
 	case int64:
 		return e.signed(b, x)
 	case uint64:
@@ -110,6 +121,10 @@ func (e *Encoder) Any(b []byte, v any) []byte {
 	case []any:
 		b = append(b, '[')
 		for i, item := range x {
+			b = e.room(b, smallValue)
+			if e.Err != nil {
+				return b
+			}
 			if i > 0 {
 				b = append(b, ',')
 			}
@@ -124,11 +139,16 @@ func (e *Encoder) Any(b []byte, v any) []byte {
 }
 
 func (e *Encoder) marshal(b []byte, v any) []byte {
-	text, err := json.Marshal(v)
-	if err != nil && e.Err == nil {
-		e.Err = err
+	// Any other document was weighed with its escapes when it was read.
+	if document, ok := v.(*json.RawMessage); ok {
+		b = e.room(b, budget.Escaped(mem.String(*document)))
 	}
-	return append(b, text...)
+	if e.Err != nil {
+		return b
+	}
+	text, err := json.Marshal(v)
+	e.Err = err
+	return e.write(b, text)
 }
 
 // Type returns the JSON type that a field of Go type t is written as, or "" if that depends on its value.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"sync"
 
+	"github.com/sesame-orm/sesame/internal/budget"
 	"github.com/sesame-orm/sesame/internal/fault"
 )
 
@@ -19,7 +20,7 @@ type flight struct {
 	done  chan struct{}
 	entry []byte
 	err   error
-	// valid is false if the leader gave up or panicked, which says nothing about the others' reads.
+	// valid is false if the leader gave up, panicked or ran out of its own memory budget, which says nothing about the others' reads.
 	valid bool
 }
 
@@ -55,6 +56,6 @@ func (f *flights) do(ctx context.Context, key flightKey, fill func() ([]byte, er
 	defer close(mine.done)
 	defer f.running.Delete(key)
 	mine.entry, mine.err = fill()
-	mine.valid = mine.err == nil || fault.ContextError(ctx) == nil
+	mine.valid = mine.err == nil || fault.ContextError(ctx) == nil && !errors.Is(mine.err, budget.ErrExceeded)
 	return mine.entry, mine.err
 }

@@ -61,7 +61,7 @@ var layers = []string{
 	"internal/value",
 	"internal/value/record internal/value/wire",
 	"cache/rediscache",
-	"cache internal/fault internal/names internal/mem internal/fields",
+	"cache internal/budget internal/fault internal/names internal/mem internal/fields",
 }
 
 func layerOf(name string) int {
