@@ -29,6 +29,7 @@ var explanations = []struct {
 	{fault.ErrStaleVersion, http.StatusConflict, "StaleVersion", "the row has changed since that version was read"},
 	{fault.ErrSerialization, http.StatusConflict, "Conflict", "the request clashed with another; send it again"},
 	{fault.ErrLockNotAvailable, http.StatusConflict, "Conflict", "the row is locked; send the request again"},
+	{fault.ErrDenied, http.StatusForbidden, "Forbidden", "the request may not make this change"},
 	{fault.ErrCrossTenant, http.StatusNotFound, "NotFound", "there is no such row"},
 	{fault.ErrNotFound, http.StatusNotFound, "NotFound", "there is no such row"},
 	{fault.ErrNotNull, http.StatusBadRequest, plan.CodeRequired, "a column that cannot be null has no value"},

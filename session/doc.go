@@ -14,6 +14,7 @@
 // # Global filters
 //
 // [Filter], [ColumnFilter] and [Tenant] add a condition for each table of each statement that package fluent builds.
+// [Policy] does the same with a rule for each of reading, creating, updating and deleting.
 // Raw SQL and plain bun queries are not filtered.
 //
 // # Scaling out

@@ -29,6 +29,8 @@ var (
 	ErrStaleVersion = fault.ErrStaleVersion
 	// ErrCrossTenant is a write that [Tenant] refused.
 	ErrCrossTenant = fault.ErrCrossTenant
+	// ErrDenied is a write that a [Policy] refused.
+	ErrDenied = fault.ErrDenied
 	// ErrUnavailable is a database that cannot be reached, or a connection that broke. A write may or may not have happened.
 	ErrUnavailable = fault.ErrUnavailable
 	// ErrTxDone is sql.ErrTxDone: a context whose transaction has ended.

@@ -15,7 +15,7 @@ func Assigned(env *Env, q *tree.Select, m *model.Model, change Change) (columns 
 	s.noJoins = true
 	for _, a := range r.assignments(s.root(), change) {
 		var v any = ir.Default{}
-		if a.Value.Op == ir.Stored {
+		if a.Value.Op == ir.Stored || a.Value.Op == ir.Restored {
 			v = a.Value.Value
 		}
 		columns, values = append(columns, a.Column), append(values, v)

@@ -28,6 +28,7 @@ type progress struct {
 	depth   int
 	// hidesTables is set by raw SQL that has a source of its own.
 	hidesTables bool
+	unseen      unseenRows
 	surroundings
 }
 

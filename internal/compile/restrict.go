@@ -11,7 +11,7 @@ import (
 	"github.com/sesame-orm/sesame/internal/tree"
 )
 
-// restrictAll is the restrict pass: the only place that adds soft delete and global filters to a statement.
+// restrictAll is the restrict pass: the only place that adds soft delete, global filters and policies to a statement.
 // A filter's condition may bring in more tables, which join the end of the list and are restricted like any other.
 func (r *resolver) restrictAll() {
 	for i := 0; i < len(r.tables) && r.err == nil; i++ {
@@ -25,7 +25,7 @@ func (r *resolver) restrict(t *table) {
 	r.surroundings = t.scope.inside
 	tableRules := r.rulesOf(t.Model)
 	if t.Raw != nil && r.hidesRows(t, tableRules) {
-		r.invalid("FromRaw cannot be used on %s, which has soft delete or a global filter", t.Model.Name)
+		r.invalid("FromRaw cannot be used on %s, which has soft delete, a global filter or a policy", t.Model.Name)
 	}
 	conditions := r.conditionsFor(t, tableRules)
 	t.Restricted = true
@@ -78,18 +78,25 @@ func (r *resolver) applies(f rules.Applied) bool {
 func (r *resolver) conditionsFor(t *table, tableRules *rules.Table) []*ir.Expr {
 	conditions := r.listSlab.list(1 + len(tableRules.Filters))
 	switch {
+	case t.justWritten:
 	case tableRules.SoftDelete == nil && t.deleted == tree.OnlyDeleted:
 		r.invalid("%s has no soft delete, so it has no deleted rows", t.Model.Name)
 	case tableRules.SoftDelete != nil && t.deleted != tree.WithDeleted:
 		conditions = append(conditions, r.softDelete(t, tableRules))
 	}
 	for _, f := range tableRules.Filters {
-		if !r.applies(f) {
-			continue
+		switch {
+		case !r.applies(f), t.justWritten && !f.IsTenant():
+		case f.IsPolicy():
+			conditions = r.appendPolicy(conditions, t, f)
+		default:
+			if condition := r.evaluate(f.Filter).condition; condition != nil {
+				conditions = append(conditions, r.filterCondition(t, f, condition))
+			}
 		}
-		if condition := r.evaluate(f.Filter).condition; condition != nil {
-			conditions = append(conditions, r.filterCondition(t, f, condition))
-		}
+	}
+	if unseen := r.unseen; unseen.keys != nil && !t.justWritten && t.Model.SameTable(unseen.model) {
+		conditions = append(conditions, r.unary(ir.IsNotTrue, r.hasKey(t, unseen.model.Keys, unseen.keys)))
 	}
 	return conditions
 }
@@ -114,6 +121,7 @@ func (r *resolver) filterCondition(t *table, f rules.Applied, condition *tree.No
 
 type evaluatedFilter struct {
 	filter    *rules.Filter
+	action    tree.Action // of a policy
 	condition *tree.Node
 	tenant    any
 }

@@ -17,6 +17,9 @@ type table struct {
 	scope   *scope
 	name    string // from fluent.Alias or "table AS name"
 	deleted tree.Deleted
+	action  tree.Action
+	// justWritten is true for rows that must be found wherever a write has left them. Only their tenant is certain.
+	justWritten bool
 	// optional is true where a join can make all of the columns NULL.
 	optional bool
 	// via is the pointer that named the relation leading here, so that longer pointers find this table too.
@@ -100,6 +103,7 @@ func (r *resolver) open(q *tree.Select, m *model.Model) *scope {
 	s.shares = q.Distinct || len(q.Group) > 0
 	root := r.newTable(m, m.Alias)
 	root.deleted = q.Deleted
+	root.action = q.Action
 	if q.RawFrom != nil {
 		root.Alias = ""
 	}

@@ -21,40 +21,57 @@ type Change struct {
 	Restore       bool
 	// OnlyVersion is for an update with no assignment of its own.
 	OnlyVersion bool
+	// Keys, if set, leaves only the rows with these primary keys, which stand one after the other.
+	Keys []any
+}
+
+// Action returns the action whose rule the change needs.
+func (c Change) Action() tree.Action {
+	if c.Delete {
+		return tree.Delete
+	}
+	return tree.Update
 }
 
 // Write compiles an UPDATE or a DELETE.
 func Write(env *Env, q *tree.Select, m *model.Model, change Change) (Statement, error) {
-	r := begin(env)
+	r, statement := resolveWrite(env, q, m, change)
 	defer r.release()
-	if len(q.Joins) > 0 || q.IsPaged() {
-		return r.finish(r.writeByKeys(q, m, change))
+	return r.finish(statement)
+}
+
+// resolveWrite returns the statement restricted already, and the resolver for the caller to release.
+func resolveWrite(env *Env, q *tree.Select, m *model.Model, change Change) (*resolver, ir.Statement) {
+	r := begin(env)
+	if len(q.Joins) == 0 && !q.IsPaged() {
+		r.checkWrite(q, m, change)
+		s := r.open(q, m)
+		r.checkOrder(s, nil)
+		statement := r.write(s, change)
+		r.restrictAll() // a filter may read the table too
+		if r.err != nil || r.dialect.WriteReadsOwnTable || len(m.Keys) == 0 || !r.mentionsTwice(m) {
+			return r, statement
+		}
+		r.release()
+		r = begin(env)
 	}
-	r.checkWrite(q, m)
-	s := r.open(q, m)
-	r.checkOrder(s, nil)
-	statement := r.write(s, change)
-	r.restrictAll() // a filter may read the table too
-	if r.err != nil || r.dialect.WriteReadsOwnTable || len(m.Keys) == 0 || !r.mentionsTwice(m) {
-		return r.finish(statement)
-	}
-	again := begin(env)
-	defer again.release()
-	return again.finish(again.writeByKeys(q, m, change))
+	statement := r.writeByKeys(q, m, change)
+	r.restrictAll()
+	return r, statement
 }
 
 func (r *resolver) mentionsTwice(m *model.Model) bool {
 	return slices.ContainsFunc(r.tables[1:], func(t *table) bool { return m.SameTable(t.Model) })
 }
 
-func (r *resolver) checkWrite(q *tree.Select, m *model.Model) {
+func (r *resolver) checkWrite(q *tree.Select, m *model.Model, change Change) {
 	r.fail(q.Err)
 	switch {
 	case q.Lock != 0:
 		r.invalid("LockForUpdate cannot be combined with a write, which takes its own locks")
 	case q.Distinct, len(q.Group) > 0, q.Having != nil, q.RawFrom != nil, q.RawSelect != nil:
 		r.invalid("a write cannot be combined with Distinct, GroupBy, Having, SelectRaw or FromRaw")
-	case tree.IsVacuous(q.Where) && !q.AllRows:
+	case tree.IsVacuous(q.Where) && !q.AllRows && change.Keys == nil:
 		r.fail(fault.New(fault.ErrNoCondition, "the write to %s has no condition; call AllRows if every row is meant", m.Name))
 	}
 }
@@ -62,6 +79,7 @@ func (r *resolver) checkWrite(q *tree.Select, m *model.Model) {
 // write resolves the statement for a scope that holds one table.
 func (r *resolver) write(s *scope, change Change) ir.Statement {
 	s.noJoins = true
+	s.root().action = change.Action()
 	target := &s.root().Source
 	var statement ir.Statement
 	if set := r.assignments(s.root(), change); len(set) > 0 {
@@ -74,13 +92,16 @@ func (r *resolver) write(s *scope, change Change) ir.Statement {
 	if s.query.Where != nil {
 		s.and(r.condition(s.query.Where))
 	}
+	if change.Keys != nil {
+		s.and(r.hasKey(s.root(), s.root().Model.Keys, change.Keys))
+	}
 	s.filtersGoHere()
 	return statement
 }
 
 // writeByKeys resolves a write to the rows whose keys a subquery selects, for what UPDATE and DELETE cannot say themselves.
 func (r *resolver) writeByKeys(q *tree.Select, m *model.Model, change Change) ir.Statement {
-	r.checkWrite(q, m)
+	r.checkWrite(q, m, change)
 	if len(m.Keys) == 0 {
 		r.invalid("a write with a join, Skip or Take needs a primary key, and %s has none", m.Name)
 	}
@@ -93,8 +114,13 @@ func (r *resolver) writeByKeys(q *tree.Select, m *model.Model, change Change) ir
 	}
 	s := r.open(&outer, m)
 	statement := r.write(s, change)
+	if !r.dialect.WriteReadsOwnTable {
+		s.root().action = tree.Allowed
+	}
 	if r.err == nil {
-		s.and(r.keyIn(s.root(), q))
+		chosen := *q
+		chosen.Action = change.Action()
+		s.and(r.keyIn(s.root(), &chosen))
 	}
 	return statement
 }

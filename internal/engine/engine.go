@@ -29,6 +29,7 @@ import (
 type Config struct {
 	Filters      []*rules.Filter
 	Flags        []*standin.Ref
+	Shared       []reflect.Type
 	Models       []any
 	Hooks        []bun.QueryHook
 	Store        cache.Store
@@ -66,6 +67,7 @@ type Engine struct {
 	// constraints has what KeepConstraints has read, by quoted table.
 	constraints sync.Map
 	types       sync.Map  // *model.Column → knownType
+	references  sync.Map  // *model.Model → []model.Reference
 	doubts      allowance // of MayDoubtCatalog
 	zones       *zoneCheck
 	// writeLock is for a database with one writer. Waiting here is fair, and SQLite's own busy handler is not.
@@ -106,6 +108,10 @@ func New(db *bun.DB, config *Config) (*Engine, error) {
 	e.late = e.newLateDialect(config)
 	e.rules.Filters = config.Filters
 	e.rules.Flags = config.Flags
+	e.rules.Shared = config.Shared
+	if err := e.rules.CheckPolicyName(); err != nil {
+		return nil, err
+	}
 	if d.DriverZoneQuery != "" && !config.Opened && !config.BunTimes {
 		e.zones = new(zoneCheck)
 	}

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/sesame-orm/sesame/internal/compile/rules"
 	"github.com/sesame-orm/sesame/internal/engine/drivers"
@@ -67,6 +66,7 @@ func (e *Engine) ForgetCatalog() {
 	}
 	e.constraints.Clear()
 	e.types.Clear()
+	e.references.Clear()
 }
 
 // KnownTable is Table without a question to the database. It reports false if there must be one.
@@ -109,7 +109,7 @@ func (e *Engine) CompleteRules(ctx context.Context, m *model.Model) (*rules.Tabl
 		return t.Complete(columns, nil)
 	}
 	e.ForgetCatalog() // it may be older than the column
-	fromCatalog, err := e.Table(ctx, strings.TrimPrefix(m.Schema+"."+m.Table, "."))
+	fromCatalog, err := e.Table(ctx, m.FullName())
 	if err != nil {
 		return nil, err
 	}

@@ -22,6 +22,7 @@ var (
 	ErrLockNotAvailable = errors.New("lock not available")
 	ErrStaleVersion     = errors.New("stale version")
 	ErrCrossTenant      = errors.New("write crosses tenants")
+	ErrDenied           = errors.New("denied by a policy")
 	ErrUnavailable      = errors.New("database unavailable")
 	ErrInvalidValue     = errors.New("invalid value")
 	ErrTxBusy           = errors.New("transaction is busy")

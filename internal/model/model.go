@@ -57,7 +57,7 @@ func (m *Model) Finish() {
 	if m.Type == nil {
 		m.Type = record.Type
 	}
-	m.CacheName = CacheName(strings.TrimPrefix(m.Schema+"."+m.Table, "."))
+	m.CacheName = CacheName(m.FullName())
 	m.exact, m.folded = map[string]*Column{}, map[string]*Column{}
 	m.alternatives = map[string]*Column{}
 	all := slices.Concat(m.Columns, m.ScanOnly)
@@ -100,6 +100,14 @@ func CacheName(table string) string {
 }
 
 var aliasKeyword = regexp.MustCompile(`(?i) as `)
+
+// FullName returns the table's name, after its schema's unless that is the default one.
+func (m *Model) FullName() string {
+	if m.Schema == "" {
+		return m.Table
+	}
+	return m.Schema + "." + m.Table
+}
 
 // IsStruct reports whether the model comes from a Go struct.
 func (m *Model) IsStruct() bool { return m.Type != record.Type }

@@ -38,6 +38,14 @@ func (c *Column) IsEmpty(field reflect.Value) bool {
 // FilledByDatabase reports whether an insert leaves an empty field to the database, and does not store NULL.
 func (c *Column) FilledByDatabase() bool { return c.HasDefault || c.NotNull || c.AutoIncrement }
 
+// TagDefault returns the SQL of the default that the field's tag gives, or "".
+func (c *Column) TagDefault() string {
+	if c.Field == nil {
+		return ""
+	}
+	return c.Field.SQLDefault
+}
+
 // Assignable reports whether an update of a row may set the column to a value of the caller's.
 func (c *Column) Assignable() bool {
 	return !c.Key && !c.Generated && !c.AutoIncrement && c != c.Model.Version

@@ -12,6 +12,7 @@ import (
 // Change updates or deletes the query's rows, and returns how many.
 func (r *Run) Change(change compile.Change) (int64, error) {
 	r.use(forChange)
+	r.env.Cached = false
 	q := *r.query
 	q.Deleted = rowsFor(change, q.Deleted)
 	if change.Delete {
@@ -28,7 +29,7 @@ func (r *Run) Change(change compile.Change) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return r.rowsAffected(st, &q, m, change)
+	return r.guarded(st, &q, m, change)
 }
 
 // rowsFor returns which rows a change is for, given those that its query asks for: deleted ones to restore,
@@ -54,7 +55,33 @@ func (w *writer) write(q *tree.Select, change compile.Change) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return w.rowsAffected(st, q, w.model, change)
+	return w.guarded(st, q, w.model, change)
+}
+
+// guarded runs the statement of a change, unless the policies need it done under a guard.
+func (r *Run) guarded(st compile.Statement, q *tree.Select, m *model.Model, change compile.Change) (int64, error) {
+	if change.Delete {
+		return r.rowsAffected(st, q, m, change)
+	}
+	g, err := r.guardFor(m, tree.Update)
+	if err != nil {
+		return 0, err
+	}
+	if g != nil {
+		if update := g.updateOf(q, change); update != nil {
+			return update.run()
+		}
+	}
+	return r.rowsAffected(st, q, m, change)
+}
+
+// send compiles and runs a change for its guard.
+func (g *guard) send(q *tree.Select, change compile.Change) (int64, error) {
+	st, err := compiling(g.Run, func() (compile.Statement, error) { return compile.Write(&g.env, q, g.table, change) })
+	if err != nil {
+		return 0, err
+	}
+	return g.rowsAffected(st, q, g.table, change)
 }
 
 func (r *Run) rowsAffected(st compile.Statement, q *tree.Select, m *model.Model, change compile.Change) (int64, error) {

@@ -11,6 +11,7 @@ import (
 	"github.com/sesame-orm/sesame/internal/fields"
 	"github.com/sesame-orm/sesame/internal/mem"
 	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/tree"
 	"github.com/sesame-orm/sesame/internal/value"
 	"github.com/sesame-orm/sesame/internal/value/record"
 )
@@ -26,6 +27,9 @@ type Edit struct {
 	// Validate gets a pointer to the row as it will be, before bun's hook does. Either may change it.
 	Validate func(ctx context.Context, row any) error
 }
+
+// KeepKeysInTenant makes the run's writes take a foreign key to another tenant's row for one to a row that does not exist.
+func (r *Run) KeepKeysInTenant() { r.keysStayInTenant = r.engine.RuleSet().HasTenant() }
 
 // Create inserts a new row, and returns it with what the database generated.
 func (r *Run) Create(edit Edit) (mem.Ptr, error) {
@@ -69,18 +73,20 @@ func (r *Run) Update(row mem.Ptr, key []any, edit Edit) error {
 	if !w.isRow() {
 		values, err = w.throughStruct(row, values, edit.Validate)
 	}
-	if err != nil || len(values) == 0 {
+	if err != nil {
 		return err
 	}
+	namesColumn := len(values) > 0
 	values = slices.DeleteFunc(values, func(v model.ColumnValue) bool { return w.isStored(row, v, stored, edit) })
-	if len(values) == 0 && w.model.Version == nil {
-		return nil
+	where := andEqual(nil, w.model.Keys, key)
+	if !namesColumn || len(values) == 0 && w.model.Version == nil {
+		return w.checkAllowed(w.rowQuery(where), tree.Update)
 	}
 	for i, v := range values {
 		saysNull := isZero(v.Value) && v.Column.Type.Kind() == reflect.Pointer && hasValueFor(edit.Values, v.Column)
 		values[i].Default = edit.Replaces && !saysNull && v.Column.ResetsToDefault(v.Value)
 	}
-	return w.update(row, andEqual(nil, w.model.Keys, key), values)
+	return w.update(row, where, values)
 }
 
 // isStored reports whether the row had a value when it was read. The column is then left alone, since it may hold more

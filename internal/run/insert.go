@@ -8,6 +8,7 @@ import (
 	"github.com/sesame-orm/sesame/internal/compile/ir"
 	"github.com/sesame-orm/sesame/internal/mem"
 	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/tree"
 )
 
 // newRow is a row to insert, with a value and a presence for each of the model's columns.
@@ -35,6 +36,13 @@ func (w *writer) insert(rows []mem.Ptr) (err error) {
 	all, err := w.newRows(rows)
 	if err != nil {
 		return err
+	}
+	g, err := w.guardFor(w.model, tree.Create)
+	if err != nil {
+		return err
+	}
+	if g != nil {
+		return g.insert(w, all)
 	}
 	first := w.nextBatch(all, nil)
 	isOneStatement := len(first) == len(all) && (w.dialect.Returning || !w.needsReload(first))

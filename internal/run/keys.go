@@ -1,6 +1,8 @@
 package run
 
 import (
+	"cmp"
+	"iter"
 	"math"
 	"slices"
 	"strings"
@@ -162,4 +164,9 @@ func keyText(b []byte, tuple []any, fold bool) []byte {
 		b = wire.AppendText(b, text)
 	}
 	return b
+}
+
+// keyBatches splits keys of width columns, which stand one after the other, into as many as one statement takes.
+func (r *Run) keyBatches(keys []any, width int) iter.Seq[[]any] {
+	return slices.Chunk(keys, cmp.Or(r.engine.Dialect().KeysPerStatement(width)*width, len(keys), 1))
 }

@@ -1,7 +1,6 @@
 package run
 
 import (
-	"cmp"
 	"reflect"
 	"slices"
 
@@ -73,9 +72,7 @@ func (r *Run) fetchChildren(inc *compile.Include, keys []any, children *scan.Res
 	if len(keys) == 0 {
 		return nil
 	}
-	width := len(inc.ParentKeys)
-	size := cmp.Or(r.engine.Dialect().KeysPerStatement(width)*width, len(keys))
-	for batch := range slices.Chunk(keys, size) {
+	for batch := range r.keyBatches(keys, len(inc.ParentKeys)) {
 		st, err := compiling(r, func() (compile.Statement, error) { return inc.Statement(&r.env, batch) })
 		if err != nil {
 			return err

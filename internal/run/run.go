@@ -22,6 +22,8 @@ type Run struct {
 	cancel  context.CancelFunc
 	replica int // that all its reads try first
 	loaded  int // rows, against the query's RowLimit
+	// keysStayInTenant lets a write set a foreign key only to a row of the context's tenant.
+	keysStayInTenant bool
 
 	// memory is charged for the rows, and is nil outside an HTTP request. borrowed is what End refunds.
 	memory, borrowed *budget.Budget

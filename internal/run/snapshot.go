@@ -34,9 +34,12 @@ func (s snapshot) at(i int) reflect.Value {
 
 // restoreAfter, when deferred, gives the rows their old values if there was an error.
 func (s snapshot) restoreAfter(err *error) {
-	if *err == nil {
-		return
+	if *err != nil {
+		s.restore()
 	}
+}
+
+func (s snapshot) restore() {
 	for i, row := range s.rows {
 		row.Value(s.at(i).Type()).Set(s.at(i))
 	}

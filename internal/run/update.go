@@ -164,9 +164,13 @@ func (w *writer) changeRow(row mem.Ptr, key *tree.Node, change compile.Change) (
 	if n, err := w.write(&current, change); err != nil || n > 0 {
 		return version, err
 	}
-	// The row is missing, or has another version, or the database counts only rows in which something changed.
+	// The row is missing, or is refused, or has another version, or the database counts only rows in which something changed.
 	w.env.Context = engine.OnPrimary(w.env.Context)
-	switch found, err := w.exists(&byKey); {
+	found, err := w.exists(&byKey)
+	if found {
+		err = w.checkAllowed(&byKey, change.Action())
+	}
+	switch {
 	case err != nil:
 		return nil, err
 	case found && version != nil:

@@ -36,9 +36,15 @@ func (r *Run) upsert(rowType reflect.Type, rows []mem.Ptr) (err error) {
 	before := w.snapshot(rows)
 	defer before.restoreAfter(&err)
 	all, err := w.newRows(rows)
-	switch {
-	case err != nil, len(all) == 0:
+	if err != nil || len(all) == 0 {
 		return err
+	}
+	isGuarded, err := w.isGuarded()
+	switch {
+	case err != nil:
+		return err
+	case isGuarded: // which rule a row needs depends on whether it is there
+		return w.upsertAllByHand(rows, all, conflict)
 	case !w.dialect.ConditionalUpsert: // the database's own could change another tenant's row
 		return w.upsertAllByHand(rows, all, conflict)
 	case slices.ContainsFunc(conflict, w.comparesByInstant): // the database's own would miss another spelling of the key
@@ -47,6 +53,14 @@ func (r *Run) upsert(rowType reflect.Type, rows []mem.Ptr) (err error) {
 		return w.insertBatch(all, conflict)
 	}
 	return w.atomically(1, func() error { return w.insertAll(all, conflict) })
+}
+
+func (w *writer) isGuarded() (bool, error) {
+	if hasPolicy, err := w.hasPolicy(w.model); err != nil || hasPolicy {
+		return hasPolicy, err
+	}
+	g, err := w.guardFor(w.model, tree.Create)
+	return g != nil, err
 }
 
 func (w *writer) comparesByInstant(c *model.Column) bool { return w.dialect.ComparesByInstant(c.Kind) }
@@ -104,13 +118,16 @@ func (w *writer) hiddenConflict() error {
 	if len(w.tenants) > 0 {
 		kind = fault.ErrCrossTenant
 	}
-	return fault.New(kind, "the key of a row for %s belongs to a row that a global filter hides", w.model.Name)
+	return fault.New(kind, "the key of a row for %s belongs to a row that a global filter or a policy hides", w.model.Name)
 }
 
 func (w *writer) upsertAllByHand(rows []mem.Ptr, all []newRow, conflict []*model.Column) error {
 	prepared := w.snapshot(rows)
 	return w.atomically(upsertAttempts, func() (err error) {
 		defer prepared.restoreAfter(&err)
+		if err := w.rehearseUpserts(all, conflict); err != nil {
+			return err
+		}
 		for _, row := range all {
 			if err := w.upsertByHand(row, conflict); err != nil {
 				return err
@@ -120,10 +137,49 @@ func (w *writer) upsertAllByHand(rows []mem.Ptr, all []newRow, conflict []*model
 	})
 }
 
+// rehearseUpserts judges each row without the others, where the policy would let one of them grant the next.
+func (w *writer) rehearseUpserts(all []newRow, conflict []*model.Column) error {
+	if len(all) == 1 {
+		return nil
+	}
+	seesOthers := false
+	for _, action := range []tree.Action{tree.Read, tree.Create, tree.Update} {
+		g, err := w.guardFor(w.model, action)
+		if err != nil {
+			return err
+		}
+		seesOthers = seesOthers || g != nil && g.rule != nil && (g.rule.ReadsOwnTable || g.rule.Opaque)
+	}
+	if !seesOthers {
+		return nil
+	}
+	for _, row := range all {
+		prepared := w.snapshot([]mem.Ptr{row.at})
+		err := w.rehearse(func() error { return w.upsertByHand(row, conflict) })
+		prepared.restore()
+		if err != nil && !errors.Is(err, fault.ErrForeignKey) { // its parent may be among the others
+			return err
+		}
+	}
+	return nil
+}
+
+// insertOne is for a row of an upsert.
+func (w *writer) insertOne(row newRow) error {
+	g, err := w.guardFor(w.model, tree.Create)
+	switch {
+	case err != nil:
+		return err
+	case g != nil:
+		return g.insert(w, []newRow{row})
+	}
+	return w.inSavepoint(func() error { return w.insertBatch([]newRow{row}, nil) })
+}
+
 // upsertByHand looks before it writes, without a lock: locking a missing key would lock the gap, and writers would deadlock.
 func (w *writer) upsertByHand(row newRow, conflict []*model.Column) error {
 	if !w.hasAll(row, conflict) {
-		return w.insertBatch([]newRow{row}, nil)
+		return w.insertOne(row)
 	}
 	where, err := w.matchingStored(row.at, conflict)
 	if err != nil {
@@ -135,7 +191,7 @@ func (w *writer) upsertByHand(row newRow, conflict []*model.Column) error {
 	}
 	var duplicate error
 	if !found {
-		duplicate = w.insertBatch([]newRow{row}, nil)
+		duplicate = w.insertOne(row)
 		if !errors.Is(duplicate, fault.ErrDuplicateKey) {
 			return duplicate
 		}
@@ -154,10 +210,14 @@ func (w *writer) upsertByHand(row newRow, conflict []*model.Column) error {
 	if changed == 0 {
 		query = w.rowQuery
 	}
-	if err := w.reload(row, conflict, w.model.Columns, query); !errors.Is(err, fault.ErrNotFound) {
-		return err
+	err = w.reload(row, conflict, w.model.Columns, query)
+	switch {
+	case errors.Is(err, fault.ErrNotFound):
+		return w.explainConflict(where, duplicate)
+	case err == nil && changed == 0:
+		return w.checkAllowed(w.rowQuery(where), tree.Update)
 	}
-	return w.explainConflict(where, duplicate)
+	return err
 }
 
 // explainConflict is for a row that could be neither inserted nor updated.

@@ -141,11 +141,11 @@ func (w *writer) updates(c *model.Column) bool {
 }
 
 // atomically runs several statements as one.
-func (w *writer) atomically(attempts int, statements func() error) error {
-	outside := w.env.Context
-	defer func() { w.env.Context = outside }()
-	return w.engine.InTx(outside, func(ctx context.Context) error {
-		w.env.Context = ctx
+func (r *Run) atomically(attempts int, statements func() error) error {
+	outside := r.env.Context
+	defer func() { r.env.Context = outside }()
+	return r.engine.InTx(outside, func(ctx context.Context) error {
+		r.env.Context = ctx
 		return statements()
 	}, engine.TxOptions{Exclusive: true, Attempts: attempts})
 }

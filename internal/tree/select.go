@@ -50,6 +50,19 @@ const (
 	IgnoreUnsupported
 )
 
+// Action is what is done to a table's rows. A policy has a rule for each.
+type Action uint8
+
+// The actions.
+const (
+	Read Action = iota
+	Create
+	Update
+	Delete
+	// Allowed is for rows on which a policy has had its say already.
+	Allowed
+)
+
 // Select is a query, or the options of an included relation.
 type Select struct {
 	Model reflect.Type // nil for a table from the catalog
@@ -71,6 +84,8 @@ type Select struct {
 	Distinct   bool
 	NoTieBreak bool
 	AllRows    bool // a write may go without a condition
+	// Action leaves only the rows of its own table on which the policy allows that too.
+	Action Action
 
 	// Extras holds what most queries lack, so that each step of a chain copies less. It is never nil.
 	*Extras

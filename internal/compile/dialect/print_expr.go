@@ -82,6 +82,8 @@ func (p *printer) operation(e *ir.Expr) {
 		p.template(p.exactNumber, e.Left)
 	case ir.FromNumber:
 		p.template(p.syntax.fromNumber(p, e.Like), e.Left)
+	case ir.OneIfTrue:
+		p.template("CASE WHEN § THEN 1 ELSE 0 END", e.Left)
 	case ir.CursorForm:
 		p.template(p.syntax.cursorForm(e.Left.Kind), e.Left)
 

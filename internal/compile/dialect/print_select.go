@@ -17,8 +17,10 @@ func (p *printer) query(s *ir.Select) {
 		p.text("DISTINCT ")
 	}
 	named := p.items(s)
-	p.text(" FROM ")
-	p.source(s.From)
+	if s.From != nil {
+		p.text(" FROM ")
+		p.source(s.From)
+	}
 	if s.Lock != 0 {
 		p.syntax.lockHint(p, s.Lock)
 	}
@@ -35,6 +37,10 @@ func (p *printer) query(s *ir.Select) {
 		p.groupExprs = s.Group
 	}
 	p.clause(" HAVING ", s.Having, " AND ")
+	for _, more := range s.UnionAll {
+		p.text(" UNION ALL ")
+		p.query(more)
+	}
 	p.named = named
 	p.orderBy(s.Order)
 	if s.Page.IsSet() {

@@ -71,7 +71,7 @@ func readersFirst(table *ir.Source, set []ir.Assignment) ([]ir.Assignment, bool)
 	waiting := slices.Clone(set)
 	isUnread := func(a ir.Assignment) bool {
 		return !slices.ContainsFunc(waiting, func(other ir.Assignment) bool {
-			return other.Column != a.Column && reads(other.Value, table, a.Column)
+			return other.Column != a.Column && Reads(other.Value, table, a.Column)
 		})
 	}
 	ordered := make([]ir.Assignment, 0, len(set))
@@ -86,14 +86,14 @@ func readersFirst(table *ir.Source, set []ir.Assignment) ([]ir.Assignment, bool)
 	return ordered, true
 }
 
-// reads reports whether an expression may read a column of the table. Raw SQL may wherever it holds the column's name.
-func reads(e *ir.Expr, table *ir.Source, column *model.Column) bool {
+// Reads reports whether an expression may read a column of the table. Raw SQL may wherever it holds the column's name.
+func Reads(e *ir.Expr, table *ir.Source, column *model.Column) bool {
 	return e.Contains(func(inner *ir.Expr) bool {
 		if inner.Op == ir.Verbatim {
 			return mentions(inner.Text, column)
 		}
 		// Names are compared, because a filter may know the table by another struct.
-		return inner.Op == ir.Column && inner.Source.Alias == table.Alias && strings.EqualFold(inner.Column.Name, column.Name)
+		return inner.Op == ir.Column && inner.Source.Alias == table.Alias && inner.Column.SameName(column)
 	})
 }
 

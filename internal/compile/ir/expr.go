@@ -60,6 +60,7 @@ const (
 	AsNumber                                         // Left, a decimal that is kept as text, as a number
 	FromNumber                                       // Left, a number, for the decimal's text column Like
 	CursorForm                                       // Left in the form in which a cursor keeps it
+	OneIfTrue                                        // 1 if the condition Left is true, and otherwise 0
 	RowNumber                                        // Over
 
 	DefaultValue // the default of the column that it is assigned to

@@ -41,11 +41,13 @@ type Join struct {
 type Select struct {
 	Distinct bool
 	Items    []Item
-	From     *Source
+	From     *Source // nil for one row of values
 	Joins    []*Join
 	Where    []*Expr
 	Group    []*Expr
 	Having   []*Expr
+	// UnionAll adds the rows of more queries, to one that has no order, page or lock.
+	UnionAll []*Select
 	Order    []SortKey
 	Page     Page
 	Lock     tree.Lock // on the rows of From

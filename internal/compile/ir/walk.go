@@ -20,11 +20,12 @@ func (s *Select) contains(match func(*Expr) bool) bool {
 	inItems := slices.ContainsFunc(s.Items, func(item Item) bool { return item.Expr.Contains(match) })
 	inJoins := slices.ContainsFunc(s.Joins, func(join *Join) bool { return join.contains(match) })
 	inClauses := anyContains(s.Where, match) || anyContains(s.Group, match) || anyContains(s.Having, match)
-	return inItems || s.From.contains(match) || inJoins || inClauses || orderContains(s.Order, match)
+	inUnion := slices.ContainsFunc(s.UnionAll, func(more *Select) bool { return more.contains(match) })
+	return inUnion || inItems || s.From.contains(match) || inJoins || inClauses || orderContains(s.Order, match)
 }
 
 func (s *Source) contains(match func(*Expr) bool) bool {
-	return s.Query.contains(match) || s.Raw.Contains(match)
+	return s != nil && (s.Query.contains(match) || s.Raw.Contains(match))
 }
 
 func (j *Join) contains(match func(*Expr) bool) bool {

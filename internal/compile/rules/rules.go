@@ -17,13 +17,14 @@ import (
 	"github.com/sesame-orm/sesame/internal/value"
 )
 
-// Filter is a global filter. It has either Model or Column, and either Cond or Tenant.
+// Filter is a global filter. It has either Model or Column, and one of Cond, Tenant and Policy.
 type Filter struct {
 	Name   string
 	Model  reflect.Type
 	Column string
 	Cond   func(context.Context) (tree.Cond, error)
 	Tenant func(context.Context) (any, error)
+	Policy *Policy
 }
 
 // Applied is a filter on one table. Its condition is read against Model, which may be another struct for the table.
@@ -60,6 +61,7 @@ type Set struct {
 	Registry *model.Registry
 	Filters  []*Filter
 	Flags    []*standin.Ref // the soft-delete columns that options name
+	Shared   []reflect.Type // the models whose tables have no tenant on purpose
 
 	tables sync.Map // *model.Model of a struct → *Table
 }

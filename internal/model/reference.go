@@ -1,0 +1,65 @@
+package model
+
+import (
+	"slices"
+	"strings"
+)
+
+// Reference is a foreign key: the columns From of one table hold the columns To of another's row.
+type Reference struct {
+	From, To []*Column
+}
+
+// Parent returns the table that is referred to.
+func (ref Reference) Parent() *Model { return ref.To[0].Model }
+
+// IsConstraint reports whether the database has the key, and not only a struct's tag.
+func (ref Reference) IsConstraint() bool { return !ref.Parent().IsStruct() }
+
+// Same reports whether two references are one key, whichever models describe its tables.
+func (ref Reference) Same(other Reference) bool {
+	return slices.EqualFunc(ref.From, other.From, (*Column).SameName) && ref.Parent().SameTable(other.Parent())
+}
+
+// References returns the foreign keys that the model's relations imply, in its own table and in others.
+// A relation that does not load, or that has a condition besides its keys, implies none.
+func (m *Model) References() []Reference {
+	var all []Reference
+	for _, relation := range m.Relations {
+		link, err := relation.Link()
+		switch {
+		case err != nil:
+		case link.Junction != nil:
+			all = append(all, Reference{link.JunctionFrom, link.From}, Reference{link.JunctionTo, link.To})
+		case !link.IsPlain():
+		case m.holdsKeyOf(relation.Kind, link):
+			all = append(all, Reference{link.From, link.To})
+		case slices.Equal(link.From, m.Keys):
+			all = append(all, Reference{link.To, link.From})
+		}
+	}
+	return all
+}
+
+// holdsKeyOf reports whether the model is the end of a link that refers to the other. Bun reads belongs-to and has-one alike,
+// so tags often have the wrong one of the two, and the primary keys tell better.
+func (m *Model) holdsKeyOf(kind RelationKind, link *Link) bool {
+	startsAtKey := slices.Equal(link.From, m.Keys)
+	if m.IsStruct() && kind != HasMany && startsAtKey != link.LeadsToKey() {
+		return link.LeadsToKey()
+	}
+	return kind == BelongsTo
+}
+
+// SameName reports whether two columns of one table are the same, whichever models they come from.
+func (c *Column) SameName(other *Column) bool { return strings.EqualFold(c.Name, other.Name) }
+
+// WithColumns appends those of more whose names the columns do not have yet.
+func WithColumns(columns, more []*Column) []*Column {
+	for _, c := range more {
+		if !slices.ContainsFunc(columns, c.SameName) {
+			columns = append(columns, c)
+		}
+	}
+	return columns
+}

@@ -1,0 +1,181 @@
+package run
+
+import (
+	"slices"
+
+	"github.com/sesame-orm/sesame/internal/compile"
+	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/tree"
+)
+
+// guardedUpdate is an update that sets a column which a guard cares about.
+type guardedUpdate struct {
+	guard
+	query  *tree.Select
+	change compile.Change
+	// before and after are its rows, in the columns that the guard needs.
+	before, after rowValues
+	// keys are the rows' primary keys, one after the other. It is nil if they cannot be relied on to find the rows.
+	keys    []any
+	setsKey bool
+}
+
+// updateOf returns nil if the update sets no column that the guard cares about. Its statement then takes only rows
+// that pass the rule, and they still do afterwards.
+func (g *guard) updateOf(q *tree.Select, change compile.Change) *guardedUpdate {
+	assigned, _ := compile.Assigned(&g.env, q, g.table, change)
+	isAssigned := func(c *model.Column) bool { return slices.ContainsFunc(assigned, c.SameName) }
+	u := &guardedUpdate{guard: *g, query: q, change: change, setsKey: slices.ContainsFunc(g.table.Keys, isAssigned)}
+	if g.rule != nil && !slices.ContainsFunc(g.rule.Columns, isAssigned) && !slices.ContainsFunc(g.rule.Columns, g.isGenerated) {
+		u.rule = nil
+	}
+	u.references = slices.DeleteFunc(slices.Clone(g.references), func(ref model.Reference) bool {
+		return !slices.ContainsFunc(ref.From, isAssigned)
+	})
+	if u.rule == nil && len(u.references) == 0 {
+		return nil
+	}
+	return u
+}
+
+func (g *guard) isGenerated(c *model.Column) bool {
+	stored, isKnown := g.engine.KnownTable(g.table.FullName())
+	return isKnown && stored.Column(c.Name) != nil && stored.Column(c.Name).Generated
+}
+
+// run returns the number of rows. If it fails, the context's transaction can go on.
+func (u *guardedUpdate) run() (changed int64, err error) {
+	err = u.atomically(guardAttempts, func() (err error) {
+		changed = 0
+		if err := u.lockRows(); err != nil || len(u.before.rows) == 0 {
+			return err
+		}
+		if err := u.checkReferences(u.after, &u.before); err != nil {
+			return err
+		}
+		changed, err = u.writeAndJudge()
+		return err
+	})
+	if err != nil {
+		return 0, u.deniedFirst(err, u.after)
+	}
+	return changed, nil
+}
+
+// lockRows finds the rows, and what the update would leave in them.
+func (u *guardedUpdate) lockRows() error {
+	columns := slices.Clone(u.table.Keys)
+	if u.rule != nil {
+		columns = model.WithColumns(columns, u.rule.Columns)
+	}
+	for _, ref := range u.references {
+		columns = model.WithColumns(columns, ref.From)
+	}
+	targets, err := compiling(u.Run, func() (compile.Targets, error) {
+		return compile.TargetsOf(&u.env, u.query, u.table, u.change, columns)
+	})
+	if err != nil {
+		return err
+	}
+	rows, err := u.cells(func() (compile.Statement, error) { return targets.Statement, nil }, targets.Width)
+	if err != nil {
+		return err
+	}
+	u.before = u.valuesRead(columns, rows)
+	u.after = rowValues{columns: columns}
+	for _, row := range rows {
+		next := slices.Clone(targets.Next)
+		for i, v := range next {
+			if cell, isRead := v.(compile.Cell); isRead {
+				next[i] = u.rebound(row[cell], columns[i])
+			}
+		}
+		u.after.rows = append(u.after.rows, next)
+	}
+	u.keys = nil
+	if keys := slices.Concat(u.before.in(u.table.Keys)...); u.hasExactKey() && isWhole(keys) {
+		u.keys = keys
+	}
+	return nil
+}
+
+// valuesRead takes the columns from the start of each row that a statement has returned.
+func (r *Run) valuesRead(columns []*model.Column, rows [][]any) rowValues {
+	values := rowValues{columns: columns, rows: make([][]any, len(rows))}
+	for n, row := range rows {
+		values.rows[n] = make([]any, len(columns))
+		for i, c := range columns {
+			values.rows[n][i] = r.rebound(row[i], c)
+		}
+	}
+	return values
+}
+
+func (u *guardedUpdate) writeAndJudge() (int64, error) {
+	var err error
+	switch {
+	case u.rule == nil:
+	case u.keys == nil, u.setsKey:
+		err = u.judgeValuesAlone(u.after)
+	case u.rule.ReadsOwnTable, u.rule.Opaque:
+		err = u.judgeRehearsal()
+	default:
+		changed, err := u.write()
+		if err != nil {
+			return 0, err
+		}
+		return changed, u.judgeStored(u.keys, nil)
+	}
+	if err != nil {
+		return 0, err
+	}
+	return u.write()
+}
+
+// judgeRehearsal is for a rule that must see its own table as it was. It finds out what the update stores by trying it.
+func (u *guardedUpdate) judgeRehearsal() error {
+	var stored [][]any
+	err := u.rehearse(func() error {
+		if _, err := u.write(); err != nil {
+			return err
+		}
+		for keys := range u.keyBatches(u.keys, len(u.table.Keys)) {
+			statement := func() (compile.Statement, error) { return compile.Stored(&u.env, u.table, keys, u.rule.Columns) }
+			rows, err := u.cells(statement, len(u.rule.Columns))
+			if err != nil {
+				return err
+			}
+			stored = append(stored, rows...)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	if len(stored) < len(u.before.rows) {
+		return u.lostRow()
+	}
+	return u.judgeValues(u.valuesRead(u.rule.Columns, stored))
+}
+
+// write updates the rows that were locked, and none that has come to match the query since.
+func (u *guardedUpdate) write() (changed int64, err error) {
+	if u.keys == nil {
+		changed, err = u.send(u.query, u.change)
+		if changed > int64(len(u.before.rows)) {
+			return 0, fault.New(fault.ErrSerialization, "more rows of %s came to match the update while its policy was checked", u.table.Name)
+		}
+		return changed, err
+	}
+	q, change := *u.query, u.change
+	q.Order, q.Skip, q.HasTake = nil, 0, false // the keys are those of the page
+	for change.Keys = range u.keyBatches(u.keys, len(u.table.Keys)) {
+		n, err := u.send(&q, change)
+		if err != nil {
+			return 0, err
+		}
+		changed += n
+	}
+	return changed, nil
+}

@@ -1,0 +1,156 @@
+package run
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/sesame-orm/sesame/internal/compile"
+	"github.com/sesame-orm/sesame/internal/compile/rules"
+	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/model"
+)
+
+// This file lets a write set a foreign key only to a row that the caller can read.
+
+// guardedReferences returns the foreign keys of a table that lead to one with a policy, or to a tenant's if the run asks for that.
+func (r *Run) guardedReferences(m *model.Model) ([]model.Reference, error) {
+	if !r.keysStayInTenant && r.lifts(rules.PolicyName) {
+		return nil, nil
+	}
+	all, err := r.engine.References(r.env.Context, m)
+	if err != nil || len(all) == 0 {
+		return nil, err
+	}
+	tenants, err := r.tenantsOf(m)
+	if err != nil {
+		return nil, err
+	}
+	var guarded []model.Reference
+	for _, ref := range all {
+		isTenant := func(t compile.Tenant) bool { return len(ref.From) == 1 && t.Column.SameName(ref.From[0]) }
+		if slices.ContainsFunc(tenants, isTenant) { // the context sets it, and the caller has no choice
+			continue
+		}
+		hides, err := r.hidesParents(ref.Parent())
+		if err != nil {
+			return nil, err
+		}
+		if hides {
+			guarded = append(guarded, ref)
+		}
+	}
+	return guarded, nil
+}
+
+func (r *Run) lifts(filter string) bool {
+	return slices.Contains(r.env.Lifted, filter) || slices.Contains(r.engine.RuleSet().Lifted(r.env.Context), filter)
+}
+
+func (r *Run) tenantsOf(m *model.Model) ([]compile.Tenant, error) {
+	return compiling(r, func() ([]compile.Tenant, error) { return compile.Tenants(&r.env, m) })
+}
+
+func (r *Run) hidesParents(parent *model.Model) (bool, error) {
+	hasPolicy, err := r.hasPolicy(parent)
+	if err != nil || hasPolicy || !r.keysStayInTenant {
+		return hasPolicy, err
+	}
+	tenants, err := r.tenantsOf(parent)
+	return len(tenants) > 0, err
+}
+
+// checkReferences comes before a write, so that a hidden row and a missing one take the same way to the same error.
+// For an update, before has the same rows as they are now.
+func (g *guard) checkReferences(values rowValues, before *rowValues) error {
+	for _, ref := range g.references {
+		for keys := range g.keyBatches(g.keysToCheck(ref, values, before), len(ref.To)) {
+			if err := g.checkParents(ref, keys); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// keysToCheck returns the keys that the write sets, each once.
+func (g *guard) keysToCheck(ref model.Reference, values rowValues, before *rowValues) (keys []any) {
+	passed := map[string]bool{}
+	if before == nil && ref.Parent().SameTable(g.table) { // new rows may refer to each other
+		for _, key := range values.in(ref.To) {
+			if isWhole(key) {
+				passed[textOfKey(key, ref.To)] = true
+			}
+		}
+	}
+	var old [][]any
+	if before != nil {
+		old = before.in(ref.From)
+	}
+	for i, key := range values.in(ref.From) {
+		// Without a constraint, a field that cannot be NULL has its zero for "none".
+		isNone := !isWhole(key) || !ref.IsConstraint() && slices.ContainsFunc(key, isZero)
+		if isNone {
+			continue
+		}
+		text := textOfKey(key, ref.To)
+		isKept := old != nil && isWhole(old[i]) && text == textOfKey(old[i], ref.To)
+		if isKept || passed[text] {
+			continue
+		}
+		passed[text] = true
+		keys = append(keys, normalKeys(key, ref.To)...)
+	}
+	return keys
+}
+
+func normalKeys(key []any, columns []*model.Column) []any {
+	normal := make([]any, len(key))
+	for i, v := range key {
+		normal[i] = normalKey(v, columns[i].Kind)
+	}
+	return normal
+}
+
+func textOfKey(key []any, columns []*model.Column) string {
+	return string(keyText(nil, normalKeys(key, columns), false))
+}
+
+func (g *guard) checkParents(ref model.Reference, keys []any) error {
+	width := len(ref.To)
+	rows, err := g.cells(func() (compile.Statement, error) { return compile.Visible(&g.env, ref.To, keys) }, width)
+	switch {
+	case err != nil:
+		return err
+	case len(rows) == 0:
+		return g.noParent(ref)
+	case len(keys) == width:
+		return nil
+	}
+	found := map[string]bool{}
+	for _, key := range g.valuesRead(ref.To, rows).rows {
+		found[textOfKey(key, ref.To)] = true
+	}
+	for key := range slices.Chunk(keys, width) {
+		if found[textOfKey(key, ref.To)] {
+			continue
+		}
+		// Only the database knows whether its collation takes this key for one of those.
+		if err := g.checkParents(ref, key); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (g *guard) noParent(ref model.Reference) error {
+	refused := &fault.ConstraintError{Kind: fault.ErrForeignKey, Table: g.table.Table}
+	for _, c := range ref.From {
+		refused.Columns = append(refused.Columns, c.Name)
+		if own := g.table.Column(c.Name); own != nil {
+			fault.AddField(refused, g.table.Name, own.GoName, own.Name)
+		}
+	}
+	refused.Err = fault.New(fault.ErrForeignKey, "%v: %s (%s) refers to no row of %s that the caller can read",
+		fault.ErrForeignKey, g.table.Name, strings.Join(refused.Columns, ", "), ref.Parent().Name)
+	return refused
+}
