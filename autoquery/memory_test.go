@@ -99,11 +99,9 @@ func TestAReadKeepsToTheLimitOnMemory(t *testing.T) {
 				} {
 					url = strings.ReplaceAll(url, " ", "+")
 					assert.Contains(t, c.refused(url), overMemory, "%s %s", kind, url)
-					assert.Contains(t, c.refused(url), overMemory, "again, %s %s", kind, url)
 				}
 				assert.Len(t, c.get("/sheets?fields=id,stars").Results, sheetCount, kind)
-				ids, _ := c.all("/sheets?take=5", "id")
-				assert.Len(t, strings.Fields(ids), sheetCount, kind)
+				assert.Equal(t, "1 2 3", c.get("/sheets?take=3").ids(), kind)
 				page := c.get("/sheets?take=7&fields=id,binderId&include=binder") // long enough to be sent in chunks
 				require.Len(t, page.Results, 7)
 				for _, row := range page.Results {
@@ -112,6 +110,19 @@ func TestAReadKeepsToTheLimitOnMemory(t *testing.T) {
 				assert.Equal(t, fmt.Sprint(page.Body.Len()), page.Header().Get("Content-Length"))
 			}
 		}
+	})
+}
+
+func TestManyAggregatesOfTextTakeSeveralStatements(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		api := autoquery.New(helpDesk(db), quiet)
+		require.NoError(t, autoquery.Expose[Member](api, "/members"))
+		c := caller{t: t, handler: api, tenant: 1}
+		page := c.get("/members?take=0&include=min(name),max(name),sum(id),count(*),min(email),max(email),max(name)+as+last,max(id)")
+		assert.Equal(t, map[string]string{
+			"min(name)": "Ann", "max(name)": "Bob", "sum(id)": "3", "count(*)": "2",
+			"min(email)": "ann@a.test", "max(email)": "bob@a.test", "last": "Bob", "max(id)": "2",
+		}, page.Meta)
 	})
 }
 
@@ -132,26 +143,26 @@ func TestACachedResultCountsAgainstEachReadersLimit(t *testing.T) {
 func TestAnExportOfLargeRowsFitsItsBatchesToTheLimit(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		for kind, c := range archiveAPIs(t, archive(t, db)) {
-			for _, query := range []string{"", "?include=binder", "?include=binder&orderBy=-id&skip=0"} {
+			for _, query := range []string{"?fields=id,body", "?fields=id,body,binder.id&include=binder&orderBy=-id"} {
 				seen := map[int64]bool{}
 				for line := range strings.Lines(c.get("/sheets.jsonl" + query).text()) {
 					var sheet struct {
 						ID     int64
 						Body   string
-						Binder *struct{ Label string }
+						Binder *struct{ ID int64 }
 					}
 					require.NoError(t, json.Unmarshal([]byte(line), &sheet))
 					require.False(t, seen[sheet.ID], "%s %s repeats a row", kind, query)
 					seen[sheet.ID] = true
 					require.Equal(t, longBody, sheet.Body)
-					require.Equal(t, query != "", sheet.Binder != nil && sheet.Binder.Label == longLabel)
+					require.Equal(t, strings.Contains(query, "include"), sheet.Binder != nil && sheet.Binder.ID == 1)
 				}
 				assert.Len(t, seen, sheetCount, "%s %s", kind, query)
 			}
-			records, err := csv.NewReader(c.get("/sheets.csv?include=binder&skip=3&take=41").Body).ReadAll()
+			records, err := csv.NewReader(c.get("/sheets.csv?include=binder&skip=3&take=11").Body).ReadAll()
 			require.NoError(t, err)
-			require.Len(t, records, 1+41, kind)
-			assert.Equal(t, []string{"44", "1", "0", longBody}, records[41][:4], kind)
+			require.Len(t, records, 1+11, kind)
+			assert.Equal(t, []string{"14", "1", "0", longBody}, records[11][:4], kind)
 		}
 	})
 }

@@ -8,28 +8,20 @@ import (
 	"github.com/sesame-orm/sesame/internal/value/record"
 )
 
-// readAggregates sets the total, if it is wanted and not yet known, and the aggregates. It takes one statement or none.
+// readAggregates sets the total, if it is wanted and not yet known, and the aggregates.
 func (r *reader) readAggregates(ctx context.Context, result *page) error {
-	var exprs []any
-	for _, a := range r.plan.Aggregates {
-		if a.Expr != nil {
-			exprs = append(exprs, a.Expr)
-		}
-	}
 	needsCount := r.plan.Total && result.Total == nil
-	if needsCount {
-		exprs = append(exprs, fluent.CountAll())
-	}
 	var values []any
-	if len(exprs) > 0 {
+	for _, exprs := range r.plan.AggregateStatements(needsCount) {
 		row, err := r.query.Aggregate(ctx, exprs...)
 		if err != nil {
 			return err
 		}
-		_, values = record.Cells(&row)
+		_, cells := record.Cells(&row)
+		values = append(values, cells...)
 	}
 	if needsCount {
-		total, _ := values[len(exprs)-1].(int64)
+		total, _ := values[len(values)-1].(int64)
 		result.Total = &total
 	}
 	if len(r.plan.Aggregates) == 0 {

@@ -16,7 +16,8 @@ type Aggregate struct {
 	Key  string
 	Expr any // nil for COUNT(*), which is the total
 
-	path view.FieldPath // of its first argument, if that is a column
+	path      view.FieldPath // of its first argument, if that is a column
+	mayBeLong bool           // the result can be a stored value of any length
 }
 
 // Top is an entry of meta that holds a column's most frequent values.
@@ -36,6 +37,35 @@ var builtInAggregates = map[string]func(fluent.Expr[any]) any{
 	"MAX":   func(e fluent.Expr[any]) any { return e.Max() },
 	"FIRST": func(e fluent.Expr[any]) any { return e.First() },
 	"LAST":  func(e fluent.Expr[any]) any { return e.Last() },
+}
+
+// mostLongAggregates bounds the copies of a large value in one row, which a driver reads whole before it can be counted.
+const mostLongAggregates = 4
+
+// AggregateStatements returns the aggregates' expressions in order, and then perhaps COUNT(*), as a list for each statement.
+// Most reads need one statement or none.
+func (r *Read) AggregateStatements(withCount bool) (statements [][]any) {
+	var exprs []any
+	long := 0
+	for _, a := range r.Aggregates {
+		if a.mayBeLong && long == mostLongAggregates {
+			statements = append(statements, exprs)
+			exprs, long = nil, 0
+		}
+		if a.mayBeLong {
+			long++
+		}
+		if a.Expr != nil {
+			exprs = append(exprs, a.Expr)
+		}
+	}
+	if withCount {
+		exprs = append(exprs, fluent.CountAll())
+	}
+	if len(exprs) > 0 {
+		statements = append(statements, exprs)
+	}
+	return statements
 }
 
 func (p *readPlanner) addAggregate(call parse.Call, function string) error {
@@ -63,6 +93,7 @@ func (p *readPlanner) addAggregate(call parse.Call, function string) error {
 				o.expr = o.expr.Distinct()
 			}
 		}
+		a.mayBeLong = a.mayBeLong || function != "COUNT" && !hasFixedSize(o.kind)
 		exprs[i] = o.expr
 	}
 	if builtIn != nil {
@@ -97,6 +128,10 @@ func aggregateSuits(function string, kind value.Kind) bool {
 	default:
 		return true
 	}
+}
+
+func hasFixedSize(kind value.Kind) bool {
+	return kind.IsNumber() || kind == value.Bool || kind == value.Time
 }
 
 // operand is an argument of a call: a quoted literal, a column or a number.

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"reflect"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/sesame-orm/sesame/internal/mem"
 	"github.com/sesame-orm/sesame/internal/value"
@@ -42,6 +43,10 @@ func (e *Encoder) Record(b []byte, s *Shape, row mem.Ptr) []byte {
 
 // text returns a member's value as plain text, valid until the next call, and whether it is text and not a number.
 func (e *Encoder) text(m Member, at mem.Ptr, cell any) (text []byte, isText bool) {
+	// JSON would give such a text back as it is, after taking up to six times its room.
+	if s, ok := cell.(string); ok && utf8.ValidString(s) {
+		return e.save(s), true
+	}
 	t := m.typ
 	if t == nil {
 		t = reflect.TypeOf(cell)
@@ -76,12 +81,17 @@ func (e *Encoder) unquote(encoded []byte) (text []byte, quoted bool) {
 	}
 	var s string
 	e.Err = json.Unmarshal(encoded, &s)
+	return e.save(s), true
+}
+
+// save returns s as bytes that are valid until the next call.
+func (e *Encoder) save(s string) []byte {
 	e.saved = e.room(e.saved[:0], len(s))
 	if e.Err != nil {
-		return nil, false
+		return nil
 	}
 	e.saved = append(e.saved, s...)
-	return e.saved, true
+	return e.saved
 }
 
 // Text returns a value as a CSV cell has it, before any quoting. NULL is empty.
