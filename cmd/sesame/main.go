@@ -57,6 +57,9 @@ const (
 )
 
 func main() {
+	if limit := collectorLimit(os.DirFS("/"), os.Getenv); limit > 0 {
+		debug.SetMemoryLimit(limit)
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	os.Exit(run(ctx, os.Args[1:], console{os.Stdout, os.Stderr, os.Getenv}))
