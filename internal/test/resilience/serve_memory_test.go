@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -113,6 +115,9 @@ func (s *served) linesIn(t *testing.T, path string) int {
 }
 
 func TestLargeValuesUnderAMemoryCap(t *testing.T) {
+	if build, ok := debug.ReadBuildInfo(); ok && slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		t.Skip("the program has no race detector, so this would only repeat a slow test")
+	}
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		shelveLarge(t, db)
 		s := serve(t, db.URL, "--write")
