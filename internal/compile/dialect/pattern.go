@@ -1,6 +1,7 @@
 package dialect
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 
@@ -41,6 +42,30 @@ func (s wildcardStyle) spell(pattern ir.Pattern) string {
 		}
 	}
 	return b.String()
+}
+
+// segmentsOf returns the parts between the AnyRun wildcards. The first and the last may be empty.
+func segmentsOf(pattern ir.Pattern) []ir.Pattern {
+	var segments []ir.Pattern
+	rest := pattern.Runes
+	for {
+		end := slices.Index(rest, ir.AnyRun)
+		if end < 0 {
+			return append(segments, ir.Pattern{Runes: rest, Fold: pattern.Fold})
+		}
+		segments = append(segments, ir.Pattern{Runes: rest[:end], Fold: pattern.Fold})
+		rest = rest[end+1:]
+	}
+}
+
+// longestSearch returns the length of the longest segment that must be searched for, which is any but the first.
+// LIKE and GLOB may compare that many characters at each position of the text.
+func longestSearch(segments []ir.Pattern) int {
+	longest := 0
+	for _, segment := range segments[1:] {
+		longest = max(longest, len(segment.Runes))
+	}
+	return longest
 }
 
 // regexpSegments returns the parts between the AnyRun wildcards, as regular expressions.

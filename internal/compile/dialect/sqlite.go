@@ -182,10 +182,5 @@ func untypedNumber(left *ir.Expr, v any) any {
 	return nil
 }
 
-func (sqlite) match(p *printer, left *ir.Expr, pattern ir.Pattern) {
-	p.template("§ GLOB ", left)
-	p.param(glob.spell(pattern))
-}
-
 // page adds 0 because SQLite plans a statement anew each time that a bare LIMIT parameter is bound.
 func (sqlite) page(p *printer, page ir.Page, _ bool) { p.limitOffset(page, " LIMIT -1", " + 0") }

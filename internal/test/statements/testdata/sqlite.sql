@@ -32,12 +32,12 @@ SELECT "book"."id" FROM "book" AS "book" WHERE "book"."pages" IN (SELECT +(value
 -- with "[0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23,24,25,26,27,28,29,30,31,32,33,34,35,36,37,38,39,40,41,42,43,44,45,46,47,48,49,50,51,52,53,54,55,56,57,58,59,60,61,62,63,64]"
 
 -- text that respects case
-SELECT "book"."id" FROM "book" AS "book" WHERE ("book"."title" GLOB ? AND "book"."title" GLOB ?)
+SELECT "book"."id" FROM "book" AS "book" WHERE ("book"."title" GLOB ? AND (CASE "book"."title" GLOB ? WHEN 1 THEN 1 WHEN 0 THEN 0 END))
 -- with "50%*", "*é*"
 
 -- text in any case
-SELECT "book"."id" FROM "book" AS "book" WHERE "book"."title" GLOB ?
--- with "[aA]*[bB]?[cC]*"
+SELECT "book"."id" FROM "book" AS "book" WHERE ("book"."title" GLOB ? AND CASE "book"."title" GLOB ? WHEN 1 THEN 1 WHEN 0 THEN 0 END)
+-- with "[aA]*", "[aA]*[bB]?[cC]*"
 
 -- bit tests
 SELECT "book"."id" FROM "book" AS "book" WHERE (("book"."pages" & ?) = (-1 & ?) AND ("book"."pages" & ?) <> 0)
