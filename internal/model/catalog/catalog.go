@@ -25,8 +25,11 @@ type Querier interface {
 type Catalog struct {
 	Models []*model.Model // those of the default schema first, each schema's by name
 
+	dialect       dialect.Name
 	defaultSchema string
 	byName        map[string]*model.Model
+	// withoutTransactions has the storage engine of each table that cannot roll back, by the table's name.
+	withoutTransactions map[string]string
 }
 
 var readers = map[dialect.Name]func(context.Context, Querier) (*draft, error){
@@ -48,7 +51,10 @@ func Read(ctx context.Context, db Querier, name dialect.Name) (*Catalog, error) 
 	}
 	tables := d.finish()
 	relate(tables)
-	c := &Catalog{defaultSchema: d.defaultSchema, byName: make(map[string]*model.Model, len(tables))}
+	c := &Catalog{
+		dialect: name, defaultSchema: d.defaultSchema, byName: make(map[string]*model.Model, len(tables)),
+		withoutTransactions: d.withoutTransactions,
+	}
 	for _, t := range tables {
 		c.Models = append(c.Models, t.Model)
 		c.byName[t.Name] = cmp.Or(c.byName[t.Name], t.Model)
@@ -78,6 +84,30 @@ func (c *Catalog) Table(name string) (*model.Model, error) {
 		}
 	}
 	return nil, fault.New(fault.ErrUnknownName, "the database has no table %q%s", name, names.Hint(name, namesOf(c.Models)))
+}
+
+// Exactly returns the table whose name is spelt just as a struct's model spells it, or nil.
+func (c *Catalog) Exactly(m *model.Model) *model.Model {
+	for _, table := range c.Models {
+		if table.Table == m.Table && (table.Schema == m.Schema || table.Home == m.Schema) {
+			return table
+		}
+	}
+	return nil
+}
+
+// EngineWithoutTransactions returns the storage engine of a model's table if that cannot roll back, as MyISAM cannot.
+// Otherwise it returns "".
+func (c *Catalog) EngineWithoutTransactions(m *model.Model) string {
+	table := c.Exactly(m)
+	if table == nil { // some servers ignore the case of tables' names
+		i := slices.IndexFunc(c.Models, m.SameTable)
+		if i < 0 {
+			return ""
+		}
+		table = c.Models[i]
+	}
+	return c.withoutTransactions[table.Table]
 }
 
 func (c *Catalog) fullName(m *model.Model) string {

@@ -19,6 +19,8 @@ type draft struct {
 	roots         map[tableID]tableID // for each partition, the table that it is a part of
 	// decoders are for the columns that their kind's decoder would misread.
 	decoders map[*model.Column]value.Decoder
+	// withoutTransactions becomes the Catalog's.
+	withoutTransactions map[string]string
 }
 
 type tableID struct{ schema, name string }

@@ -14,8 +14,10 @@ import (
 // No query here joins: MariaDB builds an information_schema table anew for each row of the other side.
 const (
 	mysqlTables = `
-SELECT table_name, table_type = 'VIEW' FROM information_schema.tables
+SELECT table_name, table_type = 'VIEW', coalesce(engine, '') FROM information_schema.tables
 WHERE table_schema = DATABASE() AND table_type IN ('BASE TABLE', 'SYSTEM VERSIONED', 'VIEW')`
+
+	mysqlEnginesWithoutTransactions = `SELECT engine FROM information_schema.engines WHERE transactions = 'NO'`
 
 	// A broken view has no rows here.
 	mysqlColumns = `
@@ -75,13 +77,31 @@ func readMySQL(ctx context.Context, db Querier) (*draft, error) {
 	return d, d.readConstraints(ctx, db, mysqlForeignKeys)
 }
 
-func readMySQLColumns(ctx context.Context, db Querier, d *draft) error {
-	views := map[string]bool{}
-	var name, extra string
+// readMySQLTables notes the tables that cannot roll back, and returns whether each name is that of a view.
+func readMySQLTables(ctx context.Context, db Querier, d *draft) (map[string]bool, error) {
+	var name, engine string
 	var view bool
-	if err := each(ctx, db, mysqlTables, []any{&name, &view}, func() { views[name] = view }); err != nil {
+	lacksTransactions := map[string]bool{}
+	if err := each(ctx, db, mysqlEnginesWithoutTransactions, []any{&engine}, func() { lacksTransactions[engine] = true }); err != nil {
+		return nil, err
+	}
+	views := map[string]bool{}
+	d.withoutTransactions = map[string]string{}
+	err := each(ctx, db, mysqlTables, []any{&name, &view, &engine}, func() {
+		views[name] = view
+		if lacksTransactions[engine] {
+			d.withoutTransactions[name] = engine
+		}
+	})
+	return views, err
+}
+
+func readMySQLColumns(ctx context.Context, db Querier, d *draft) error {
+	views, err := readMySQLTables(ctx, db, d)
+	if err != nil {
 		return err
 	}
+	var name, extra string
 	var read model.Column
 	return each(ctx, db, mysqlColumns, []any{&name, &read.Name, &read.SQLType, &read.NotNull, &read.HasDefault, &extra}, func() {
 		view, ok := views[name]

@@ -45,7 +45,7 @@ var layers = []string{
 	"fluent relation softdelete",
 	"session session/mysql session/postgres session/sqlite session/sqlserver",
 
-	"internal/run",
+	"internal/run internal/check",
 	"internal/run/cursor",
 	"internal/engine",
 	"internal/engine/constraint",

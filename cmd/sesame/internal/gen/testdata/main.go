@@ -51,8 +51,9 @@ func sizes(rows reflect.Value, first, second string) (top, middle, bottom int) {
 	return rows.Len(), middle, bottom
 }
 
-// read loads a table with each of its relations.
+// read loads a table with each of its relations, and wants no complaint from Check.
 func read[T any](s *session.Session) {
+	must("Check", s.Check(ctx, (*T)(nil)))
 	q := fluent.From[T](s)
 	must(q.Get(ctx))
 	for name := range s.DB().Table(reflect.TypeFor[T]()).Relations {
