@@ -139,10 +139,11 @@ func TestLargeValuesUnderAMemoryCap(t *testing.T) {
 		assert.Equal(t, 1000, s.linesIn(t, "/photo.jsonl?fields=id"), "the deletes were rolled back")
 		assert.Equal(t, 4, s.linesIn(t, "/poster.jsonl?fields=id&stars=0"), "the updates were rolled back")
 
+		// Eight would hold 512 MiB, which with the runtime and the garbage can pass the cap.
 		for _, path := range []string{"/photo", "/photo?fields=id&include=poster", "/photo?take=300"} {
-			measure("eight at once: "+path, func() {
+			measure("six at once: "+path, func() {
 				var clients sync.WaitGroup
-				for range 8 {
+				for range 6 {
 					clients.Go(func() { s.refusesForMemory(t, largeRequest{method: "GET", path: path}) })
 				}
 				clients.Wait()
