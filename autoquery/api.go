@@ -26,13 +26,15 @@ type API struct {
 	mu       sync.RWMutex // guards routes, and is held to replace snapshot
 	routes   route.Table
 	snapshot atomic.Pointer[snapshot]
+
+	hasServed atomic.Bool
 }
 
 // New returns an API with no endpoints yet. If an option is wrong, the calls that add endpoints return its error.
 func New(s *session.Session, opts ...Option) *API {
 	a := &API{session: s, options: slices.Clone(opts)}
 	a.config, _ = configure(s, a.options, nil, true)
-	a.routes = route.Table{Prefix: a.config.prefix, Extensions: render.Extensions()}
+	a.routes = route.Table{Prefix: a.config.prefix, Extensions: render.Extensions(), Exact: a.config.view.Strict}
 	a.snapshot.Store(&snapshot{views: view.NewRegistry(a.config.view.Rules)})
 	a.addDocument("/api", func(d *apidesc.API) any { return d })
 	a.addDocument("/openapi.json", func(d *apidesc.API) any { return openapi.Build(d) })
@@ -69,6 +71,10 @@ func (a *API) addHandler(path string, h http.Handler) error {
 
 // ServeHTTP answers a request, or says that there is no such route.
 func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if err := a.checkBeforeServing(r, a.snapshot.Load()); err != nil {
+		a.config.sendError(w, r, err)
+		return
+	}
 	m := a.match(r)
 	switch {
 	case m.Route != nil:

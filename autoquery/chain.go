@@ -37,6 +37,9 @@ func withoutFilters(q chain, s *session.Session) chain {
 
 // checkUnrestricted refuses a session in which one of the tables has rows that raw SQL must not see.
 func checkUnrestricted(ctx context.Context, s *session.Session, tables []*view.Table) error {
+	if engineOf(s).RuleSet().HasPolicy() {
+		return errors.New("RawSQL could get around the session's policies")
+	}
 	for _, t := range tables {
 		rules, err := engineOf(s).CompleteRules(ctx, t.Model)
 		if err != nil {

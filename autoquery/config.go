@@ -28,7 +28,10 @@ type config struct {
 	session       *session.Session
 	modelSessions map[reflect.Type]*session.Session
 	pickSession   func(*Request) (*session.Session, error)
+	// picksOwnSession is true if pickSession is not the API's.
+	picksOwnSession bool
 
+	conditions       []*condition // of view.Rules
 	authorizers      []func(*Request) error
 	writeAuthorizers map[Action]func(*Request) error
 	hooks            []hook
@@ -38,6 +41,7 @@ type config struct {
 
 	// forMany is true while options are applied that are meant for many endpoints.
 	forMany bool
+	onAPI   bool // those are the API's own
 }
 
 // configure applies an API's options, and then those of one endpoint or, with ownForMany, of a whole database.
@@ -48,7 +52,9 @@ func configure(s *session.Session, shared, own []Option, ownForMany bool) (*conf
 		plan:    plan.Options{Limits: plan.Limits(defaultLimits)},
 		session: s, modelSessions: map[reflect.Type]*session.Session{}, writeAuthorizers: map[Action]func(*Request) error{},
 	}
+	c.onAPI = true
 	sharedErr := c.apply(shared, true)
+	c.onAPI = false
 	ownErr := c.apply(own, ownForMany)
 	limits := c.limits()
 	if limits.Export == 0 {

@@ -10,6 +10,8 @@ import (
 	"github.com/sesame-orm/sesame/autoquery/internal/route"
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
 	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/run"
+	"github.com/sesame-orm/sesame/internal/tree"
 )
 
 // addDocument serves, as JSON, what build makes of the API's description for each caller.
@@ -45,28 +47,56 @@ type describer struct {
 	caller *caller
 	// byModel holds the first endpoint at which the caller can filter each model's rows by their columns.
 	byModel   map[*model.Model]*endpoint
+	roots     map[*endpoint]view.Scope // of the endpoints that are listed
 	relations *view.RelationDescriber
 }
 
 // describe returns the endpoints that a caller may query.
 func describe(c *caller) *apidesc.API {
-	d := &describer{caller: c, byModel: map[*model.Model]*endpoint{}}
+	d := &describer{caller: c, byModel: map[*model.Model]*endpoint{}, roots: map[*endpoint]view.Scope{}}
 	d.relations = view.NewRelationDescriber(d.endpointOf)
+	var listed []*endpoint
 	for _, e := range c.snapshot.endpoints {
-		if d.byModel[e.spec.Model] == nil && e.isPlainQuery() && c.mayQuery(e) {
+		if e.inOtherRouter || !c.mayQuery(e) || d.policyRefuses(e, Query) {
+			continue
+		}
+		root, err := c.rootOf(e)
+		if err != nil || !c.mayJoin(root) {
+			continue
+		}
+		listed = append(listed, e)
+		d.roots[e] = root
+		if d.byModel[e.spec.Model] == nil && e.isPlainQuery() {
 			d.byModel[e.spec.Model] = e
 		}
 	}
 	description := &apidesc.API{Endpoints: []apidesc.Endpoint{}, Models: d.relations.Models}
-	for _, e := range c.snapshot.endpoints {
-		if !c.mayQuery(e) {
-			continue
-		}
-		if root, err := c.rootOf(e); err == nil {
-			description.Endpoints = append(description.Endpoints, d.describeEndpoint(e, root))
-		}
+	for _, e := range listed {
+		description.Endpoints = append(description.Endpoints, d.describeEndpoint(e, d.roots[e]))
 	}
 	return description
+}
+
+var ruleOf = map[Action]tree.Action{Query: tree.Read, Create: tree.Create, Update: tree.Update, Patch: tree.Update, Delete: tree.Delete}
+
+// policyRefuses reports whether the table's policy allows the caller an action on no row at all, whatever the table holds.
+func (d *describer) policyRefuses(e *endpoint, action Action) bool {
+	if action == Save {
+		return d.policyRefuses(e, Create) && d.policyRefuses(e, Update)
+	}
+	if e.pickSession != nil || !e.spec.Engine.RuleSet().HasPolicy() {
+		return false
+	}
+	r, err := run.Chain(e.start(e.session)).Start(d.caller.request.Context())
+	if err != nil {
+		return false
+	}
+	defer r.End()
+	refuses, err := r.AllowsNothing(ruleOf[action])
+	if told := clientError(err); told != nil {
+		return told.Status == http.StatusUnauthorized || told.Status == http.StatusForbidden
+	}
+	return refuses
 }
 
 // isPlainQuery reports whether the endpoint returns its model's own rows, and ANDs arguments named after their columns.
@@ -80,21 +110,20 @@ func (d *describer) endpointOf(m *model.Model) (name string, root view.Scope, ok
 	if e == nil {
 		return "", view.Scope{}, false
 	}
-	root, err := d.caller.rootOf(e)
-	return e.name, root, err == nil
+	return e.name, d.roots[e], true
 }
 
 func (d *describer) describeEndpoint(e *endpoint, root view.Scope) apidesc.Endpoint {
 	s := &e.spec
 	out := apidesc.Endpoint{
-		Name: e.name, Title: s.Result.Name, Route: e.pattern, ItemRoute: e.itemRoute, View: s.Model.View,
+		Name: e.name, Title: s.Result.Name, Route: e.pattern, RouteOnly: e.isRouteOnly(), ItemRoute: e.itemRoute, View: s.Model.View,
 		Columns: root.DescribeColumns(), Keys: view.NamesOf(root.View.Keys), Relations: d.relations.Describe(root),
 		Variables: root.DescribeVariables(), Arguments: root.DescribeArguments(),
 		DeclaredOnly: s.DeclaredOnly, Or: s.Or, RawSQL: e.plan.RawSQL, Aggregates: e.plan.Functions(),
 		Limits: describeLimits(e.limits()),
 	}
 	for _, action := range e.actions() {
-		if d.caller.may(e, action) {
+		if d.caller.may(e, action) && !d.policyRefuses(e, action) {
 			write := e.describeWrite(action)
 			write.Fields = root.DescribeForm(view.Action(action), out.Columns)
 			out.Writes = append(out.Writes, write)

@@ -24,6 +24,8 @@ type endpoint struct {
 	// derivedRoute is true if pattern comes from a table's name, so that it may take a number where it is not free.
 	derivedRoute bool
 	keyed        bool // the primary key is visible
+	// inOtherRouter is true for NewHandler. The endpoint then has no routes here, and pattern holds only its variables.
+	inOtherRouter bool
 
 	session *session.Session
 	start   func(*session.Session) chain // a chain of the model alone
@@ -31,11 +33,11 @@ type endpoint struct {
 	results rowType
 }
 
-// base returns a chain of the endpoint's tables. With keepAll, every join is a left join, so that none drops a row.
-func (e *endpoint) base(s *session.Session, keepAll bool) chain {
+// base returns a chain of the endpoint's tables.
+func (e *endpoint) base(s *session.Session) chain {
 	q := e.start(s)
 	for _, j := range e.spec.Joins {
-		if j.Left || keepAll {
+		if j.Left {
 			q = q.LeftJoin(j.Target, j.On...)
 		} else {
 			q = q.Join(j.Target, j.On...)
@@ -69,6 +71,9 @@ func (e *endpoint) sessionFor(r *Request) (*session.Session, error) {
 		return e.session, nil
 	}
 	picked, err := e.pickSession(r)
+	if picked == nil && err == nil && e.view.Strict {
+		return nil, errors.New("PickSession returned no session")
+	}
 	return cmp.Or(picked, e.session), err
 }
 
@@ -89,15 +94,9 @@ func (e *endpoint) applyHooks(r *Request, q chain) (chain, error) {
 
 func (e *endpoint) takes(h hook) bool { return h.model == nil || h.model == e.spec.Model.Type }
 
-// mayNarrowRows reports whether a catalog's endpoint may show fewer rows than a relation to its table would.
-func (e *endpoint) mayNarrowRows() bool {
-	hasHook := slices.ContainsFunc(e.hooks, func(h hook) bool { return h.model == nil })
-	return hasHook || e.handler != nil || len(e.spec.Tables) > 1
-}
-
 // actions returns the writes that are on and that the table allows.
 func (e *endpoint) actions() (actions []Action) {
-	if e.spec.Model.View {
+	if e.spec.Model.View || e.inOtherRouter {
 		return nil
 	}
 	for _, action := range writeActions {

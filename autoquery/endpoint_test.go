@@ -230,7 +230,8 @@ func checkDescription(t *testing.T, _ *testdb.DB, s *session.Session) {
 	guest := describe("guest")
 	require.Len(t, guest.Endpoints, 1)
 	assert.Empty(t, guest.Endpoints[0].Writes)
-	assert.Equal(t, []apidesc.Relation{{Name: "member", Model: "Member"}}, guest.Endpoints[0].Relations)
+	assert.Empty(t, guest.Endpoints[0].Relations, "only staff may read members")
+	assert.Empty(t, guest.Models)
 
 	e := describe("staff").Endpoints[0]
 	assert.Equal(t, []string{"id"}, e.Keys)

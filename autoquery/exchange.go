@@ -57,11 +57,18 @@ func (x *exchange) admit() (view.Scope, error) {
 	if badQuery != nil {
 		return view.Scope{}, badQuery
 	}
-	x.caller = caller{snapshot: e.api.snapshot.Load(), request: &x.Request}
+	x.caller = caller{snapshot: e.api.snapshot.Load(), request: &x.Request, endpoint: e, route: x.match.Route}
+	// Endpoints may have been added since the request was routed, and another router has not asked at all.
+	if err := e.api.checkBeforeServing(x.HTTP, x.caller.snapshot); err != nil {
+		return view.Scope{}, err
+	}
 	root, err := x.caller.rootOf(e)
 	if err != nil {
 		// The cause is not wrapped, so that it is never taken for a fault of the request.
 		return view.Scope{}, fmt.Errorf("the endpoint %s: %s", e.name, err.Error())
+	}
+	if !x.caller.mayJoin(root) {
+		return view.Scope{}, ErrForbidden
 	}
 	return root, nil
 }

@@ -19,7 +19,8 @@ import (
 )
 
 // Expose serves the model T at a route such as /tracks or /artists/{artistId}/albums, and at /api/{Name} and
-// /json/reply/{Name}. An empty route leaves only those two. A second endpoint of one model is named QueryT2.
+// /json/reply/{Name}. An empty route leaves only those two, and under Strict a route with variables has neither.
+// A second endpoint of one model is named QueryT2.
 func Expose[T any](api *API, route string, opts ...Option) error {
 	return ExposeAs[T, T](api, route, opts...)
 }
@@ -95,15 +96,15 @@ func (e *endpoint) prepare() error {
 	if err := e.spec.ResolveJoins(); err != nil {
 		return err
 	}
-	root, err := e.api.snapshot.Load().views.Check(&e.spec)
+	most, least, err := e.api.snapshot.Load().views.Check(&e.spec)
 	if err != nil {
 		return err
 	}
-	e.keyed = len(root.View.Keys) > 0
-	if err := e.checkRawSQL(root.View); err != nil {
+	e.keyed = len(least.View.Keys) > 0
+	if err := e.checkRawSQL(least.View); err != nil {
 		return err
 	}
-	return e.checkChain(root)
+	return e.checkChain(most)
 }
 
 // checkOptions refuses options that do not fit the endpoint's types or its session.
@@ -138,6 +139,6 @@ func (e *endpoint) checkChain(root view.Scope) error {
 	if len(e.spec.Joins) == 0 && len(root.View.Declared) == 0 && !e.spec.Reshapes() {
 		return nil
 	}
-	q := plan.Sample(root, e.base(e.session, false))
+	q := plan.Sample(root, e.base(e.session))
 	return e.results.check(context.Background(), withoutFilters(q, e.session))
 }

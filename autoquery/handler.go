@@ -1,7 +1,6 @@
 package autoquery
 
 import (
-	"cmp"
 	"fmt"
 	"net/http"
 	"reflect"
@@ -51,7 +50,11 @@ func (r *Read[R]) Write(result *Result[R]) error {
 
 // current returns the reader, with the chain as the handler has left it.
 func (r *Read[R]) current() *reader {
-	r.reader.query = fluent.As[fluent.Row](r.Query)
+	q, own := fluent.As[fluent.Row](r.Query), treeOf(r.reader.endpoint.start(r.reader.session))
+	if built := treeOf(q); built.Model == own.Model && built.Table == own.Table { // the route says nothing of another table
+		q = bound(q, r.reader.plan.InRoute)
+	}
+	r.reader.query = q
 	return r.reader
 }
 
@@ -82,12 +85,11 @@ func NewHandler[T, R any](api *API, variables []string, serve func(http.Response
 	}
 	e, err := newEndpoint[T, R](api, pattern, append([]Option{Handler(serve)}, opts...))
 	if err == nil {
-		err = api.registerRules(e)
+		err = api.registerForOtherRouter(e)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("autoquery: a handler for %s: %w", reflect.TypeFor[T](), err)
 	}
-	e.name = cmp.Or(e.givenName(), e.defaultName(Query))
 	return e.handlerForOtherRouter(), nil
 }
 

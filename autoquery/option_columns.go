@@ -43,7 +43,8 @@ func SortKeys(columns ...string) Option {
 }
 
 // Open lets requests filter, sort and include through relations. "Album.Artist" opens both steps, and a last step of *
-// opens all that lies beyond. The related rows pass their tables' global filters, but no endpoint's hooks.
+// opens all that lies beyond. The related rows pass their tables' global filters and policies, but no endpoint's hooks.
+// If a table has endpoints, a relation to it is open only to callers whom one of them admits.
 func Open(relations ...string) Option {
 	return setting(func(c *config) {
 		for _, name := range relations {

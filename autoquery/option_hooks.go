@@ -25,7 +25,8 @@ type Request struct {
 func (r *Request) Context() context.Context { return r.HTTP.Context() }
 
 // Authorize adds a check that runs before anything else, on reads and writes. An error refuses the request: with 403,
-// unless it is an *Error such as ErrUnauthorized. It also runs for /api, to leave out what the caller cannot use.
+// unless it is an *Error such as ErrUnauthorized. It also runs for /api, to leave out what the caller cannot use,
+// and when a request to another endpoint follows a relation to this one's table.
 func Authorize(check func(*Request) error) Option {
 	if check == nil {
 		return failing("Authorize needs a function")
@@ -35,6 +36,7 @@ func Authorize(check func(*Request) error) Option {
 
 type hook struct {
 	model reflect.Type // nil for any
+	args  reflect.Type // of HookArgs
 	// optional is true if the hook is meant for many endpoints, so that it is no error if one has another model.
 	optional bool
 	change   func(*Request, chain) (chain, error)
@@ -54,7 +56,7 @@ func Hook[T any](change func(*Request, fluent.Query[T]) (fluent.Query[T], error)
 		h.model = t
 	}
 	return setting(func(c *config) {
-		c.hooks = append(c.hooks, hook{h.model, c.forMany, h.change})
+		c.hooks = append(c.hooks, hook{model: h.model, optional: c.forMany, change: h.change})
 	})
 }
 
@@ -65,7 +67,7 @@ func HookArgs[A any](change func(*Request, A, fluent.Query[fluent.Row]) (fluent.
 		return failing("HookArgs needs a function")
 	}
 	return setting(func(c *config) {
-		c.hooks = append(c.hooks, hook{change: func(r *Request, q chain) (chain, error) {
+		c.hooks = append(c.hooks, hook{args: reflect.TypeFor[A](), change: func(r *Request, q chain) (chain, error) {
 			for _, candidate := range [...]any{r.Args, r.queryArgs} {
 				if arguments, ok := candidate.(A); ok {
 					return change(r, arguments, q)
@@ -102,6 +104,7 @@ func Session(s *session.Session) Option {
 	return setting(func(c *config) {
 		c.session = s
 		c.pickSession = nil
+		c.picksOwnSession = false
 		clear(c.modelSessions)
 	})
 }
@@ -111,8 +114,11 @@ func SessionOf[T any](s *session.Session) Option {
 	return setting(func(c *config) { c.modelSessions[reflect.TypeFor[T]()] = s })
 }
 
-// PickSession chooses the session for each request, such as its tenant's database. Nil means the endpoint's own.
-// All must have the endpoint's tables. A batch uses one session, picked for its first item.
+// PickSession chooses the session for each request, such as its tenant's database. Nil means the endpoint's own,
+// and under Strict is a 500. All must have the endpoint's tables. A batch uses one session, picked for its first item.
 func PickSession(pick func(*Request) (*session.Session, error)) Option {
-	return setting(func(c *config) { c.pickSession = pick })
+	return setting(func(c *config) {
+		c.pickSession = pick
+		c.picksOwnSession = !c.onAPI
+	})
 }

@@ -46,6 +46,7 @@ func Writable(authorize func(*Request) error, actions ...Action) Option {
 
 // DeclareWrite makes the fields of the struct R the only ones that the actions accept. A field is matched to a column
 // by its name or by the tag's column, and may be one that is hidden from reads. For one action, R also names the route.
+// A save that has no struct takes that of Create for a new row and that of Update for an existing one, or else whichever there is.
 func DeclareWrite[R any](action Action, more ...Action) Option {
 	return Option{func(c *config) error {
 		for _, action := range append([]Action{action}, more...) {

@@ -38,7 +38,7 @@ func (e *endpoint) newReader(request *Request, base string, read *plan.Read, mem
 	if err != nil {
 		return nil, err
 	}
-	q := read.Apply(e.base(s, false))
+	q := read.Apply(e.base(s))
 	if e.cacheFor > 0 && read.Cacheable() && engineOf(s).Cache() != nil {
 		q = q.Cached(e.cacheFor)
 	}
@@ -46,6 +46,7 @@ func (e *endpoint) newReader(request *Request, base string, read *plan.Read, mem
 	if err != nil {
 		return nil, err
 	}
+	q = bound(q, read.InRoute)
 	return &reader{endpoint: e, request: request, base: base, plan: read, session: s, query: q, memory: memory.Part()}, nil
 }
 

@@ -2,8 +2,10 @@ package autoquery
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/route"
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
@@ -18,15 +20,17 @@ func (a *API) register(e *endpoint) error {
 	return a.registerAll([]*endpoint{e}, rules)
 }
 
-// registerRules is register for an endpoint that has no routes here. What it hides is still hidden for the others.
-func (a *API) registerRules(e *endpoint) error {
+// registerForOtherRouter is register for an endpoint that has no routes here. Its guards still count for the others.
+func (a *API) registerForOtherRouter(e *endpoint) error {
+	e.inOtherRouter = true
+	e.name = cmp.Or(e.givenName(), e.defaultName(Query))
 	rules, err := e.spec.SharedRules()
 	if err != nil {
 		return err
 	}
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	return a.publish(nil, rules)
+	return a.publish([]*endpoint{e}, rules)
 }
 
 // registerAll names the endpoints, and adds them with their routes and their shared rules: all of them, or none.
@@ -58,12 +62,17 @@ func (a *API) registerAll(endpoints []*endpoint, rules []view.ColumnRule) error 
 
 // publish replaces the snapshot, unless the new rules hide a column that an endpoint needs. The caller holds the lock.
 func (a *API) publish(added []*endpoint, rules []view.ColumnRule) error {
+	for _, e := range added {
+		if found := e.ownTraps(); e.view.Strict && found != nil {
+			return errors.New(strings.Join(found, "; and "))
+		}
+	}
 	next := a.snapshot.Load().with(added, rules)
 	for _, e := range next.endpoints {
 		if len(rules) == 0 || !e.spec.NamesColumns() {
 			continue
 		}
-		if _, err := next.views.Root(&e.spec, next.servesAllRows); err != nil {
+		if _, _, err := next.views.Check(&e.spec); err != nil {
 			return fmt.Errorf("it hides a column that %s needs: %w", e.name, err)
 		}
 	}

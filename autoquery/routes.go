@@ -39,7 +39,8 @@ func (e *endpoint) routes() (all, chosen []*route.Route, err error) {
 		action := op.action
 		r.Endpoint = e.name
 		r.Methods = op.methods
-		r.Fallback = op.item // so that the application can have /tracks/{name} beside /tracks/{id}
+		r.Reserved = op.named && e.isRouteOnly() // the name is still taken
+		r.Fallback = op.item                     // so that the application can have /tracks/{name} beside /tracks/{id}
 		r.Handler = func(w http.ResponseWriter, r *http.Request, m route.Match) { e.serve(w, r, m, action) }
 		all = append(all, r)
 		if !op.named || e.nameOf(action) != e.defaultName(action) {
@@ -51,6 +52,9 @@ func (e *endpoint) routes() (all, chosen []*route.Route, err error) {
 	}
 	return all, chosen, nil
 }
+
+// isRouteOnly reports whether the endpoint has no named routes. Those have no variables, so they would go round any guard on them.
+func (e *endpoint) isRouteOnly() bool { return e.view.Strict && len(e.spec.Variables) > 0 }
 
 // namedOperations returns the operations under /api and /json/reply. The first is the query's.
 func (e *endpoint) namedOperations() (all []operation) {

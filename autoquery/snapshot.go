@@ -3,6 +3,8 @@ package autoquery
 import (
 	"maps"
 	"slices"
+	"strings"
+	"sync/atomic"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
 )
@@ -11,21 +13,46 @@ import (
 type snapshot struct {
 	endpoints []*endpoint
 	tables    map[view.TableID]*endpoint // the first endpoint of each catalog table
-	views     *view.Registry
+	byTable   map[string][]*endpoint     // by the table's name in lower case, without its schema
+	// conditions has each HideUnless once, with the first endpoint that has it.
+	conditions []ownedCondition
+	views      *view.Registry
+	// verdict is what the check of a strict API has found, once it has run.
+	verdict atomic.Pointer[error]
+}
+
+type ownedCondition struct {
+	*condition
+	owner *endpoint
 }
 
 // with returns a snapshot that has more endpoints, and more rules for what relations show.
 func (s *snapshot) with(added []*endpoint, rules []view.ColumnRule) *snapshot {
-	next := &snapshot{endpoints: slices.Concat(s.endpoints, added), tables: make(map[view.TableID]*endpoint, len(s.tables)+len(added))}
+	next := &snapshot{
+		endpoints: slices.Concat(s.endpoints, added), conditions: slices.Clone(s.conditions),
+		tables: map[view.TableID]*endpoint{}, byTable: map[string][]*endpoint{},
+	}
 	maps.Copy(next.tables, s.tables)
+	maps.Copy(next.byTable, s.byTable)
 	for _, e := range added {
-		id := view.TableID{Engine: e.spec.Engine, Name: e.spec.Model.Name}
-		if !e.spec.Model.IsStruct() && next.tables[id] == nil {
-			next.tables[id] = e
-		}
+		next.index(e)
 	}
 	next.views = s.views.With(rules, next.servesAllRows)
 	return next
+}
+
+func (s *snapshot) index(e *endpoint) {
+	id := view.TableID{Engine: e.spec.Engine, Name: e.spec.Model.Name}
+	if !e.spec.Model.IsStruct() && s.tables[id] == nil {
+		s.tables[id] = e
+	}
+	name := strings.ToLower(e.spec.Model.Table)
+	s.byTable[name] = append(slices.Clip(s.byTable[name]), e)
+	for _, c := range e.conditions {
+		if !slices.ContainsFunc(s.conditions, func(known ownedCondition) bool { return known.condition == c }) {
+			s.conditions = append(s.conditions, ownedCondition{c, e})
+		}
+	}
 }
 
 // servesAllRows reports whether a table has an endpoint that shows every row which a relation to it would.
@@ -34,37 +61,22 @@ func (s *snapshot) servesAllRows(table view.TableID) bool {
 	return e != nil && !e.mayNarrowRows()
 }
 
-// caller finds out what the sender of one request may read. It asks each endpoint's authorizers at most once.
-type caller struct {
-	snapshot *snapshot
-	request  *Request
-	allowed  map[*endpoint]bool
-}
-
-// rootOf returns an endpoint as the caller sees it.
-func (c *caller) rootOf(e *endpoint) (view.Scope, error) {
-	return c.snapshot.views.Root(&e.spec, c.mayReadTable)
-}
-
-func (c *caller) mayReadTable(table view.TableID) bool {
-	return c.snapshot.servesAllRows(table) && c.mayQuery(c.snapshot.tables[table])
-}
-
-func (c *caller) mayQuery(e *endpoint) bool {
-	if len(e.authorizers) == 0 {
-		return true
+// endpointsOf returns the endpoints of a target's table. Another session may well be on another database, so its endpoints
+// count only if the target's own session has none, and they have the target's struct or its pool of connections.
+func (s *snapshot) endpointsOf(t view.Target) []*endpoint {
+	var own, others []*endpoint
+	for _, e := range s.byTable[strings.ToLower(t.Model.Table)] {
+		switch {
+		case !e.spec.Model.SameTable(t.Model):
+		case e.inOtherRouter && len(e.authorizers) == 0 && !e.view.Strict: // nothing tells whom that router admits
+		case e.spec.Engine == t.From.Engine:
+			own = append(own, e)
+		case t.Model.IsStruct() && e.spec.Model.Type == t.Model.Type, e.spec.Engine.DB().DB == t.From.Engine.DB().DB:
+			others = append(others, e)
+		}
 	}
-	allowed, asked := c.allowed[e]
-	if asked {
-		return allowed
+	if own != nil {
+		return own
 	}
-	if c.allowed == nil {
-		c.allowed = map[*endpoint]bool{}
-	}
-	c.allowed[e] = c.may(e, Query)
-	return c.allowed[e]
-}
-
-func (c *caller) may(e *endpoint, action Action) bool {
-	return e.authorize(&Request{HTTP: c.request.HTTP, Endpoint: e.name, Action: action}) == nil
+	return others
 }

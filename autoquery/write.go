@@ -50,12 +50,15 @@ func (x *exchange) sendWritten(write *plan.Write, variables []parse.Pair, result
 		status = http.StatusCreated
 	}
 	if created && !write.Batch && x.endpoint.keyed && result.last.Key != nil {
-		render.SetLocation(x.w, x.match.Base+x.endpoint.location(write.Root, variables, result.last.Key))
+		if location := x.endpoint.location(write.Root, variables, result.last.Key); location != "" {
+			render.SetLocation(x.w, x.match.Base+location)
+		}
 	}
 	render.Send(x.w, x.HTTP, status, render.JSON, result.json...)
 }
 
 // location returns where a row can be read: at the item route if it can, and otherwise by a query for its key.
+// It returns "" if there is no such place.
 func (e *endpoint) location(root view.Scope, variables []parse.Pair, key []any) string {
 	encoder := e.encoder(nil, false)
 	var query []parse.Pair
@@ -67,10 +70,15 @@ func (e *endpoint) location(root view.Scope, variables []parse.Pair, key []any) 
 		values = append(values, pair.Value)
 	}
 	hasAllVariables := len(variables) == len(e.spec.Variables) // a named route has none
-	if e.itemRoute == "" || !hasAllVariables || slices.ContainsFunc(values, isLostInPath) {
+	switch {
+	case e.itemRoute != "" && hasAllVariables && !slices.ContainsFunc(values, isLostInPath):
+		return e.api.routes.Path(e.itemRoute, values)
+	case !e.isRouteOnly():
 		return "/api/" + url.PathEscape(e.name) + "?" + parse.Join(query)
+	case slices.ContainsFunc(values[:len(variables)], isLostInPath):
+		return ""
 	}
-	return e.api.routes.Path(e.itemRoute, values)
+	return e.api.routes.Path(e.pattern, values) + "?" + parse.Join(query)
 }
 
 // isLostInPath reports whether a value is empty or all dots, which clients and servers clean out of a path.

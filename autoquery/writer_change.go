@@ -51,12 +51,12 @@ func (w *writer) apply(ctx context.Context, c *change) (render.Outcome, error) {
 // visibleRows returns the chain of the rows that a change names, and that the route and the hooks let it see.
 func (w *writer) visibleRows(c *change) (chain, error) {
 	e := w.endpoint
-	q, err := e.applyHooks(&c.request, e.base(w.session, false).Where(w.plan.Where...).Where(w.isRow(c.Key)...))
+	q, err := e.applyHooks(&c.request, e.base(w.session).Where(w.plan.Where...).Where(w.isRow(c.Key)...))
 	if err != nil {
 		return chain{}, err
 	}
 	// The change's own conditions come after the hooks, so that a hook's OrWhere cannot widen a write.
-	return matching(q).Cached(0).Where(c.Filters...).Where(w.isRow(c.Key)...), nil
+	return bound(matching(q), w.plan.Where).Cached(0).Where(c.Filters...).Where(w.isRow(c.Key)...), nil
 }
 
 // isRow returns the conditions for the row with a primary key.
@@ -115,12 +115,12 @@ func (w *writer) withServerValues(c *change, values []model.ColumnValue, creatin
 // If the request cannot see the row, the error undoes the write.
 func (w *writer) reread(ctx context.Context, c *change, conds []fluent.Cond, o *render.Outcome) error {
 	e := w.endpoint
-	q, err := e.applyHooks(&c.request, e.base(w.session, true).Where(w.plan.Where...).Where(conds...))
+	q, err := e.applyHooks(&c.request, e.base(w.session).Where(w.plan.Where...).Where(conds...))
 	if err != nil {
 		return err
 	}
 	selection := plan.DefaultSelection(w.plan.Root)
-	q = selection.Apply(matching(q).Where(conds...), e.spec.Reshapes())
+	q = selection.Apply(bound(matching(q), w.plan.Where).Where(conds...), e.spec.Reshapes())
 	found, err := e.results.get(ctx, q.Take(1).WithRowLimit(e.limits().Rows))
 	if err != nil {
 		return err

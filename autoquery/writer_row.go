@@ -22,11 +22,22 @@ func (w *writer) write(ctx context.Context, write func(*run.Run) error) error {
 		return err
 	}
 	defer r.End()
+	if w.endpoint.view.Strict {
+		r.KeepKeysInTenant()
+	}
 	return write(r)
 }
 
 // create inserts a row, and reads it back.
 func (w *writer) create(ctx context.Context, c *change) (render.Outcome, error) {
+	if c.IfNew != nil {
+		c = &change{Change: c.IfNew, request: c.request}
+		c.request.Args = c.Args
+	}
+	choosesKey := slices.ContainsFunc(c.NewValues, func(v model.ColumnValue) bool { return v.Column.IsDrawn() })
+	if choosesKey && w.endpoint.view.Strict {
+		return render.Outcome{}, errNoRow
+	}
 	if c.CannotCreate != nil {
 		return render.Outcome{}, c.CannotCreate
 	}
@@ -45,6 +56,9 @@ func (w *writer) create(ctx context.Context, c *change) (render.Outcome, error) 
 	o := render.Outcome{Count: 1, Created: true, Key: w.keyOf(row)}
 	if o.Key != nil {
 		err = w.reread(ctx, c, w.isRow(o.Key), &o)
+		if err == nil && choosesKey {
+			err = w.write(ctx, func(r *run.Run) error { return r.DrawKeysAfter(row) })
+		}
 		return o, err
 	}
 	err = w.reread(ctx, c, w.isLike(row, values), &o)

@@ -154,6 +154,9 @@ func (d described) write(action Action) *apidesc.Write {
 // namedIsSame reports whether the named route gives the same rows as the address. On the named route, a route's variables
 // are sent as plain arguments. If arguments are joined by OR, they would then no longer restrict the rows.
 func (d described) namedIsSame() bool {
+	if d.RouteOnly {
+		return false
+	}
 	return len(d.variables) == 0 || !d.Or && !slices.ContainsFunc(d.Arguments, func(a apidesc.Argument) bool { return a.Or })
 }
 

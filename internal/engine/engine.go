@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -50,6 +51,23 @@ func (c *Config) times() dialect.Times {
 	return dialect.Times{Uniform: c.UniformTimes, AsBun: c.BunTimes}
 }
 
+// namedModels is for a config whose Models have been registered, and so are pointers.
+func (c *Config) namedModels() []reflect.Type {
+	types := slices.Clone(c.Shared)
+	for _, m := range c.Models {
+		types = append(types, reflect.TypeOf(m).Elem())
+	}
+	for _, f := range c.Filters {
+		if f.Model != nil {
+			types = append(types, f.Model)
+		}
+	}
+	for _, flag := range c.Flags {
+		types = append(types, flag.Root)
+	}
+	return types
+}
+
 // DefaultStatements is the default of Config.Statements.
 const DefaultStatements = drivers.DefaultStatements
 
@@ -59,6 +77,7 @@ type Engine struct {
 	dialect  *dialect.Dialect
 	late     *lateDialect // usually nil
 	rules    rules.Set
+	named    []reflect.Type // the structs that options name
 	primary  drivers.Pool
 	replicas []*replica
 	rotation atomic.Uint32
@@ -109,6 +128,7 @@ func New(db *bun.DB, config *Config) (*Engine, error) {
 	e.rules.Filters = config.Filters
 	e.rules.Flags = config.Flags
 	e.rules.Shared = config.Shared
+	e.named = config.namedModels()
 	if err := e.rules.CheckPolicyName(); err != nil {
 		return nil, err
 	}
@@ -191,6 +211,9 @@ func (e *Engine) DB() *bun.DB { return e.db }
 
 // Model describes a struct type.
 func (e *Engine) Model(t reflect.Type) (*model.Model, error) { return e.rules.Registry.Of(t) }
+
+// NamedModels returns the structs that the session's options name. One may come twice.
+func (e *Engine) NamedModels() []reflect.Type { return e.named }
 
 // RuleSet returns the soft delete and global filters of all tables.
 func (e *Engine) RuleSet() *rules.Set { return &e.rules }

@@ -166,3 +166,13 @@ func (e *Engine) LastKey(ctx context.Context, c *model.Column) (key any, err err
 	})
 	return key, err
 }
+
+// PassKey makes the keys that are drawn for a column come after one that is taken, where the database does not see to that.
+func (e *Engine) PassKey(ctx context.Context, c *model.Column, key int64) error {
+	if e.dialect.PassKeyQuery == "" {
+		return nil
+	}
+	return e.ask(ctx, func(db catalog.Querier) error {
+		return askRow(ctx, db, e.dialect.PassKeyQuery, []any{c.Model.Quoted, c.Name, key}, new(int))
+	})
+}

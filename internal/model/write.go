@@ -38,6 +38,14 @@ func (c *Column) IsEmpty(field reflect.Value) bool {
 // FilledByDatabase reports whether an insert leaves an empty field to the database, and does not store NULL.
 func (c *Column) FilledByDatabase() bool { return c.HasDefault || c.NotNull || c.AutoIncrement }
 
+// IsDrawn reports whether the column is a primary key for which the database makes up a new row's value.
+func (c *Column) IsDrawn() bool {
+	// A catalog's key may have a constant default, such as 0. Only a UUID's is taken to make new values.
+	m := c.Model
+	makesValues := c.HasDefault && len(m.Keys) == 1 && (m.IsStruct() || c.Kind == value.UUID)
+	return c.Key && (c.AutoIncrement || makesValues)
+}
+
 // TagDefault returns the SQL of the default that the field's tag gives, or "".
 func (c *Column) TagDefault() string {
 	if c.Field == nil {

@@ -51,6 +51,23 @@ func (r *Run) Create(edit Edit) (mem.Ptr, error) {
 	return row, w.insert([]mem.Ptr{row})
 }
 
+// DrawKeysAfter is for a new row whose key the caller chose. The database will not draw that key for another row.
+func (r *Run) DrawKeysAfter(row mem.Ptr) error {
+	m, err := r.model()
+	if err != nil {
+		return err
+	}
+	for _, c := range m.Keys {
+		encoded, _ := c.Encode(ValueIn(row, c)) // it has been written, so it can be encoded
+		if key, isInteger := encoded.(int64); isInteger && c.IsDrawn() {
+			if err := r.engine.PassKey(r.env.Context, c, key); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 // Update edits the row with a primary key, which the caller has read and locked.
 // It writes the columns that the edit, Validate or the hook change. The version goes up if the edit names any column.
 func (r *Run) Update(row mem.Ptr, key []any, edit Edit) error {

@@ -51,6 +51,16 @@ func (r *Run) hasPolicy(m *model.Model) (bool, error) {
 	return compiling(r, func() (bool, error) { return compile.HasPolicy(&r.env, m) })
 }
 
+// AllowsNothing reports whether the policy of the query's table refuses the caller an action, whatever the rows are.
+func (r *Run) AllowsNothing(action tree.Action) (bool, error) {
+	m, err := r.model()
+	if err != nil {
+		return false, err
+	}
+	rule, err := compiling(r, func() (*compile.Rule, error) { return compile.RuleFor(&r.env, m, action) })
+	return rule != nil && rule.AllowsNothing, err
+}
+
 // checkAllowed is for a query of one row, which the caller can read. It fails if the policy does not allow an action on it.
 func (w *writer) checkAllowed(q *tree.Select, action tree.Action) error {
 	if hasPolicy, err := w.hasPolicy(w.model); err != nil || !hasPolicy {

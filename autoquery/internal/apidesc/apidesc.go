@@ -19,6 +19,8 @@ type Endpoint struct {
 	// Route is escaped for a URL and may hold {variables}. It is "" when there are only named routes.
 	Route     string     `json:"route,omitempty"`
 	Variables []Argument `json:"variables,omitempty"`
+	// RouteOnly is true if the endpoint has no named routes, for its query or for its writes.
+	RouteOnly bool `json:"routeOnly,omitempty"`
 	// ItemRoute is Route with one {variable} for each key. A GET there is the query for that row, or a 404.
 	ItemRoute string `json:"itemRoute,omitempty"`
 	View      bool   `json:"view,omitempty"`

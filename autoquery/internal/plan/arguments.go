@@ -18,10 +18,11 @@ type argumentSet struct {
 	// forDelete refuses what a read would pass over, since a filter that is passed over widens a delete.
 	forDelete bool
 
-	args     reflect.Value // points to the request struct, if the endpoint has one
-	reserved []parse.Pair  // with the usual spelling of each name
-	filters  []*filter
-	problems Problems
+	variables []parse.Pair  // of the route
+	args      reflect.Value // points to the request struct, if the endpoint has one
+	reserved  []parse.Pair  // with the usual spelling of each name
+	filters   []*filter
+	problems  Problems
 }
 
 func newArgumentSet(root view.Scope, options *Options) argumentSet {
@@ -41,6 +42,7 @@ func (s *argumentSet) requestStruct() any {
 }
 
 func (s *argumentSet) addVariables(pairs []parse.Pair) {
+	s.variables = pairs
 	for _, pair := range pairs {
 		s.problems.add(pair.Name, s.add(pair, true))
 	}
@@ -60,6 +62,9 @@ func isTracking(name string) bool { return len(name) > 4 && strings.EqualFold(na
 
 func (s *argumentSet) add(pair parse.Pair, inRoute bool) error {
 	declared := s.root.View.DeclaredAs(pair.Name)
+	if declared != nil && !inRoute && !s.root.Offers(declared) {
+		declared = nil
+	}
 	if pair.Name == cacheBuster || declared == nil && s.root.Spec.Ignores(pair.Name) {
 		return nil
 	}
@@ -77,12 +82,38 @@ func (s *argumentSet) add(pair parse.Pair, inRoute bool) error {
 		return nil
 	case isRawArgument(pair.Name):
 		return s.addRaw(pair)
+	case !inRoute && s.variableFor(declared) != nil:
+		return checkRepeat(*s.variableFor(declared), pair)
 	case declared != nil:
 		f := &filter{name: pair.Name, path: declared.Path, meaning: declared.Meaning, declared: declared, or: declared.Or, inRoute: inRoute}
 		return s.addFilter(f, pair)
 	default:
 		return s.addUndeclared(pair)
 	}
+}
+
+// variableFor returns the route's variable that is the one source of a declared argument, or nil. Hooks read it from
+// the request struct. Where there is none, a second value is only one more filter, which needs refusing only under Strict.
+func (s *argumentSet) variableFor(declared *view.Declared) *parse.Pair {
+	if declared == nil || declared.Index == nil && !s.root.Spec.Strict {
+		return nil
+	}
+	for i, variable := range s.variables {
+		if s.root.View.DeclaredAs(variable.Name) == declared {
+			return &s.variables[i]
+		}
+	}
+	return nil
+}
+
+const differsFromRoute = "it differs from the route's"
+
+// checkRepeat passes over an argument that adds nothing to a variable, as from a client that sends a whole struct.
+func checkRepeat(variable, repeat parse.Pair) error {
+	if repeat.Value == variable.Value || repeat.Value == "" {
+		return nil
+	}
+	return badRequest(CodeNotAllowed, differsFromRoute)
 }
 
 func (s *argumentSet) addReserved(pair parse.Pair, declared *view.Declared) {
@@ -159,7 +190,9 @@ func (s *argumentSet) nearest(end view.Scope, name string) string {
 	if len(end.Path) == 0 {
 		others = view.ReservedNames()
 		for _, d := range end.View.Declared {
-			others = append(others, d.Name)
+			if s.root.Offers(d) {
+				others = append(others, d.Name)
+			}
 		}
 	}
 	if s.root.Spec.DeclaredOnly {

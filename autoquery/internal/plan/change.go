@@ -26,6 +26,8 @@ type Change struct {
 	NewValues []model.ColumnValue
 	// CannotCreate is the error to return then. It is for a save that has a value for something read-only.
 	CannotCreate error
+	// IfNew takes the change's place then, if it is set. It is for a save whose new rows have other fields.
+	IfNew *Change
 
 	// These count if the row exists.
 	// Omitted is the columns that an update or a save leaves out.

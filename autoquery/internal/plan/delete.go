@@ -18,6 +18,7 @@ func (p *changePlanner) planDelete(fields []body.Field) (Change, error) {
 	}
 	filters := newArgumentSet(p.root, p.options)
 	filters.forDelete = true
+	filters.variables = p.request.Variables
 	filters.addArguments(pairsOf(fields, limits))
 	for _, pair := range filters.reserved {
 		filters.problems.add(pair.Name, badRequest(CodeNotAllowed, "a delete does not take it"))

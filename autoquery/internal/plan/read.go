@@ -2,6 +2,7 @@ package plan
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/autoquery/internal/render"
@@ -16,8 +17,9 @@ type Read struct {
 
 	// Which rows.
 	Where      []fluent.Cond
-	Strays     []Stray // of Where
-	ByKey      bool    // the route names one row
+	InRoute    []fluent.Cond // those of Where that the route's variables and key give
+	Strays     []Stray       // of Where
+	ByKey      bool          // the route names one row
 	Order      []SortKey
 	Random     bool // one of the sort keys is the random order
 	NoTieBreak bool
@@ -83,6 +85,7 @@ func NewRead(root view.Scope, options *Options, request Request) (*Read, error) 
 	if r.Raw.Where != "" {
 		where.add(fluent.SQL(r.Raw.Where), root.Spec.Or)
 	}
+	r.InRoute = slices.Clip(where.route)
 	r.Where = where.combined(root.Spec.Or)
 	r.Args = p.requestStruct()
 	r.Format = cmp.Or(request.Format, p.format, render.Negotiate(request.Accept))

@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"reflect"
+
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/autoquery/internal/parse/body"
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
@@ -17,12 +19,34 @@ func (p *changePlanner) addRouteValues() error {
 	}
 	for _, pair := range p.request.Variables {
 		column := p.columnOfVariable(pair.Name)
+		if err := p.addVariableToStruct(pair, column != nil); err != nil {
+			return err
+		}
 		if column == nil {
 			continue
 		}
-		if err := p.addRouteValue(column, pair.Value, "it differs from the route's"); err != nil {
+		if err := p.addRouteValue(column, pair.Value, differsFromRoute); err != nil {
 			return err
 		}
+	}
+	return nil
+}
+
+// addVariableToStruct gives the route's value to the field of that name in the write's struct, where hooks read it.
+func (p *changePlanner) addVariableToStruct(variable parse.Pair, setsColumn bool) error {
+	in := p.form.Input(variable.Name)
+	if in == nil || in.Index == nil || in.Key || in.Column != nil && setsColumn {
+		return nil
+	}
+	v, err := decode(in, body.Field{Text: variable.Value, Err: variable.Err})
+	if err != nil {
+		return ErrNoRow
+	}
+	if !value.IsUnset(p.given[in]) && !reflect.DeepEqual(p.given[in], v) {
+		p.problems.add(in.Name, badRequest(CodeNotAllowed, differsFromRoute))
+	}
+	if in.Column == nil || p.isGiven(in) {
+		p.given[in] = v
 	}
 	return nil
 }

@@ -23,10 +23,7 @@ type Selection struct {
 func DefaultSelection(root view.Scope) *Selection {
 	s := &Selection{view: root.View, all: true}
 	for _, r := range root.View.Relations {
-		if !r.ByDefault {
-			continue
-		}
-		if v := root.ViewAt(r); v != nil {
+		if v := root.ViewByDefault(r); v != nil {
 			s.addChild(r, v).all = true
 		}
 	}

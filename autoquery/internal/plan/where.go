@@ -19,6 +19,9 @@ type where struct {
 func (s *argumentSet) where() (w where) {
 	for _, f := range s.filters {
 		if f.isBlank() {
+			if f.inRoute { // it would be no filter, and so show every row
+				s.problems.add(f.name, errRequired)
+			}
 			continue
 		}
 		f.takesStrays = !s.forDelete && !f.inRoute

@@ -143,9 +143,15 @@ func (p *writePlanner) items() ([][]body.Field, error) {
 }
 
 func (p *writePlanner) planItem(fields []body.Field) (Change, error) {
-	item := changePlanner{writePlanner: p, given: map[*view.Input]any{}}
-	if p.action == view.Delete {
-		return item.planDelete(fields)
+	switch forNewRow := p.root.View.NewRowForm; {
+	case p.action == view.Delete:
+		return p.newItem().planDelete(fields)
+	case p.action == view.Save && forNewRow != nil:
+		return p.planEitherSave(fields, forNewRow)
 	}
-	return item.planValues(fields)
+	return p.newItem().planValues(fields)
+}
+
+func (p *writePlanner) newItem() *changePlanner {
+	return &changePlanner{writePlanner: p, given: map[*view.Input]any{}}
 }

@@ -37,18 +37,22 @@ func (t *Table) Match(r *http.Request) Match {
 	segments := split(path)
 	stripped := strippedPrefix(r, path)
 	if stripped != "" {
-		return t.matchBelow(cmp.Or(t.Prefix, stripped), r.Method, segments)
+		return t.matchBelow(cmp.Or(t.Prefix, stripped), r, segments)
 	}
 	prefix := split(t.Prefix)
 	if startsWith(segments, prefix) {
-		return t.matchBelow(t.Prefix, r.Method, segments[len(prefix):])
+		return t.matchBelow(t.Prefix, r, segments[len(prefix):])
 	}
-	m := t.matchBelow(t.Prefix, r.Method, segments)
+	m := t.matchBelow(t.Prefix, r, segments)
 	depth := mountDepth(r.Pattern)
 	if m.PathExists() || depth <= 0 || depth > len(segments) {
 		return m
 	}
-	return t.matchBelow("/"+strings.Join(segments[:depth], "/"), r.Method, segments[depth:])
+	// The outer pattern may be that of middleware on some of the routes. /users/2/users/1/notes would pass it as user 2.
+	if t.Exact && t.hasRoutesBelow(segments[:depth]) {
+		return m
+	}
+	return t.matchBelow("/"+strings.Join(segments[:depth], "/"), r, segments[depth:])
 }
 
 func startsWith(segments, prefix []string) bool {
@@ -56,11 +60,12 @@ func startsWith(segments, prefix []string) bool {
 }
 
 // matchBelow matches the segments that follow base.
-func (t *Table) matchBelow(base, method string, segments []string) Match {
-	m := Match{Base: base, candidates: t.root.find(segments)}
+func (t *Table) matchBelow(base string, request *http.Request, segments []string) Match {
+	method, endsInSlash := request.Method, strings.HasSuffix(request.URL.EscapedPath(), "/")
+	m := Match{Base: base, candidates: t.find(segments, endsInSlash)}
 	shortened, extension := t.withoutExtension(segments)
 	if extension != "" && !keepsExtension(m.candidates, method) {
-		if found := t.root.find(shortened); found != nil {
+		if found := t.find(shortened, endsInSlash); found != nil {
 			m.candidates = found
 			m.Extension = extension
 			segments = shortened

@@ -1,13 +1,14 @@
 // Package route finds the handler for a request's path.
 //
 // Unlike http.ServeMux, it ignores case, spaces and underscores in a path, takes an extension such as .csv off its
-// end, and finds out which prefix the routes are mounted under.
+// end, and finds out which prefix the routes are mounted under. An exact table ignores nothing.
 package route
 
 import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -30,8 +31,11 @@ type Route struct {
 	Fallback bool
 	// Subtree makes the route answer for every path below its own too.
 	Subtree bool
+	// Reserved takes the path from others, and answers nothing there.
+	Reserved bool
 
 	segments []string // folded, or else anySegment
+	texts    []string // of the literal segments, as the pattern has them
 }
 
 // anySegment stands for a variable. No literal segment is empty.
@@ -48,6 +52,7 @@ func Parse(pattern string) (*Route, error) {
 		if !ok || isVariable && slices.Contains(r.Variables, text) {
 			return nil, fmt.Errorf("the route %q has the bad segment %q", pattern, segment)
 		}
+		r.texts = append(r.texts, text)
 		if isVariable {
 			r.Variables = append(r.Variables, text)
 			r.segments = append(r.segments, anySegment)
@@ -68,6 +73,32 @@ func parseSegment(segment string) (text string, isVariable, ok bool) {
 	text, err := url.PathUnescape(inner)
 	return text, opened, err == nil && names.Fold(text) != ""
 }
+
+// VariablesOutside returns the route's variables, but for those in the start that it shares with another pattern.
+func (r *Route) VariablesOutside(pattern string) []string {
+	own, other := split(r.Pattern), split(pattern)
+	shared := 0
+	for i := 0; i < len(own) && i < len(other) && own[i] == other[i]; i++ {
+		if r.segments[i] == anySegment {
+			shared++
+		}
+	}
+	return r.Variables[shared:]
+}
+
+// isSpelledAs reports whether a path that has matched the route has its literal segments letter for letter.
+func (r *Route) isSpelledAs(segments []string) bool {
+	for i, key := range r.segments {
+		text, _ := url.PathUnescape(segments[i]) // matching has checked it
+		if key != anySegment && (text != r.texts[i] || needlessEscape.MatchString(segments[i])) {
+			return false
+		}
+	}
+	return true
+}
+
+// needlessEscape matches an escaped letter, digit, -, ., _ or ~. Some routers compare a path as it was sent.
+var needlessEscape = regexp.MustCompile(`(?i)%(2[DE]|3[0-9]|[46][1-9A-F]|[57][0-9A]|5F|7E)`)
 
 func (r *Route) answers(method string) bool {
 	return r.Methods == nil || slices.Contains(r.Methods, method)

@@ -15,6 +15,8 @@ type Table struct {
 	Prefix string
 	// Extensions are those that a path may end in, in lower case and without the dot.
 	Extensions []string
+	// Exact makes a path match only as its pattern spells it, so that middleware which goes by the path sees every request.
+	Exact bool
 
 	root node
 }
@@ -86,10 +88,42 @@ func (n *node) child(segment string) *node {
 	return n.children[segment]
 }
 
-// find returns the routes at a path of escaped segments. A literal wins over a variable.
-func (n *node) find(segments []string) []*Route {
+// find returns the routes at a path of escaped segments.
+func (t *Table) find(segments []string, endsInSlash bool) []*Route {
+	if !t.Exact {
+		return t.root.find(segments, func(routes []*Route) []*Route { return routes })
+	}
+	differs := func(r *Route) bool {
+		slashDiffers := len(segments) > 0 && !r.Subtree && endsInSlash != strings.HasSuffix(r.Pattern, "/")
+		return r.Reserved || slashDiffers || !r.isSpelledAs(segments)
+	}
+	return t.root.find(segments, func(routes []*Route) []*Route {
+		if kept := slices.DeleteFunc(slices.Clone(routes), differs); len(kept) > 0 {
+			return kept
+		}
+		return nil
+	})
+}
+
+// hasRoutesBelow reports whether a route starts with these segments, the first of which is no variable.
+func (t *Table) hasRoutesBelow(segments []string) bool {
+	first, _ := url.PathUnescape(segments[0])
+	n := t.root.children[names.Fold(first)]
+	return names.Fold(first) != anySegment && n.leadsThrough(segments[1:])
+}
+
+func (n *node) leadsThrough(segments []string) bool {
+	if n == nil || len(segments) == 0 {
+		return n != nil
+	}
+	text, _ := url.PathUnescape(segments[0])
+	return n.children[names.Fold(text)].leadsThrough(segments[1:]) || n.children[anySegment].leadsThrough(segments[1:])
+}
+
+// find returns those of the routes at a path that pick keeps. A literal wins over a variable.
+func (n *node) find(segments []string, pick func([]*Route) []*Route) []*Route {
 	if len(segments) == 0 {
-		return n.routes
+		return pick(n.routes)
 	}
 	text, err := url.PathUnescape(segments[0])
 	if err == nil && text != "" {
@@ -98,13 +132,13 @@ func (n *node) find(segments []string) []*Route {
 			if child == nil {
 				continue
 			}
-			if found := child.find(segments[1:]); found != nil {
+			if found := child.find(segments[1:], pick); found != nil {
 				return found
 			}
 		}
 	}
 	if len(n.routes) > 0 && n.routes[0].Subtree {
-		return n.routes[:1]
+		return pick(n.routes[:1])
 	}
 	return nil
 }

@@ -11,7 +11,7 @@ type Access struct {
 	Spec *Spec
 
 	registry *Registry
-	mayRead  func(TableID) bool
+	caller   Caller
 	// tooDeep is set when the limit on depth stops a path, and stays set until that is reported.
 	tooDeep bool
 }
@@ -29,12 +29,27 @@ func (s Scope) Follow(r *Relation) (Scope, bool) {
 	if open == nil && !s.opensItself(link) {
 		return s, false
 	}
+	v := s.ViewAt(r)
+	if v == nil || open != nil && !s.mayReach(link, v.Fields) {
+		return s, false
+	}
 	if len(s.Path) >= s.Spec.Depth {
 		s.tooDeep = true
 		return s, false
 	}
-	v := s.ViewAt(r)
-	return Scope{Access: s.Access, View: v, Path: append(slices.Clip(s.Path), r), open: open}, v != nil
+	return Scope{Access: s.Access, View: v, Path: append(slices.Clip(s.Path), r), open: open}, true
+}
+
+// ViewByDefault returns the view at the end of a relation that loads by default, or nil if it does not for this caller.
+func (s Scope) ViewByDefault(r *Relation) *View {
+	if !r.ByDefault {
+		return nil
+	}
+	link, _ := r.Source.Link() // ViewAt checks it
+	if v := s.ViewAt(r); v != nil && s.mayReach(link, v.Fields) {
+		return v
+	}
+	return nil
 }
 
 // opensItself reports whether a relation that no option lists is open all the same. That is so for a catalog's
@@ -44,7 +59,7 @@ func (a *Access) opensItself(link *model.Link) bool {
 		return false
 	}
 	for _, m := range [...]*model.Model{link.Target, link.Junction} {
-		if m != nil && !a.mayRead(TableID{a.Spec.Engine, m.Name}) {
+		if m != nil && !a.caller.MayReadAll(TableID{a.Spec.Engine, m.Name}) {
 			return false
 		}
 	}

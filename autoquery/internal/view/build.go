@@ -15,26 +15,31 @@ func (r *Registry) build(s *Spec) (*View, error) {
 	if err != nil {
 		return nil, err
 	}
-	v := &View{model: s.Model, result: s.Result, Fields: visibleFields(s.Rules, members), Relations: relations}
-	r.addExtraColumns(v, s, members)
+	own, shared := r.inForce(s.Rules), r.inForce(r.rules)
+	v := &View{model: s.Model, result: s.Result, Fields: visibleFields(own, members), Relations: relations}
+	// A result struct shows what it names of a joined table, unless that is hidden from this very caller.
+	unmet := conditional(shared)
+	v.Fields = slices.DeleteFunc(v.Fields, func(f *Field) bool { return f.Column != nil && f.Table != s.Tables[0] && hides(unmet, f) })
+	v.conceals = len(conditional(own))+len(unmet) > 0
+	v.addExtraColumns(s, members, own, shared)
 	v.index(s.Tables)
 	if err := v.openListed(s); err != nil {
 		return nil, err
 	}
-	root := r.scopeOf(s, v, r.served)
+	root := r.scopeOf(s, v, nil)
 	v.Declared, err = declare(root)
 	if err != nil {
 		return nil, err
 	}
-	if !s.Compatible {
-		v.dropUndeclaredExtras()
+	if s.Strict || !s.Compatible {
+		v.dropExtras(s)
 		v.index(s.Tables)
 	}
 	v.sortKeys, err = resolveSortKeys(root)
 	if err != nil {
 		return nil, err
 	}
-	if err := v.buildForms(s); err != nil {
+	if err := v.buildForms(s, conditional(own)); err != nil {
 		return nil, err
 	}
 	return v, nil
@@ -42,15 +47,15 @@ func (r *Registry) build(s *Spec) (*View, error) {
 
 // addExtraColumns adds the columns that the result does not show, unless they are hidden.
 // The members are the result's fields, hidden or not.
-func (r *Registry) addExtraColumns(v *View, s *Spec, members []*Field) {
+func (v *View) addExtraColumns(s *Spec, members []*Field, own, shared []ColumnRule) {
 	for _, f := range s.tableFields() {
 		isSame := func(other *Field) bool { return other.Column == f.Column && other.Table == f.Table }
 		if slices.ContainsFunc(v.Fields, isSame) {
 			continue
 		}
-		rules := s.Rules
+		rules := own
 		if f.Table != s.Tables[0] { // what other endpoints hide holds for a joined table too
-			rules = slices.Concat(rules, r.rules)
+			rules = slices.Concat(own, shared)
 		}
 		hiddenInResult := slices.ContainsFunc(members, isSame) || s.resultOmits(f)
 		if f.notInJSON || hiddenInResult || hides(rules, f) {
@@ -62,17 +67,31 @@ func (r *Registry) addExtraColumns(v *View, s *Spec, members []*Field) {
 	}
 }
 
-// dropUndeclaredExtras hides the columns outside the result that no declared argument is for.
-func (v *View) dropUndeclaredExtras() {
+// dropExtras hides the columns outside the result. Without Strict, those stay that a declared argument is for.
+func (v *View) dropExtras(s *Spec) {
 	var kept []*Field
 	for _, f := range v.extra {
-		if slices.ContainsFunc(v.Declared, func(d *Declared) bool { return d.Path.Field == f }) {
+		if !s.Strict && v.hasArgumentFor(f) {
 			kept = append(kept, f)
 		} else {
 			v.HasHidden = true
 		}
 	}
 	v.extra = kept
+}
+
+func (v *View) hasArgumentFor(f *Field) bool {
+	return slices.ContainsFunc(v.Declared, func(d *Declared) bool { return d.Path.Field == f })
+}
+
+// OpenedByArguments returns the columns that the result does not show, and that declared arguments have opened to any use.
+func (v *View) OpenedByArguments() (opened []string) {
+	for _, f := range v.extra {
+		if v.hasArgumentFor(f) {
+			opened = append(opened, f.Name)
+		}
+	}
+	return opened
 }
 
 func resolveSortKeys(root Scope) (map[string]bool, error) {
@@ -87,7 +106,7 @@ func resolveSortKeys(root Scope) (map[string]bool, error) {
 			allowed[path.Name()] = true
 		case strings.EqualFold(key.Text, RandomOrder):
 			allowed[RandomOrder] = true
-		case !key.Optional:
+		case !key.Optional && !root.View.conceals:
 			return nil, fmt.Errorf("the sort key: %w", root.UnknownColumn(key.Text))
 		}
 	}
@@ -107,7 +126,7 @@ func (r *Registry) buildRelated(m, result *model.Model) *View {
 			}
 		}
 	}
-	v := &View{model: m, result: result, Fields: visibleFields(r.rules, members), Relations: relations}
+	v := &View{model: m, result: result, Fields: visibleFields(r.inForce(r.rules), members), Relations: relations}
 	v.index(nil)
 	return v
 }

@@ -29,6 +29,17 @@ type Declared struct {
 	foldedName, foldedField string
 }
 
+// means reports whether two views have the same filter for an argument. Either may lack it.
+func (d *Declared) means(other *Declared) bool {
+	if d == nil || other == nil {
+		return d == other
+	}
+	if d.Path.Field == nil || other.Path.Field == nil {
+		return d.Path.Field == other.Path.Field
+	}
+	return d.Path.Name() == other.Path.Name()
+}
+
 // DeclaredAs finds a declared argument by its name, or else by that of its struct field. It returns nil if there is none.
 func (v *View) DeclaredAs(name string) *Declared { return declaredAs(v.Declared, name) }
 
@@ -53,6 +64,9 @@ func declare(root Scope) ([]*Declared, error) {
 	var all []*Declared
 	for _, a := range declarations {
 		d, err := a.resolve(root, spec.Compatible)
+		if err != nil && root.View.conceals {
+			continue
+		}
 		if err != nil {
 			return nil, fmt.Errorf("the argument %s: %w", a.Name, err)
 		}

@@ -97,7 +97,7 @@ func (s Scope) DescribeVariables() (variables []apidesc.Argument) {
 // DescribeArguments describes the endpoint's declared arguments.
 func (s Scope) DescribeArguments() (arguments []apidesc.Argument) {
 	for _, d := range s.View.Declared {
-		if !d.InRoute && ReservedName(d.Name) == "" {
+		if !d.InRoute && ReservedName(d.Name) == "" && s.Offers(d) {
 			arguments = append(arguments, d.describe())
 		}
 	}
@@ -132,7 +132,7 @@ func (d *Declared) valueType() parse.Type {
 // DescribeForm describes the fields of a write. In columns, which come from DescribeColumns, it marks those it writes.
 func (s Scope) DescribeForm(action Action, columns []apidesc.Column) []apidesc.Field {
 	fields := []apidesc.Field{}
-	for _, in := range s.View.Forms[action].Inputs {
+	for _, in := range s.View.inputsOf(action) {
 		if !in.IsWrittenBy(action) {
 			continue
 		}
@@ -153,6 +153,29 @@ func (s Scope) DescribeForm(action Action, columns []apidesc.Column) []apidesc.F
 		}
 	}
 	return fields
+}
+
+// inputsOf returns those of an action's form. A save has those of both its forms, and requires what both do.
+func (v *View) inputsOf(action Action) []*Input {
+	form, forNewRow := v.Forms[action], v.NewRowForm
+	if action != Save || forNewRow == nil {
+		return form.Inputs
+	}
+	var inputs []*Input
+	for _, in := range slices.Concat(form.Inputs, forNewRow.Inputs) {
+		if slices.ContainsFunc(inputs, func(earlier *Input) bool { return earlier.Name == in.Name }) {
+			continue
+		}
+		either := *in
+		either.Required = form.requires(in.Name) && forNewRow.requires(in.Name)
+		inputs = append(inputs, &either)
+	}
+	return inputs
+}
+
+func (f *Form) requires(name string) bool {
+	in := f.Input(name)
+	return in != nil && in.Required
 }
 
 // routeGives reports whether a variable of the route is for the input's column.

@@ -21,11 +21,13 @@ type formBuilder struct {
 	columns []*Field // of the endpoint's own table, hidden or not
 	// sessionSet names the tenant columns and the soft-delete column.
 	sessionSet []string
+	// unmet are the rules that hide columns from this caller. A declared struct does not make those writable.
+	unmet []ColumnRule
 }
 
 // buildForms sets ServerSet, and a form for each write that is on.
-func (v *View) buildForms(s *Spec) error {
-	b := formBuilder{spec: s, view: v, columns: s.Tables[0].fields()}
+func (v *View) buildForms(s *Spec, unmet []ColumnRule) error {
+	b := formBuilder{spec: s, view: v, columns: s.Tables[0].fields(), unmet: unmet}
 	if err := b.findServerColumns(); err != nil {
 		return err
 	}
@@ -38,11 +40,30 @@ func (v *View) buildForms(s *Spec) error {
 			}
 			continue
 		}
+		if action == Save { // or it would be a way round the fields that the others declare
+			request = s.firstDeclared(Save, Update, Patch, Create)
+		}
 		form, err := b.form(action, request)
 		if err != nil {
 			return err
 		}
 		v.Forms[action] = form
+	}
+	forNewRow := s.firstDeclared(Save, Create, Update, Patch)
+	if !s.Writable[Save] || forNewRow == v.Forms[Save].Request {
+		return nil
+	}
+	var err error
+	v.NewRowForm, err = b.form(Save, forNewRow)
+	return err
+}
+
+// firstDeclared returns the struct of the first of the actions that has one, or nil.
+func (o *Options) firstDeclared(actions ...Action) reflect.Type {
+	for _, action := range actions {
+		if request := o.WriteRequests[action]; request != nil {
+			return request
+		}
 	}
 	return nil
 }
@@ -113,7 +134,9 @@ func (b *formBuilder) addDeclaredInputs(form *Form) error {
 		if err != nil {
 			return fmt.Errorf("%s.%s: %w", form.Request, f.Name, err)
 		}
-		form.Inputs = append(form.Inputs, in)
+		if in.Column == nil || !hides(b.unmet, fieldOf(b.columns, in.Column)) {
+			form.Inputs = append(form.Inputs, in)
+		}
 	}
 	return nil
 }
@@ -159,15 +182,7 @@ func (b *formBuilder) classify(in *Input, action Action) {
 
 // isGeneratedKey reports whether c is a primary key whose value for a new row does not come from the client.
 func (b *formBuilder) isGeneratedKey(c *model.Column) bool {
-	if !c.Key {
-		return false
-	}
-	if c.AutoIncrement || b.serverSets(c) {
-		return true
-	}
-	// A catalog's key may have a constant default, such as 0. Only a UUID's is taken to make new values.
-	m := b.spec.Model
-	return c.HasDefault && len(m.Keys) == 1 && (m.IsStruct() || c.Kind == value.UUID)
+	return c.IsDrawn() || c.Key && b.serverSets(c)
 }
 
 // needsValue reports whether a row cannot be stored unless the client gives the column a value.

@@ -55,7 +55,7 @@ func (s *Spec) bindResultField(f *Field, columns []*Field) error {
 // bind makes the expression fill the field that it names.
 func (c Computed) bind(fields []*Field) error {
 	name := c.Field.Text
-	f := first(fields, func(f *Field) bool { return f.holder != nil && f.isCalled(name) })
+	f := c.fieldAmong(fields)
 	if f == nil {
 		if c.Field.Optional {
 			return nil
@@ -67,6 +67,10 @@ func (c Computed) bind(fields []*Field) error {
 	f.Column = nil
 	f.setType(typeOfColumn(f.holder))
 	return nil
+}
+
+func (c Computed) fieldAmong(fields []*Field) *Field {
+	return first(fields, func(f *Field) bool { return f.holder != nil && f.isCalled(c.Field.Text) })
 }
 
 // resultOmits reports whether the result struct has a field for the column, and tags it json:"-".

@@ -3,6 +3,7 @@ package view
 import (
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/internal/compile"
@@ -16,6 +17,21 @@ type ColumnRule struct {
 	Column    *model.Column // what Name stands for; nil until that is known
 	Hidden    bool
 	Operators []parse.Operator
+	Unless    Condition // the rule does not hold for a caller who meets it; 0 is none
+}
+
+// Condition stands for a test of the caller. Its function stays with the application's others.
+type Condition int64
+
+var lastCondition atomic.Int64
+
+// NewCondition returns one that differs from all others.
+func NewCondition() Condition { return Condition(lastCondition.Add(1)) }
+
+func (r ColumnRule) isConditional() bool { return r.Unless != 0 }
+
+func conditional(rules []ColumnRule) []ColumnRule {
+	return slices.DeleteFunc(slices.Clone(rules), func(r ColumnRule) bool { return !r.isConditional() })
 }
 
 func (r ColumnRule) matches(f *Field) bool {

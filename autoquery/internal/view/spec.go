@@ -44,7 +44,7 @@ type Options struct {
 	WriteRequests map[Action]reflect.Type // the structs that declare the fields of writes
 	ServerSet     []Name                  // columns that the application's functions fill
 
-	Compatible, Or, DeclaredOnly, NaturalSymbols, QuoteInt64 bool
+	Strict, Compatible, Or, DeclaredOnly, NaturalSymbols, QuoteInt64 bool
 }
 
 // Name is a column or a relation as an option spells it.

@@ -78,6 +78,17 @@ func (t *Table) fields() []*Field {
 	return fields
 }
 
+// ColumnsNotInJSON returns those that a struct leaves out of JSON, as with the tag json:"-".
+func ColumnsNotInJSON(m *model.Model) (columns []*model.Column) {
+	t := Table{compile.Table{Model: m}}
+	for _, f := range t.fields() {
+		if f.notInJSON {
+			columns = append(columns, f.Column)
+		}
+	}
+	return columns
+}
+
 // tableFields returns the fields of all the spec's tables.
 func (s *Spec) tableFields() (fields []*Field) {
 	for _, t := range s.Tables {

@@ -23,9 +23,13 @@ type View struct {
 	HasHidden bool        // its tables have columns that requests cannot name
 	Declared  []*Declared // the declared arguments, and the route's variables
 	Forms     map[Action]*Form
-	ServerSet []*model.Column // for each name in Options.ServerSet; nil where the table has no such column
-	sortKeys  map[string]bool // nil if any column may be sorted by
-	open      *openRelations
+	// NewRowForm is for a save that creates a row, if that takes other fields than one which replaces a row.
+	NewRowForm *Form
+	ServerSet  []*model.Column // for each name in Options.ServerSet; nil where the table has no such column
+	sortKeys   map[string]bool // nil if any column may be sorted by
+	open       *openRelations
+	// conceals is true if a condition may hide columns that the options name. Their names were checked in a view without any.
+	conceals bool
 
 	model, result *model.Model
 	extra         []*Field // columns that requests can name, though the result does not show them

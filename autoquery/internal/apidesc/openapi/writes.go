@@ -69,7 +69,9 @@ func (b *builder) addBatch(e *apidesc.Endpoint, w apidesc.Write, item, written *
 	if w.Action == "create" { // an empty batch is a 200
 		op.Responses["201"] = response{Description: "The rows were created.", Content: jsonOf(arrayOf(written))}
 	}
-	b.add(e, http.MethodPost, namedRoute(w.Name)+"[]", nil, op)
+	if !e.RouteOnly { // otherwise a batch goes to the route itself
+		b.add(e, http.MethodPost, namedRoute(w.Name)+"[]", nil, op)
+	}
 }
 
 func bodyOf(s *schema) *requestBody { return &requestBody{Required: true, Content: jsonOf(s)} }

@@ -1,0 +1,106 @@
+package autoquery
+
+import (
+	"net/http"
+	"slices"
+
+	"github.com/sesame-orm/sesame/autoquery/internal/route"
+	"github.com/sesame-orm/sesame/autoquery/internal/view"
+)
+
+// caller finds out what the sender of one request may read. It asks each endpoint's authorizers at most once.
+type caller struct {
+	snapshot *snapshot
+	request  *Request
+	// endpoint and route are those that the request has matched. They are nil for a request for the API's description.
+	endpoint *endpoint
+	route    *route.Route
+
+	admitted map[*endpoint]bool
+	met      map[*condition]bool // of other endpoints than the one that is looked at
+}
+
+// rootOf returns an endpoint as the caller sees it.
+func (c *caller) rootOf(e *endpoint) (view.Scope, error) {
+	var met []view.Condition
+	for _, each := range c.snapshot.conditions {
+		if c.meets(each, e) {
+			met = append(met, each.id)
+		}
+	}
+	return c.snapshot.views.Meeting(met).Root(&e.spec, c)
+}
+
+// meets asks a HideUnless about the caller, who is looking at e.
+func (c *caller) meets(each ownedCondition, e *endpoint) bool {
+	isOwn := slices.Contains(e.conditions, each.condition)
+	switch {
+	case isOwn && e == c.endpoint:
+		return each.allowed(c.request)
+	case isOwn:
+		return each.allowed(c.requestTo(e, Query))
+	}
+	return once(&c.met, each.condition, func() bool { return each.allowed(c.requestTo(each.owner, Query)) })
+}
+
+func once[K comparable](answers *map[K]bool, question K, ask func() bool) bool {
+	answer, asked := (*answers)[question]
+	if asked {
+		return answer
+	}
+	if *answers == nil {
+		*answers = map[K]bool{}
+	}
+	(*answers)[question] = ask()
+	return (*answers)[question]
+}
+
+// MayReadAll is part of view.Caller.
+func (c *caller) MayReadAll(table view.TableID) bool {
+	return c.snapshot.servesAllRows(table) && c.mayQuery(c.snapshot.tables[table])
+}
+
+// MayReach is part of view.Caller. A table that has endpoints is open only to callers whom one of those admits.
+// Under Strict, that endpoint must also show all that the caller would get at.
+func (c *caller) MayReach(t view.Target) bool {
+	endpoints := c.snapshot.endpointsOf(t)
+	opens := func(e *endpoint) bool { return (!t.From.Strict || e.showsLessThan(t) == "") && c.mayQuery(e) }
+	return len(endpoints) == 0 || slices.ContainsFunc(endpoints, opens)
+}
+
+// mayJoin reports whether the caller may get at the tables that an endpoint joins.
+func (c *caller) mayJoin(root view.Scope) bool {
+	isClosed := func(way view.Way) bool { return !c.MayReach(way.Target) }
+	return !root.Spec.Strict || !slices.ContainsFunc(root.JoinWays(), isClosed)
+}
+
+func (c *caller) mayQuery(e *endpoint) bool {
+	return len(e.authorizers) == 0 || once(&c.admitted, e, func() bool { return c.may(e, Query) })
+}
+
+func (c *caller) may(e *endpoint, action Action) bool {
+	return e.authorize(c.requestTo(e, action)) == nil
+}
+
+// requestTo returns the request as an endpoint's functions get it when it was sent to another route.
+func (c *caller) requestTo(e *endpoint, action Action) *Request {
+	return &Request{HTTP: c.withVariablesOf(e), Endpoint: e.name, Action: action}
+}
+
+// withVariablesOf leaves only the variables that mean the same on an endpoint's route. The {id} of /users/{id} says nothing
+// about whose salary a relation leads to, and an authorizer of /salaries/{id} must not take it so.
+func (c *caller) withVariablesOf(e *endpoint) *http.Request {
+	r := c.request.HTTP
+	if c.route == nil {
+		return r
+	}
+	foreign := c.route.VariablesOutside(e.pattern)
+	if len(foreign) == 0 {
+		return r
+	}
+	r = r.Clone(r.Context())
+	for _, name := range foreign {
+		r.SetPathValue(name, "")
+	}
+	return r
+}

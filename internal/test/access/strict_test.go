@@ -1,0 +1,169 @@
+package access_test
+
+import (
+	"net/http"
+	"strconv"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/sesame-orm/sesame/autoquery"
+	"github.com/sesame-orm/sesame/internal/test/testdb"
+	"github.com/sesame-orm/sesame/session"
+)
+
+// These are the traps that Strict closes by itself.
+
+// eachPair runs a test on two APIs with the same endpoints. Check must pass the strict one, and say a text of the other.
+func eachPair(t *testing.T, says string, expose func(*autoquery.API) error, test func(db *testdb.DB, strict, plain visitor), opts ...session.Option) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		office(db)
+		strict, plain := autoquery.New(db.Session(opts...), autoquery.Strict(), quiet), autoquery.New(db.Session(opts...), quiet)
+		require.NoError(t, expose(strict))
+		require.NoError(t, expose(plain))
+		require.NoError(t, strict.Check(t.Context()))
+		require.ErrorContains(t, plain.Check(t.Context()), says)
+		test(db, visitor{t, strict, bob}, visitor{t, plain, bob})
+	})
+}
+
+func TestStrictRoutesCannotGoRoundMiddleware(t *testing.T) {
+	expose := func(api *autoquery.API) error {
+		return autoquery.Expose[Memo](api, "/users/{userId}/memos", autoquery.Writable(anyone, autoquery.Create))
+	}
+	guarded := func(v visitor) visitor {
+		mux := http.NewServeMux()
+		mux.Handle("/", v.handler)
+		mux.HandleFunc("/users/{id}/", func(w http.ResponseWriter, r *http.Request) {
+			if r.PathValue("id") != strconv.FormatInt(v.user, 10) {
+				w.WriteHeader(http.StatusForbidden)
+				return
+			}
+			v.handler.ServeHTTP(w, r)
+		})
+		return visitor{v.t, mux, v.user}
+	}
+	eachPair(t, "/api/QueryMemo", expose, func(_ *testdb.DB, strict, plain visitor) {
+		strict, plain = guarded(strict), guarded(plain)
+		for _, url := range []string{"/api/QueryMemo", "/json/reply/QueryMemo", "/Users/1/memos", "/us_ers/1/memos", "/users/2/users/1/memos"} {
+			require.Contains(t, plain.gets(http.StatusOK, "GET "+url), "ann's")
+			strict.gets(http.StatusNotFound, "GET "+url)
+		}
+		for _, request := range []string{"POST /api/CreateMemo {}", "POST /api/CreateMemo[] []", "GET /%75sers/2/memos", "GET /users/2/memos/", "OPTIONS /api/QueryMemo"} {
+			strict.gets(http.StatusNotFound, request)
+		}
+		require.Equal(t, "3", strict.ids("/users/2/memos"))
+		require.Equal(t, "3", strict.ids("/users/2/memos/3.json"))
+		strict.gets(http.StatusBadRequest, "GET /users/2/memos?userId=1")
+		require.Equal(t, "/users/2/memos/4", strict.send(`POST /users/2/memos {"text":"x"}`).Header().Get("Location"))
+		require.NotContains(t, strict.documents(), "/api/creatememo")
+	})
+}
+
+func TestStrictAPIStillFindsItsPrefix(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		api := autoquery.New(office(db), autoquery.Strict())
+		require.NoError(t, autoquery.Expose[Memo](api, "/memos"))
+		mux := http.NewServeMux()
+		mux.Handle("/v1/", api)
+		mux.Handle("/orgs/{org}/", api)
+		mux.Handle("/v2/", http.StripPrefix("/v2", api))
+		for _, url := range []string{"/v1/memos", "/orgs/7/memos", "/v2/memos", "/v1/api/QueryMemo"} {
+			require.Equal(t, "1 2 3", visitor{t, mux, bob}.ids(url))
+		}
+	})
+}
+
+type userPay struct {
+	ID     int64
+	Amount int64
+}
+
+func TestStrictJoinsAndPathsNeedTheirTargetsAuthorizer(t *testing.T) {
+	expose := func(api *autoquery.API) error {
+		require.NoError(t, autoquery.ExposeAs[User, userPay](api, "/pay", autoquery.LeftJoin("Salary")))
+		require.NoError(t, autoquery.Expose[User](api, "/users", autoquery.Arguments(autoquery.Argument{Name: "earns", Column: "Salary.Amount"})))
+		return autoquery.Expose[Salary](api, "/salaries", annOnly)
+	}
+	eachPair(t, "the join to Salary", expose, func(_ *testdb.DB, strict, plain visitor) {
+		require.Contains(t, plain.gets(http.StatusOK, "GET /pay"), "900")
+		require.Equal(t, "1", plain.ids("/users?earns=900"))
+		strict.gets(http.StatusForbidden, "GET /pay")
+		strict.gets(http.StatusBadRequest, "GET /users?earns=900")
+		require.NotContains(t, strict.gets(http.StatusBadRequest, "GET /users?earn=900"), "earns")
+		require.NotContains(t, strict.documents(), "amount")
+		strict.user = ann
+		require.Contains(t, strict.gets(http.StatusOK, "GET /pay"), "900")
+		require.Equal(t, "1", strict.ids("/users?earns=900"))
+	})
+}
+
+func TestStrictRelationIsOpenOnlyToCallersWhoSeeTheWholeTarget(t *testing.T) {
+	expose := func(api *autoquery.API) error {
+		require.NoError(t, autoquery.Expose[User](api, "/users", autoquery.Open("Memos")))
+		require.NoError(t, autoquery.Expose[Memo](api, "/my/memos", ownMemos))
+		return autoquery.Expose[Memo](api, "/memos", annOnly)
+	}
+	eachPair(t, "the relation Memos", expose, func(_ *testdb.DB, strict, plain visitor) {
+		require.Contains(t, plain.gets(http.StatusOK, "GET /users?include=memos"), "ann's")
+		strict.gets(http.StatusBadRequest, "GET /users?include=memos")
+		strict.user = ann
+		require.Contains(t, strict.gets(http.StatusOK, "GET /users?include=memos"), "bob's")
+	})
+}
+
+func TestStrictArgumentIsOnlyItsFilter(t *testing.T) {
+	expose := func(api *autoquery.API) error {
+		return autoquery.ExposeAs[User, userCard](api, "/users", autoquery.Arguments(autoquery.Argument{Name: "email"}))
+	}
+	eachPair(t, "also open email", expose, func(_ *testdb.DB, strict, plain visitor) {
+		require.Equal(t, "1", strict.ids("/users?email=ann@a.test"))
+		for _, arguments := range []string{"include=TOP(email)", "include=MAX(email)", "orderBy=email&take=1", "emailStartsWith=a"} {
+			plain.gets(http.StatusOK, "GET /users?"+arguments)
+			strict.gets(http.StatusBadRequest, "GET /users?"+arguments)
+		}
+	})
+}
+
+func TestStrictNeedsAPickedSession(t *testing.T) {
+	expose := func(api *autoquery.API) error {
+		return autoquery.Expose[Memo](api, "/memos", autoquery.PickSession(func(*autoquery.Request) (*session.Session, error) { return nil, nil }))
+	}
+	eachPair(t, "PickSession", expose, func(_ *testdb.DB, strict, plain visitor) {
+		plain.gets(http.StatusOK, "GET /memos")
+		strict.gets(http.StatusInternalServerError, "GET /memos")
+	})
+}
+
+func TestStrictSaveChoosesNoGeneratedKey(t *testing.T) {
+	expose := func(api *autoquery.API) error {
+		return autoquery.Expose[Memo](api, "/memos", autoquery.Writable(anyone))
+	}
+	eachPair(t, "can use up the keys", expose, func(_ *testdb.DB, strict, plain visitor) {
+		strict.gets(http.StatusNotFound, `PUT /memos {"id":50}`)
+		strict.gets(http.StatusOK, `PUT /memos {"id":3}`)
+		strict.gets(http.StatusCreated, `PUT /memos {"id":0}`)
+		plain.gets(http.StatusCreated, `PUT /memos {"id":50}`)
+	})
+}
+
+type Reply struct {
+	ID     int64 `bun:",pk,autoincrement"`
+	UserID int64
+	MemoID int64
+	Memo   *Memo `bun:"rel:belongs-to,join:memo_id=id"`
+}
+
+func TestStrictForeignKeyStaysInItsTenant(t *testing.T) {
+	expose := func(api *autoquery.API) error {
+		return autoquery.Expose[Reply](api, "/replies", autoquery.Writable(anyone, autoquery.Create, autoquery.Patch))
+	}
+	eachPair(t, "another tenant's row of memos", expose, func(db *testdb.DB, strict, plain visitor) {
+		db.Create((*Reply)(nil))
+		strict.gets(http.StatusCreated, `POST /replies {"memoId":3}`)
+		for _, write := range []string{"POST /replies", "PATCH /replies/1"} {
+			require.Equal(t, strict.gets(http.StatusConflict, write+` {"memoId":99}`), strict.gets(http.StatusConflict, write+` {"memoId":1}`))
+		}
+		plain.gets(http.StatusCreated, `POST /replies {"memoId":1}`)
+	}, session.Tenant("user_id", tenantIsUser))
+}
