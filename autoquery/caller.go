@@ -17,6 +17,7 @@ type caller struct {
 	route    *route.Route
 
 	admitted map[*endpoint]bool
+	refused  map[tableAction]bool
 	met      map[*condition]bool // of other endpoints than the one that is looked at
 }
 

@@ -10,8 +10,6 @@ import (
 	"github.com/sesame-orm/sesame/autoquery/internal/route"
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
 	"github.com/sesame-orm/sesame/internal/model"
-	"github.com/sesame-orm/sesame/internal/run"
-	"github.com/sesame-orm/sesame/internal/tree"
 )
 
 // addDocument serves, as JSON, what build makes of the API's description for each caller.
@@ -57,7 +55,7 @@ func describe(c *caller) *apidesc.API {
 	d.relations = view.NewRelationDescriber(d.endpointOf)
 	var listed []*endpoint
 	for _, e := range c.snapshot.endpoints {
-		if e.inOtherRouter || !c.mayQuery(e) || d.policyRefuses(e, Query) {
+		if e.inOtherRouter || !c.mayQuery(e) || c.policyRefuses(e, e.spec.Model, Query) {
 			continue
 		}
 		root, err := c.rootOf(e)
@@ -65,7 +63,7 @@ func describe(c *caller) *apidesc.API {
 			continue
 		}
 		listed = append(listed, e)
-		d.roots[e] = root
+		d.roots[e] = root.WithoutTables(func(m *model.Model) bool { return c.policyRefuses(e, m, Query) })
 		if d.byModel[e.spec.Model] == nil && e.isPlainQuery() {
 			d.byModel[e.spec.Model] = e
 		}
@@ -75,28 +73,6 @@ func describe(c *caller) *apidesc.API {
 		description.Endpoints = append(description.Endpoints, d.describeEndpoint(e, d.roots[e]))
 	}
 	return description
-}
-
-var ruleOf = map[Action]tree.Action{Query: tree.Read, Create: tree.Create, Update: tree.Update, Patch: tree.Update, Delete: tree.Delete}
-
-// policyRefuses reports whether the table's policy allows the caller an action on no row at all, whatever the table holds.
-func (d *describer) policyRefuses(e *endpoint, action Action) bool {
-	if action == Save {
-		return d.policyRefuses(e, Create) && d.policyRefuses(e, Update)
-	}
-	if e.pickSession != nil || !e.spec.Engine.RuleSet().HasPolicy() {
-		return false
-	}
-	r, err := run.Chain(e.start(e.session)).Start(d.caller.request.Context())
-	if err != nil {
-		return false
-	}
-	defer r.End()
-	refuses, err := r.AllowsNothing(ruleOf[action])
-	if told := clientError(err); told != nil {
-		return told.Status == http.StatusUnauthorized || told.Status == http.StatusForbidden
-	}
-	return refuses
 }
 
 // isPlainQuery reports whether the endpoint returns its model's own rows, and ANDs arguments named after their columns.
@@ -123,7 +99,7 @@ func (d *describer) describeEndpoint(e *endpoint, root view.Scope) apidesc.Endpo
 		Limits: describeLimits(e.limits()),
 	}
 	for _, action := range e.actions() {
-		if d.caller.may(e, action) && !d.policyRefuses(e, action) {
+		if d.caller.may(e, action) && !d.caller.policyRefuses(e, e.spec.Model, action) {
 			write := e.describeWrite(action)
 			write.Fields = root.DescribeForm(view.Action(action), out.Columns)
 			out.Writes = append(out.Writes, write)

@@ -241,3 +241,29 @@ func TestAHandlersOwnQueriesAreBoundedOneAtATime(t *testing.T) {
 		assert.Len(t, sheets, sheetCount)
 	})
 }
+
+type Step struct {
+	ID     int64 `bun:",pk"`
+	NextID int64
+	Text   string
+	Next   *Step `bun:"rel:belongs-to,join:next_id=id"`
+}
+
+func TestFewSortKeysMayRepeatALongValue(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		db.Create((*Step)(nil))
+		api := autoquery.New(db.Session(), autoquery.Limit(autoquery.Limits{Depth: 10}))
+		require.NoError(t, autoquery.Expose[Step](api, "/steps", autoquery.Open("*")))
+		orderBy := func(column string, paths int) string {
+			keys := make([]string, paths)
+			for i := range keys {
+				keys[i] = strings.Repeat("next.", i+1) + column
+			}
+			return "/steps?orderBy=" + strings.Join(keys, ",")
+		}
+		c := caller{t, api, 1}
+		c.get(orderBy("text", 8))
+		c.get(orderBy("id", 9))
+		require.Contains(t, c.refused(orderBy("text", 9)), "sort keys of text through relations is 8")
+	})
+}

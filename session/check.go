@@ -7,8 +7,8 @@ import (
 )
 
 // Check compares models and the session's options with the database. Call it at start-up, after any migrations.
-// Give each model as (*T)(nil), &T{} or T{}. The models of [Filter], [Policy], [Shared] and the soft-delete options are
-// checked too, as is every model that a relation leads to. It looks for:
+// Give each model as (*T)(nil), &T{} or T{}. The models of [WithModels], [Filter], [Policy], [Shared] and the soft-delete options
+// are checked too, as is every model that a relation leads to. It looks for:
 //
 //   - a missing table or column, and a model or relation that does not load
 //   - a column whose type compares wrongly for its field, such as text for a number

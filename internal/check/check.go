@@ -37,14 +37,26 @@ func Run(ctx context.Context, e *engine.Engine, models []any) error {
 		c.addArgument(i, given)
 	}
 	c.addModelsOfOptions()
-	for i := 0; i < len(c.subjects); i++ { // relations add to the list
-		if err := c.checkTable(ctx, c.subjects[i]); err != nil {
-			return err
-		}
-		c.followRelations(c.subjects[i].model)
+	if err := c.checkNewSubjects(ctx); err != nil {
+		return err
+	}
+	c.addRegisteredModels()
+	if err := c.checkNewSubjects(ctx); err != nil {
+		return err
 	}
 	c.checkOptions()
 	return errors.Join(c.problems...)
+}
+
+func (c *checker) checkNewSubjects(ctx context.Context) error {
+	for ; c.checked < len(c.subjects); c.checked++ { // relations add to the list
+		next := c.subjects[c.checked]
+		if err := c.checkTable(ctx, next); err != nil {
+			return err
+		}
+		c.followRelations(next.model)
+	}
+	return nil
 }
 
 // checker collects the problems. An error that one of its methods returns is a failure of the database.
@@ -52,6 +64,7 @@ type checker struct {
 	engine   *engine.Engine
 	catalog  *catalog.Catalog
 	subjects []*subject
+	checked  int // of subjects
 	problems []error
 }
 

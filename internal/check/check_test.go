@@ -213,3 +213,10 @@ func TestTheCaseOfANameCountsWhereItDoesForAQuery(t *testing.T) {
 		assert.Equal(t, err == nil, s.Check(t.Context(), Capital{}) == nil)
 	})
 }
+
+func TestRegisteredModelsAreCheckedToo(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		s := db.Session(session.WithModels((*Label)(nil)))
+		assertProblems(t, s.Check(t.Context()), `WithModels: Label needs the table "labels"`)
+	})
+}

@@ -26,6 +26,15 @@ func (c *checker) addModelsOfOptions() {
 	}
 }
 
+// addRegisteredModels comes last, since the relation that needs a junction says more about it than WithModels does.
+func (c *checker) addRegisteredModels() {
+	for _, t := range c.engine.NamedModels() {
+		if m, err := c.engine.Model(t); err == nil { // one that does not load is in another option, and has been reported
+			c.add("WithModels", m)
+		}
+	}
+}
+
 // optionOf names the option that made a filter.
 func optionOf(f *rules.Filter) string {
 	switch {

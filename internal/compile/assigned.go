@@ -8,7 +8,7 @@ import (
 
 // Assigned returns what a change that [Write] has compiled sets, in the statement's order.
 // A value that the database computes is ir.Default.
-func Assigned(env *Env, q *tree.Select, m *model.Model, change Change) (columns []*model.Column, values []any) {
+func Assigned(env *Env, q *tree.Select, m *model.Model, change Change) (columns []*model.Column, values []any, err error) {
 	r := begin(env)
 	defer r.release()
 	s := r.open(q, m)
@@ -20,5 +20,5 @@ func Assigned(env *Env, q *tree.Select, m *model.Model, change Change) (columns 
 		}
 		columns, values = append(columns, a.Column), append(values, v)
 	}
-	return columns, values
+	return columns, values, r.err
 }

@@ -14,9 +14,6 @@ import (
 
 // appendPolicy appends what a policy asks of the rows that a statement takes from a table.
 func (r *resolver) appendPolicy(conditions []*ir.Expr, t *table, f rules.Applied) []*ir.Expr {
-	if t.action == tree.Allowed {
-		return conditions
-	}
 	conditions = r.appendRule(conditions, t, f, tree.Read)
 	if t.action == tree.Read {
 		return conditions
@@ -111,7 +108,7 @@ func RuleFor(env *Env, m *model.Model, action tree.Action) (*Rule, error) {
 		Action:        action,
 		Columns:       slices.DeleteFunc(columns, func(c *model.Column) bool { return !dialect.Reads(condition, &root.Source, c) }),
 		ReadsOwnTable: r.mentionsTwice(m),
-		Opaque:        condition.Contains(mayReadUnseen) || slices.ContainsFunc(r.tables[1:], r.isView),
+		Opaque:        r.isOpaque(condition),
 		AllowsNothing: slices.ContainsFunc(condition.Args, isNever),
 	}, nil
 }
@@ -133,12 +130,18 @@ func (r *resolver) knownColumns(m *model.Model) []*model.Column {
 	return columns
 }
 
+// isOpaque reports whether the conditions on a statement's first table may read tables that they do not name.
+func (r *resolver) isOpaque(conditions ...*ir.Expr) bool {
+	isRaw := func(condition *ir.Expr) bool { return condition.Contains(mayReadUnseen) }
+	return slices.ContainsFunc(conditions, isRaw) || slices.ContainsFunc(r.tables[1:], r.mayBeView)
+}
+
 // mayReadUnseen finds a function, and raw SQL with the bracket that a function or a subquery needs.
 func mayReadUnseen(e *ir.Expr) bool {
 	return e.Op == tree.Call || e.Op == ir.Verbatim && strings.Contains(e.Text, "(")
 }
 
-func (r *resolver) isView(t *table) bool {
+func (r *resolver) mayBeView(t *table) bool {
 	stored, isKnown := r.env.Schema.KnownTable(t.Model.FullName())
-	return t.Model.QuotedSelect != t.Model.Quoted || isKnown && stored.View
+	return t.Model.QuotedSelect != t.Model.Quoted || !isKnown || stored.View
 }

@@ -86,7 +86,7 @@ func (r *resolver) conditionsFor(t *table, tableRules *rules.Table) []*ir.Expr {
 	}
 	for _, f := range tableRules.Filters {
 		switch {
-		case !r.applies(f), t.justWritten && !f.IsTenant():
+		case !r.applies(f), (t.justWritten || t.isChosen) && !f.IsTenant():
 		case f.IsPolicy():
 			conditions = r.appendPolicy(conditions, t, f)
 		default:

@@ -18,6 +18,8 @@ type table struct {
 	name    string // from fluent.Alias or "table AS name"
 	deleted tree.Deleted
 	action  tree.Action
+	// isChosen is true for rows whose keys come from a subquery that has the same filters. Only their tenant is tested again.
+	isChosen bool
 	// justWritten is true for rows that must be found wherever a write has left them. Only their tenant is certain.
 	justWritten bool
 	// optional is true where a join can make all of the columns NULL.

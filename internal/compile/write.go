@@ -43,19 +43,29 @@ func Write(env *Env, q *tree.Select, m *model.Model, change Change) (Statement, 
 // resolveWrite returns the statement restricted already, and the resolver for the caller to release.
 func resolveWrite(env *Env, q *tree.Select, m *model.Model, change Change) (*resolver, ir.Statement) {
 	r := begin(env)
+	hasPolicy := len(r.policiesOf(m)) > 0
+	repeated := recheck{
+		where:   len(q.Joins) == 0 && r.dialect.WriteReadsOwnTable,
+		filters: r.dialect.WriteReadsOwnTable || !hasPolicy,
+	}
 	if len(q.Joins) == 0 && !q.IsPaged() {
 		r.checkWrite(q, m, change)
 		s := r.open(q, m)
 		r.checkOrder(s, nil)
 		statement := r.write(s, change)
+		repeated = recheck{where: len(r.tables) == 1}
 		r.restrictAll() // a filter may read the table too
-		if r.err != nil || r.dialect.WriteReadsOwnTable || len(m.Keys) == 0 || !r.mentionsTwice(m) {
+		if r.err != nil || r.dialect.WriteReadsOwnTable || len(m.Keys) == 0 {
+			return r, statement
+		}
+		mayReadItself := r.mentionsTwice(m) || hasPolicy && r.isOpaque(*s.where...)
+		if !mayReadItself {
 			return r, statement
 		}
 		r.release()
 		r = begin(env)
 	}
-	statement := r.writeByKeys(q, m, change)
+	statement := r.writeByKeys(q, m, change, repeated)
 	r.restrictAll()
 	return r, statement
 }
@@ -99,24 +109,24 @@ func (r *resolver) write(s *scope, change Change) ir.Statement {
 	return statement
 }
 
+// recheck is what a write by keys repeats outside its subquery, for the database to check again on a row that changed while
+// the write waited. A condition cannot be repeated if it needs the joins, or might read the table where that is not allowed.
+type recheck struct{ where, filters bool }
+
 // writeByKeys resolves a write to the rows whose keys a subquery selects, for what UPDATE and DELETE cannot say themselves.
-func (r *resolver) writeByKeys(q *tree.Select, m *model.Model, change Change) ir.Statement {
+func (r *resolver) writeByKeys(q *tree.Select, m *model.Model, change Change, repeated recheck) ir.Statement {
 	r.checkWrite(q, m, change)
 	if len(m.Keys) == 0 {
 		r.invalid("a write with a join, Skip or Take needs a primary key, and %s has none", m.Name)
 	}
-	// Repeating the condition outside lets the database check it again on a row that changed while the write waited.
-	// That cannot be done if it needs the joins, or might read the table where that is not allowed.
 	outer := *q
 	outer.EditExtras().Joins = nil
-	if len(q.Joins) > 0 || !r.dialect.WriteReadsOwnTable {
+	if !repeated.where {
 		outer.Where = nil
 	}
 	s := r.open(&outer, m)
 	statement := r.write(s, change)
-	if !r.dialect.WriteReadsOwnTable {
-		s.root().action = tree.Allowed
-	}
+	s.root().isChosen = !repeated.filters
 	if r.err == nil {
 		chosen := *q
 		chosen.Action = change.Action()

@@ -67,12 +67,17 @@ func (r *Run) guarded(st compile.Statement, q *tree.Select, m *model.Model, chan
 	if err != nil {
 		return 0, err
 	}
-	if g != nil {
-		if update := g.updateOf(q, change); update != nil {
-			return update.run()
-		}
+	if g == nil {
+		return r.rowsAffected(st, q, m, change)
 	}
-	return r.rowsAffected(st, q, m, change)
+	update, err := g.updateOf(q, change)
+	switch {
+	case err != nil:
+		return 0, err
+	case update == nil:
+		return r.rowsAffected(st, q, m, change)
+	}
+	return update.run()
 }
 
 // send compiles and runs a change for its guard.

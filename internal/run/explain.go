@@ -27,7 +27,7 @@ func (r *Run) explainChange(q *tree.Select, m *model.Model, change compile.Chang
 	w := &constraint.Write{Model: m, Verb: constraint.Delete, Args: st.Args}
 	if !change.Delete {
 		w.Verb = constraint.Update
-		w.Columns, w.Values = compile.Assigned(&r.env, q, m, change)
+		w.Columns, w.Values, _ = compile.Assigned(&r.env, q, m, change) // without them, fewer fields are named
 	}
 	return r.engine.Explain(r.env.Context, w, err)
 }

@@ -51,12 +51,8 @@ func (r *Run) hasPolicy(m *model.Model) (bool, error) {
 	return compiling(r, func() (bool, error) { return compile.HasPolicy(&r.env, m) })
 }
 
-// AllowsNothing reports whether the policy of the query's table refuses the caller an action, whatever the rows are.
-func (r *Run) AllowsNothing(action tree.Action) (bool, error) {
-	m, err := r.model()
-	if err != nil {
-		return false, err
-	}
+// AllowsNothing reports whether the policy of a table refuses the caller an action, whatever the rows are.
+func (r *Run) AllowsNothing(m *model.Model, action tree.Action) (bool, error) {
 	rule, err := compiling(r, func() (*compile.Rule, error) { return compile.RuleFor(&r.env, m, action) })
 	return rule != nil && rule.AllowsNothing, err
 }

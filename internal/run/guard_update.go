@@ -23,25 +23,31 @@ type guardedUpdate struct {
 
 // updateOf returns nil if the update sets no column that the guard cares about. Its statement then takes only rows
 // that pass the rule, and they still do afterwards.
-func (g *guard) updateOf(q *tree.Select, change compile.Change) *guardedUpdate {
-	assigned, _ := compile.Assigned(&g.env, q, g.table, change)
+func (g *guard) updateOf(q *tree.Select, change compile.Change) (*guardedUpdate, error) {
+	assigned, err := compiling(g.Run, func() ([]*model.Column, error) {
+		columns, _, err := compile.Assigned(&g.env, q, g.table, change)
+		return columns, err
+	})
+	if err != nil {
+		return nil, err
+	}
 	isAssigned := func(c *model.Column) bool { return slices.ContainsFunc(assigned, c.SameName) }
 	u := &guardedUpdate{guard: *g, query: q, change: change, setsKey: slices.ContainsFunc(g.table.Keys, isAssigned)}
-	if g.rule != nil && !slices.ContainsFunc(g.rule.Columns, isAssigned) && !slices.ContainsFunc(g.rule.Columns, g.isGenerated) {
+	if g.rule != nil && !slices.ContainsFunc(g.rule.Columns, isAssigned) && !slices.ContainsFunc(g.rule.Columns, g.mayBeGenerated) {
 		u.rule = nil
 	}
 	u.references = slices.DeleteFunc(slices.Clone(g.references), func(ref model.Reference) bool {
 		return !slices.ContainsFunc(ref.From, isAssigned)
 	})
 	if u.rule == nil && len(u.references) == 0 {
-		return nil
+		return nil, nil
 	}
-	return u
+	return u, nil
 }
 
-func (g *guard) isGenerated(c *model.Column) bool {
+func (g *guard) mayBeGenerated(c *model.Column) bool {
 	stored, isKnown := g.engine.KnownTable(g.table.FullName())
-	return isKnown && stored.Column(c.Name) != nil && stored.Column(c.Name).Generated
+	return !isKnown || stored.Column(c.Name) != nil && stored.Column(c.Name).Generated
 }
 
 // run returns the number of rows. If it fails, the context's transaction can go on.

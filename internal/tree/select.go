@@ -59,8 +59,6 @@ const (
 	Create
 	Update
 	Delete
-	// Allowed is for rows on which a policy has had its say already.
-	Allowed
 )
 
 // Select is a query, or the options of an included relation.

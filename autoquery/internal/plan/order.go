@@ -50,10 +50,26 @@ func (p *readPlanner) addSortKey(name string, desc bool) error {
 	case len(r.Order) >= limits.Arguments:
 		return limits.TooManyArguments()
 	}
-	if !slices.ContainsFunc(r.Order, func(earlier SortKey) bool { return earlier.Path.Equal(path) }) {
-		r.Order = append(r.Order, SortKey{Path: path, Expr: path.Expr(p.root.Spec.Model), Desc: desc})
+	if slices.ContainsFunc(r.Order, func(earlier SortKey) bool { return earlier.Path.Equal(path) }) {
+		return nil
 	}
+	key := SortKey{Path: path, Expr: path.Expr(p.root.Spec.Model), Desc: desc}
+	if key.mayRepeatLongValue() {
+		p.longSortKeys++
+	}
+	if p.longSortKeys > mostLongSortKeys {
+		return badRequest(CodeLimit, "the limit on sort keys of text through relations is %d", mostLongSortKeys)
+	}
+	r.Order = append(r.Order, key)
 	return nil
+}
+
+// mostLongSortKeys bounds one row, which a driver reads whole before its bytes can be counted. Each sort key is read
+// beside the row, and any number of paths can lead to one long value.
+const mostLongSortKeys = 8
+
+func (key SortKey) mayRepeatLongValue() bool {
+	return len(key.Path.Via) > 0 && !hasFixedSize(key.Path.Field.Type.Kind)
 }
 
 func (p *readPlanner) addRandomOrder() error {

@@ -53,6 +53,8 @@ type readPlanner struct {
 	fields, includes []string
 	format           render.Format
 	hasTake          bool
+
+	longSortKeys int
 }
 
 // NewRead plans a read. The names in it are looked up in root.

@@ -12,6 +12,7 @@ type Access struct {
 
 	registry *Registry
 	caller   Caller
+	isClosed func(*model.Model) bool // usually nil
 	// tooDeep is set when the limit on depth stops a path, and stays set until that is reported.
 	tooDeep bool
 }
@@ -22,7 +23,7 @@ func (s Scope) Follow(r *Relation) (Scope, bool) {
 		return s, false
 	}
 	link, err := r.Source.Link()
-	if err != nil {
+	if err != nil || s.isClosed != nil && s.isClosed(link.Target) {
 		return s, false
 	}
 	open := s.open.below(r.Source.Name)

@@ -148,3 +148,11 @@ func (s Scope) Offers(d *Declared) bool {
 	isClosed := func(way Way) bool { return !s.caller.MayReach(way.Target) }
 	return !s.Spec.Strict || !slices.ContainsFunc(s.waysOf(d), isClosed)
 }
+
+// WithoutTables returns the scope with the relations to some tables closed.
+func (s Scope) WithoutTables(isClosed func(*model.Model) bool) Scope {
+	own := *s.Access
+	own.isClosed = isClosed
+	s.Access = &own
+	return s
+}

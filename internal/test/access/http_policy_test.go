@@ -61,6 +61,7 @@ func TestDescriptionLeavesOutATableThatAPolicyClosesToTheCaller(t *testing.T) {
 		})
 		api := autoquery.New(db.Session(session.Policy[Salary](session.Rules{Read: admins})), autoquery.Strict())
 		require.NoError(t, autoquery.Expose[Salary](api, "/salaries"))
+		require.NoError(t, autoquery.Expose[User](api, "/users", autoquery.Open("Salary")))
 		require.Contains(t, visitor{t, api, ann}.documents(), "amount")
 		require.NotContains(t, visitor{t, api, bob}.documents(), "amount")
 		require.Empty(t, visitor{t, api, bob}.ids("/salaries"))

@@ -166,3 +166,12 @@ func TestUpsertNeedsTheRuleOfWhatItIs(t *testing.T) {
 		require.Equal(t, []string{"changed", "eve shared", "new", "updated"}, w.titles()[2:])
 	})
 }
+
+func TestFilterOfAWriteMayReadItsOwnTable(t *testing.T) {
+	eachWorld(t, func(t *testing.T, w world) {
+		s := w.Session(session.Filter[Member]("peers", by(func(me int64) fluent.Cond { return fluent.Col(&member.OrgID).InQuery(orgsOf(me)) })))
+		require.EqualValues(t, 2, must(fluent.From[Member](s).AllRows().Update(as(t, bob), fluent.Set(&member.Role, "guest"))))
+		require.NoError(t, fluent.Delete(as(t, bob), s, &Member{OrgID: 1, UserID: ann}))
+		require.Equal(t, []string{"guest", "admin"}, w.roles())
+	})
+}
