@@ -33,7 +33,7 @@ func TestAProgramLinksOnlyWhatItImports(t *testing.T) {
 // layers lists every package of the product, highest first, as docs/architecture.md does. A package imports only from
 // later lines, so those on one line know nothing of each other.
 var layers = []string{
-	"cmd/sesame examples/musicstore examples/orders examples/quickstart",
+	"cmd/sesame examples/musicstore examples/notes examples/orders examples/quickstart",
 	"cmd/sesame/internal/gen autoquery/server",
 	"autoquery/explorer autoquery/client",
 	"autoquery",
