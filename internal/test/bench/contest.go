@@ -56,6 +56,31 @@ func (e *entry) median() time.Duration {
 	return slices.Sorted(slices.Values(e.rounds))[len(e.rounds)/2]
 }
 
+// call gives the operation a context of its own that can be cancelled, as a server gives each request.
+// Watching one is part of what a query costs.
+func (e *entry) call(ctx context.Context, n int) (any, error) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	return e.run(ctx, n)
+}
+
+// verifiedCalls is how many numbers, from 0, are used to compare results. Timed calls have the numbers after them.
+const verifiedCalls = 2
+
+// repeat calls the operation for a length of time. It notes the allocations of one call, and returns its time.
+func (e *entry) repeat(ctx context.Context, length time.Duration) time.Duration {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	calls, start := 0, time.Now()
+	for ; calls == 0 || time.Since(start) < length; calls++ {
+		must(e.call(ctx, verifiedCalls+calls))
+	}
+	elapsed := time.Since(start)
+	runtime.ReadMemStats(&after)
+	e.allocations = float64(after.Mallocs-before.Mallocs) / float64(calls)
+	return elapsed / time.Duration(calls)
+}
+
 // contest is the entries for one work on one database.
 type contest struct {
 	work    work
@@ -90,10 +115,10 @@ func (c *contest) add(library, variant string, run operation) {
 
 // verify makes every entry show that it returns what the first one does.
 func (c *contest) verify(ctx context.Context) {
-	for n := range 2 {
+	for n := range verifiedCalls {
 		var wanted any
 		for i, e := range c.entries {
-			got, err := e.run(ctx, n)
+			got, err := e.call(ctx, n)
 			if err != nil {
 				check(fmt.Errorf("%s by %s (%s): %w", c.work.name, e.library, e.variant, err))
 			}
@@ -122,18 +147,10 @@ func (c *contest) measure(ctx context.Context, rounds int, slice time.Duration) 
 		for i := range c.entries {
 			e := c.entries[(i+round)%len(c.entries)]
 			runtime.GC()
-			var before, after runtime.MemStats
-			runtime.ReadMemStats(&before)
-			n, start := 0, time.Now()
-			for ; n == 0 || time.Since(start) < slice; n++ {
-				must(e.run(ctx, n))
-			}
-			elapsed := time.Since(start)
-			runtime.ReadMemStats(&after)
+			each := e.repeat(ctx, slice)
 			c.resetWork(ctx)
 			if round > 0 { // the first round warms up
-				e.rounds = append(e.rounds, elapsed/time.Duration(n))
-				e.allocations = float64(after.Mallocs-before.Mallocs) / float64(n)
+				e.rounds = append(e.rounds, each)
 			}
 		}
 	}

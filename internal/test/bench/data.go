@@ -2,63 +2,12 @@ package main
 
 import (
 	"context"
-	"fmt"
 	"math/rand/v2"
 	"strings"
-
-	"github.com/uptrace/bun"
 
 	"github.com/sesame-orm/sesame/fluent"
 	"github.com/sesame-orm/sesame/session"
 )
-
-// The models have the shape of Chinook's, and serve bun, GORM and Sesame alike.
-type (
-	artist struct {
-		bun.BaseModel `bun:"table:artists" gorm:"-"`
-
-		ID     int64 `bun:",pk,autoincrement"`
-		Name   string
-		Albums []album `bun:"rel:has-many,join:id=artist_id"`
-	}
-	album struct {
-		bun.BaseModel `bun:"table:albums" gorm:"-"`
-
-		ID       int64 `bun:",pk,autoincrement"`
-		Title    string
-		ArtistID int64
-		Tracks   []track `bun:"rel:has-many,join:id=album_id"`
-	}
-	track struct {
-		bun.BaseModel `bun:"table:tracks" gorm:"-" json:"-"`
-
-		ID           int64   `bun:",pk,autoincrement" json:"id"`
-		Name         string  `json:"name"`
-		AlbumID      int64   `json:"albumId"`
-		MediaTypeID  int64   `json:"mediaTypeId"`
-		GenreID      int64   `json:"genreId"`
-		Composer     *string `json:"composer"`
-		Milliseconds int64   `json:"milliseconds"`
-		Bytes        int64   `json:"bytes"`
-		UnitPrice    float64 `json:"unitPrice"`
-	}
-)
-
-const (
-	trackValues  = "name, album_id, media_type_id, genre_id, composer, milliseconds, bytes, unit_price"
-	trackColumns = "id, " + trackValues
-
-	// Chinook's sizes.
-	artistCount, albumCount, trackCount = 275, 347, 3503
-)
-
-func (t *track) destinations() []any {
-	return []any{&t.ID, &t.Name, &t.AlbumID, &t.MediaTypeID, &t.GenreID, &t.Composer, &t.Milliseconds, &t.Bytes, &t.UnitPrice}
-}
-
-func (t *track) appendValues(args []any) []any {
-	return append(args, t.Name, t.AlbumID, t.MediaTypeID, t.GenreID, t.Composer, t.Milliseconds, t.Bytes, t.UnitPrice)
-}
 
 var words = strings.Fields("amber harbour midnight paper river signal static summer velvet wire winter lantern echo glass north")
 
@@ -86,45 +35,58 @@ func (g generator) track(albumID int64) *track {
 }
 
 // fill creates the tables with scale times Chinook's rows.
-func fill(ctx context.Context, s *session.Session, scale int) error {
-	for _, model := range []any{(*artist)(nil), (*album)(nil), (*track)(nil)} {
-		if _, err := s.DB().NewCreateTable().Model(model).Exec(ctx); err != nil {
-			return err
-		}
-	}
-	g := newGenerator()
+func (db *database) fill(ctx context.Context, scale int) {
+	s, g := db.drivers[0].sesame, newGenerator()
 	artists, albums, tracks := artistCount*scale, albumCount*scale, trackCount*scale
-	steps := []func() error{
-		func() error { return insertAll(ctx, s, artists, func(int) *artist { return &artist{Name: g.text(2)} }) },
-		func() error {
-			return insertAll(ctx, s, albums, func(i int) *album { return &album{Title: g.text(3), ArtistID: int64(1 + i*artists/albums)} })
-		},
-		func() error {
-			return insertAll(ctx, s, tracks, func(i int) *track { return g.track(int64(1 + i*albums/tracks)) })
-		},
-		func() error {
-			_, err := fluent.Exec(ctx, s, "CREATE INDEX albums_artist ON albums (artist_id); CREATE INDEX tracks_album ON tracks (album_id); ANALYZE")
-			return err
-		},
+	createTable(ctx, s, artists, func(int) *artist { return &artist{Name: g.text(2)} })
+	createTable(ctx, s, albums, func(i int) *album { return &album{Title: g.text(3), ArtistID: int64(1 + i*artists/albums)} })
+	createTable(ctx, s, tracks, func(i int) *track { return g.track(int64(1 + i*albums/tracks)) })
+	must(fluent.Exec(ctx, s, "CREATE INDEX albums_artist ON albums (artist_id)"))
+	must(fluent.Exec(ctx, s, "CREATE INDEX tracks_album ON tracks (album_id)"))
+	switch scale {
+	case 1:
+		addAlbumDetails(ctx, s, g)
+		addPlaylists(ctx, s, g)
+	case millionScale:
+		must(fluent.Exec(ctx, s, "CREATE INDEX tracks_genre_length ON tracks (genre_id, milliseconds, id)"))
 	}
-	for _, step := range steps {
-		if err := step(); err != nil {
-			return fmt.Errorf("fill the database: %w", err)
-		}
+	analyze := "ANALYZE"
+	if db.name == mariaDBName {
+		analyze = "ANALYZE TABLE artists, albums, tracks"
 	}
-	return nil
+	must(fluent.Exec(ctx, s, analyze))
 }
 
-func insertAll[T any](ctx context.Context, s *session.Session, count int, row func(i int) *T) error {
+func addAlbumDetails(ctx context.Context, s *session.Session, g generator) {
+	createTable(ctx, s, 3*albumCount, func(i int) *review { return &review{AlbumID: int64(1 + i/3), Text: g.text(12)} })
+	createTable(ctx, s, 4*albumCount, func(i int) *credit { return &credit{AlbumID: int64(1 + i/4), Name: g.text(2)} })
+	must(fluent.Exec(ctx, s, "CREATE INDEX reviews_album ON reviews (album_id)"))
+	must(fluent.Exec(ctx, s, "CREATE INDEX credits_album ON credits (album_id)"))
+}
+
+// playlistSizes are those of Chinook's playlists.
+var playlistSizes = []int{3290, 0, 213, 0, 1477, 0, 0, 3290, 1, 213, 39, 75, 25, 25, 25, 15, 26, 1}
+
+func addPlaylists(ctx context.Context, s *session.Session, g generator) {
+	var entries []playlistTrack
+	for i, size := range playlistSizes {
+		for _, position := range g.Perm(trackCount)[:size] {
+			entries = append(entries, playlistTrack{PlaylistID: int64(1 + i), TrackID: int64(1 + position)})
+		}
+	}
+	createTable(ctx, s, len(playlistSizes), func(int) *playlist { return &playlist{Name: g.text(2)} })
+	createTable(ctx, s, len(entries), func(i int) *playlistTrack { return &entries[i] })
+	must(fluent.Exec(ctx, s, "CREATE INDEX playlist_tracks_track ON playlist_tracks (track_id)"))
+}
+
+func createTable[T any](ctx context.Context, s *session.Session, count int, row func(i int) *T) {
+	must(s.DB().NewCreateTable().Model((*T)(nil)).Exec(ctx))
 	const batchSize = 20_000
 	for start := 0; start < count; start += batchSize {
 		batch := make([]*T, min(batchSize, count-start))
 		for i := range batch {
 			batch[i] = row(start + i)
 		}
-		if err := fluent.Insert(ctx, s, batch...); err != nil {
-			return err
-		}
+		check(fluent.Insert(ctx, s, batch...))
 	}
-	return nil
 }

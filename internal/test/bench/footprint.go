@@ -30,7 +30,7 @@ func (b *bench) cacheHit(ctx context.Context, db *database) {
 	c.verify(ctx)
 	c.measure(ctx, b.rounds, b.slice)
 	read, hit := c.entries[0], c.entries[1]
-	b.other.add("memory cache hit, 100 rows", db.name, fmt.Sprintf("%s against %s: %s", duration(hit.median()), duration(read.median()), ratioOf(read, hit)))
+	b.report.alone.add("memory cache hit, 100 rows", db.name, fmt.Sprintf("%s against %s: %s", duration(hit.median()), duration(read.median()), ratioOf(read, hit)))
 }
 
 // growth compares a read with one ten times its size.
@@ -61,7 +61,7 @@ func (b *bench) growth(ctx context.Context, db *database) {
 			allocated[i] = after.TotalAlloc - before.TotalAlloc
 		}
 		c.measure(ctx, b.rounds, b.slice)
-		b.other.add(fmt.Sprintf("%d → %d %s", g.size, 10*g.size, g.name), db.name,
+		b.report.alone.add(fmt.Sprintf("%d → %d %s", g.size, 10*g.size, g.name), db.name,
 			fmt.Sprintf("%s the time, %.2f× the memory", ratioOf(c.entries[1], c.entries[0]), float64(allocated[1])/float64(allocated[0])))
 	}
 }
@@ -102,7 +102,7 @@ func (b *bench) liveHeap(ctx context.Context, db *database) {
 	if stream.rows != rows || export.rows != rows+1 {
 		check(fmt.Errorf("streamed %d rows and exported %d lines", stream.rows, export.rows))
 	}
-	b.other.add("live heap, 1,000,000 rows", db.name, "Stream "+megabytes(stream.peak)+", CSV export "+megabytes(export.peak))
+	b.report.alone.add("live heap, 1,000,000 rows", db.name, "Stream "+megabytes(stream.peak)+", CSV export "+megabytes(export.peak))
 }
 
 // contention names the locks that 64 goroutines wait for, by the function that holds each.
@@ -131,7 +131,7 @@ func (b *bench) contention(ctx context.Context, db *database) {
 		}
 	}
 	top := slices.SortedFunc(maps.Keys(waits), func(a, b string) int { return cmp.Compare(waits[b], waits[a]) })
-	b.other.add("mutex waits, 64 goroutines", db.name,
+	b.report.alone.add("mutex waits, 64 goroutines", db.name,
 		fmt.Sprintf("%.1f%% on Sesame's locks; most on `%s`", 100*float64(ours)/float64(max(total, 1)), strings.Join(top[:min(2, len(top))], "`, `")))
 }
 

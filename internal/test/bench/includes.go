@@ -3,8 +3,10 @@ package main
 import (
 	"cmp"
 	"context"
+	"database/sql"
 	"slices"
 
+	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/uptrace/bun"
 	"gorm.io/gorm"
 
@@ -13,8 +15,29 @@ import (
 	"github.com/sesame-orm/sesame/session"
 )
 
-func wholeTree(*database) work {
+const (
+	everyArtist     = "SELECT id, name FROM artists"
+	albumsOfArtists = "SELECT id, title, artist_id FROM albums WHERE artist_id"
+	tracksOfAlbums  = "SELECT " + trackColumns + " FROM tracks WHERE album_id"
+)
+
+func wholeTree(db *database) work {
 	return work{
+		hand: func(pool *sql.DB) operation {
+			stmt := must(pool.Prepare(everyArtist))
+			return treeByHand(
+				func(ctx context.Context) ([]artist, error) { return queryAll(ctx, stmt, 0, (*artist).destinations) },
+				newChildReader(db, pool, albumsOfArtists, (*album).destinations),
+				newChildReader(db, pool, tracksOfAlbums, (*track).destinations))
+		},
+		pgx: func(pool *pgxpool.Pool) operation {
+			return treeByHand(
+				func(ctx context.Context) ([]artist, error) {
+					return queryAllNatively(ctx, pool, everyArtist, 0, (*artist).destinations)
+				},
+				newNativeChildReader(pool, albumsOfArtists, (*album).destinations),
+				newNativeChildReader(pool, tracksOfAlbums, (*track).destinations))
+		},
 		sesame: func(s *session.Session) operation {
 			return func(ctx context.Context, _ int) (any, error) {
 				return fluent.From[artist](s).Include(&fluent.Fields[artist]().Albums).ThenInclude(&fluent.Fields[album]().Tracks).Get(ctx)
@@ -44,6 +67,33 @@ func wholeTree(*database) work {
 			}
 			return artists
 		},
+	}
+}
+
+// treeByHand finds children by their parents' keys, as the libraries do, so it would serve for any choice of artists.
+func treeByHand(readArtists func(context.Context) ([]artist, error), readAlbums childReader[album], readTracks childReader[track]) operation {
+	return func(ctx context.Context, _ int) (any, error) {
+		artists, err := readArtists(ctx)
+		if err != nil {
+			return nil, err
+		}
+		albums, err := readAlbums(ctx, keysOf(artists, func(a *artist) int64 { return a.ID }))
+		if err != nil {
+			return nil, err
+		}
+		tracks, err := readTracks(ctx, keysOf(albums, func(a *album) int64 { return a.ID }))
+		if err != nil {
+			return nil, err
+		}
+		tracksOf := groupBy(tracks, func(t *track) int64 { return t.AlbumID })
+		for i := range albums {
+			albums[i].Tracks = tracksOf[albums[i].ID]
+		}
+		albumsOf := groupBy(albums, func(a *album) int64 { return a.ArtistID })
+		for i := range artists {
+			artists[i].Albums = albumsOf[artists[i].ID]
+		}
+		return artists, nil
 	}
 }
 

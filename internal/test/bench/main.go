@@ -1,48 +1,50 @@
-// Bench compares Sesame with bun, GORM and hand-written SQL, and prints the tables of docs/performance.md.
-// It runs on SQLite, and on PostgreSQL if SESAME_TEST_POSTGRES is set. It needs cgo, for mattn/go-sqlite3.
+// Bench compares Sesame with bun, GORM and hand-written SQL, and prints the figures of docs/performance.md.
+// It runs on SQLite, and on the servers that SESAME_TEST_POSTGRES and SESAME_TEST_MYSQL name. The second must be MariaDB.
+// It needs cgo, for mattn/go-sqlite3.
+//
+//	go run -C internal/test/bench .
+//	go run -C internal/test/bench . -databases sqlite,postgresql -only '/(1 row|100 rows)$'
+//	go run -C internal/test/bench . -only 'SQLite/1 row$' -alone sesame -cpuprofile "$PWD/cpu.out"
 package main
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
-	"math"
 	"os"
 	"os/signal"
 	"regexp"
-	"runtime/pprof"
+	"runtime"
 	"slices"
+	"strings"
 	"time"
 )
 
-const postgresVariable = "SESAME_TEST_POSTGRES"
-
 type bench struct {
-	only    *regexp.Regexp
-	rounds  int
-	slice   time.Duration
-	profile string
+	only, databases string
+	rounds          int
+	slice           time.Duration
+	alone           solo
 
-	best, standard, other *table
-	// The speed-ups over the faster peer for the three headline reads.
-	bestLeads, standardLeads []float64
+	report *report
 }
 
 func main() {
-	b := &bench{
-		best: newTable("Each library on its fastest driver and settings",
-			"Work", "Database", "Sesame", "bun", "GORM", "database/sql", "native pgx", "Speed against the faster peer"),
-		standard: newTable("Every library on the driver that session.Open uses",
-			"Work", "Database", "Sesame", "Speed against the faster peer", "Time against database/sql", "Allocations", "database/sql's"),
-		other: newTable("Sesame alone", "Measure", "Database", "Result"),
-	}
-	only := flag.String("only", "", "run only what matches this `regexp`, such as 'SQLite/100 rows'")
+	b := &bench{report: newReport()}
+	flag.StringVar(&b.only, "only", "", "run only the steps whose DATABASE/NAME matches this `regexp`, such as 'SQLite/100 rows'")
+	flag.StringVar(&b.databases, "databases", "", "a `list` out of sqlite,postgresql,mariadb (default: SQLite and each server that the environment names)")
 	flag.IntVar(&b.rounds, "rounds", 9, "rounds for each contender; the median counts")
-	flag.DurationVar(&b.slice, "slice", 40*time.Millisecond, "length of a round")
-	flag.StringVar(&b.profile, "profile", "", "also write a CPU profile of Sesame alone doing the last work to this `file`")
+	flag.DurationVar(&b.slice, "slice", 30*time.Millisecond, "length of a round")
+	flag.StringVar(&b.alone.library, "alone", "", "run this `library` alone in a loop: sesame, bun, gorm, database/sql or pgx")
+	flag.StringVar(&b.alone.variant, "driver", "", "with -alone, the `driver` and settings, such as mattn or 'pgx, prepared' (default: session.Open's)")
+	flag.DurationVar(&b.alone.length, "for", 3*time.Second, "with -alone, the length of the loop")
+	flag.StringVar(&b.alone.cpuProfile, "cpuprofile", "", "with -alone, write a CPU profile of the loop to this `file`")
+	flag.StringVar(&b.alone.memoryProfile, "memprofile", "", "with -alone, write a profile of the loop's allocations to this `file`")
 	flag.Parse()
+	runtime.MemProfileRate = 0 // until the loop starts, so that a profile leaves out filling the database
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := b.run(ctx, *only)
+	err := b.run(ctx)
 	stop()
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
@@ -64,7 +66,7 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-func (b *bench) run(interrupt context.Context, only string) (err error) {
+func (b *bench) run(ctx context.Context) (err error) {
 	defer func() {
 		if r := recover(); r != nil {
 			f, ok := r.(failure)
@@ -74,103 +76,99 @@ func (b *bench) run(interrupt context.Context, only string) (err error) {
 			err = f.error
 		}
 	}()
-	b.only = must(regexp.Compile(only))
 	b.rounds = max(b.rounds, 1)
-	databases := []string{sqliteName}
-	if os.Getenv(postgresVariable) != "" {
-		databases = append(databases, postgresName)
+	batches := b.chosenBatches()
+	if len(batches) == 0 {
+		return errors.New("no step matches")
 	}
-	for _, name := range databases {
-		for _, scale := range []int{1, 10, 100, 286} {
-			b.runScale(interrupt, name, scale)
+	if b.alone.writesProfile() {
+		isOneStep := len(batches) == 1 && len(batches[0].steps) == 1
+		if b.alone.library == "" || !isOneStep {
+			return errors.New("a profile needs -alone, and an -only that matches one step on one database")
 		}
 	}
-	b.best.print()
-	b.standard.print()
-	b.other.print()
-	if len(b.bestLeads) > 0 {
-		fmt.Printf("\nGeometric mean for 1 row, 100 rows and artists → albums → tracks: %.2f× on the fastest drivers, %.2f× on Open's.\n",
-			geometricMean(b.bestLeads), geometricMean(b.standardLeads))
+	for _, batch := range batches {
+		b.runBatch(ctx, batch)
 	}
+	b.report.print()
 	return nil
 }
 
-const treeName = "artists → albums → tracks"
-
-type step struct {
-	name string
-	run  func(context.Context, *database)
+// batch is the steps that share one filled database.
+type batch struct {
+	database string
+	scale    int
+	steps    []step
 }
 
-func (b *bench) steps(scale int) []step {
-	compare := func(name string, w func(*database) work) step {
-		return step{name, func(ctx context.Context, db *database) { b.compare(ctx, db, name, w(db)) }}
-	}
-	switch scale {
-	case 1:
-		return []step{
-			compare("1 row", oneRow), compare("100 rows", hundredRows), compare(treeName, wholeTree),
-			compare("HTTP, 100 rows", overHTTP), {"cache hit", b.cacheHit}, {"mutex waits", b.contention},
-			compare("insert 1 row", insertOne), compare("insert 1,000 rows", insertThousand), compare("update by key", updateByKey),
+func (b *bench) chosenBatches() []batch {
+	only := must(regexp.Compile(b.only))
+	var batches []batch
+	for _, database := range b.chosenDatabases() {
+		for _, scale := range scales {
+			chosen := batch{database: database, scale: scale}
+			for _, s := range steps {
+				applies := s.scale == scale && slices.Contains(s.databases, database)
+				canRun := s.work != nil || b.alone.library == ""
+				if applies && canRun && only.MatchString(database+"/"+s.name) {
+					chosen.steps = append(chosen.steps, s)
+				}
+			}
+			if len(chosen.steps) > 0 {
+				batches = append(batches, chosen)
+			}
 		}
-	case 10:
-		return []step{compare("the same tree, 10× the data", wholeTree)}
-	case 100:
-		return []step{compare("1 row, 100× the data", oneRow), compare("top 3 children of 10,000 parents", topThree), {"growth", b.growth}}
 	}
-	return []step{{"live heap", b.liveHeap}}
+	return batches
 }
 
-func (b *bench) runScale(interrupt context.Context, name string, scale int) {
-	steps := slices.DeleteFunc(b.steps(scale), func(s step) bool { return !b.only.MatchString(name + "/" + s.name) })
-	if len(steps) == 0 {
-		return
+func (b *bench) chosenDatabases() []string {
+	if b.databases == "" {
+		return slices.DeleteFunc(slices.Clone(everyDatabase), lacksServer)
 	}
-	// A context that can be cancelled costs every contender a goroutine for each query, which would blur the differences.
-	ctx := context.WithoutCancel(interrupt)
-	db := openDatabase(ctx, name, scale)
+	var chosen []string
+	for given := range strings.SplitSeq(b.databases, ",") {
+		i := slices.IndexFunc(everyDatabase, func(name string) bool { return strings.EqualFold(name, given) })
+		if i < 0 {
+			check(fmt.Errorf("the database %q is none of %s", given, strings.Join(everyDatabase, ", ")))
+		}
+		name := everyDatabase[i]
+		if lacksServer(name) {
+			check(fmt.Errorf("%s needs %s", name, serverVariables[name]))
+		}
+		chosen = append(chosen, name)
+	}
+	return chosen
+}
+
+func (b *bench) runBatch(ctx context.Context, batch batch) {
+	db := openDatabase(ctx, batch.database, batch.scale)
 	defer db.close()
-	for _, s := range steps {
-		check(interrupt.Err())
-		fmt.Fprintf(os.Stderr, "%s/%s\n", name, s.name)
-		s.run(ctx, db)
+	for _, s := range batch.steps {
+		fmt.Fprintf(os.Stderr, "%s/%s\n", db.name, s.name)
+		switch {
+		case s.work == nil:
+			s.measure(b, ctx, db)
+		case s.isDistant:
+			b.compare(ctx, db.distant(ctx), s)
+		default:
+			b.compare(ctx, db, s)
+		}
 	}
 }
 
-func (b *bench) compare(ctx context.Context, db *database, name string, w work) {
-	w.name = name
+func (b *bench) compare(ctx context.Context, db *database, s step) {
+	w := s.work(db)
+	w.name = s.name
 	c := newContest(db, w)
 	c.verify(ctx)
+	if b.alone.library != "" {
+		b.alone.run(ctx, c)
+		return
+	}
 	c.measure(ctx, b.rounds, b.slice)
-	sesame, peer := c.fastest(bySesame), c.fastest(byBun, byGORM)
-	b.best.add(name, db.name, timeOf(sesame), timeOf(c.fastest(byBun)), timeOf(c.fastest(byGORM)),
-		timeOf(c.fastest(byHand)), timeOf(c.fastest(byPgx)), ratioOf(peer, sesame))
-
-	c = c.on(db.drivers[0].name)
-	opened, openedPeer, hand := c.fastest(bySesame), c.fastest(byBun, byGORM), c.fastest(byHand)
-	handAllocations := ""
-	if hand != nil {
-		handAllocations = fmt.Sprintf("%.0f", hand.allocations)
+	b.report.add(db, s, c)
+	if s.isDistant {
+		b.report.addRoundTrips(ctx, db, s, c)
 	}
-	b.standard.add(name, db.name, duration(opened.median()), ratioOf(openedPeer, opened), ratioOf(opened, hand),
-		fmt.Sprintf("%.0f", opened.allocations), handAllocations)
-	if name == "1 row" || name == "100 rows" || name == treeName {
-		b.bestLeads = append(b.bestLeads, ratio(peer, sesame))
-		b.standardLeads = append(b.standardLeads, ratio(openedPeer, opened))
-	}
-	if b.profile != "" {
-		file := must(os.Create(b.profile))
-		defer file.Close()
-		check(pprof.StartCPUProfile(file))
-		defer pprof.StopCPUProfile()
-		(&contest{work: w, entries: []*entry{opened}}).measure(ctx, 1, 2*time.Second)
-	}
-}
-
-func geometricMean(ratios []float64) float64 {
-	sum := 0.0
-	for _, r := range ratios {
-		sum += math.Log(r)
-	}
-	return math.Exp(sum / float64(len(ratios)))
 }

@@ -109,7 +109,7 @@ func updateByKey(db *database) work {
 		},
 		outcome: func(ctx context.Context, id any) any { return must(fluent.From[track](s).Find(ctx, id)) },
 		reset: func(ctx context.Context) {
-			for i := range samples[:2] { // those that verifying changes
+			for i := range samples[:verifiedCalls] { // those that verifying changes
 				check(fluent.Update(ctx, s, &samples[i]))
 			}
 		},
