@@ -77,7 +77,7 @@ func (v view) couldAllow(action autoquery.Action) bool {
 }
 
 func (s *site) expectDescription(v view) any {
-	open := keep(v.endpoint.table.ties, func(t tie) bool { return v.opens([]tie{t}) == yes })
+	open := keep(v.endpoint.table.ties, func(t tie) bool { return v.opens([]tie{t}) == yes && v.hasRule(t.end(), toRead) })
 	var writes []string
 	for _, action := range writeActions {
 		if v.endpoint.offers(action) && v.endpoint.barsWriter != v.person && v.couldAllow(action) {
