@@ -167,12 +167,12 @@ func (e *Engine) LastKey(ctx context.Context, c *model.Column) (key any, err err
 	return key, err
 }
 
-// PassKey makes the keys that are drawn for a column come after one that is taken, where the database does not see to that.
-func (e *Engine) PassKey(ctx context.Context, c *model.Column, key int64) error {
-	if e.dialect.PassKeyQuery == "" {
+// SkipKey makes the keys that are drawn for a column come after one that is taken, where the database does not see to that.
+func (e *Engine) SkipKey(ctx context.Context, c *model.Column, key int64) error {
+	if e.dialect.SkipKeyQuery == "" {
 		return nil
 	}
 	return e.ask(ctx, func(db catalog.Querier) error {
-		return askRow(ctx, db, e.dialect.PassKeyQuery, []any{c.Model.Quoted, c.Name, key}, new(int))
+		return askRow(ctx, db, e.dialect.SkipKeyQuery, []any{c.Model.Quoted, c.Name, key}, new(int))
 	})
 }

@@ -60,7 +60,7 @@ func (r *Run) DrawKeysAfter(row mem.Ptr) error {
 	for _, c := range m.Keys {
 		encoded, _ := c.Encode(ValueIn(row, c)) // it has been written, so it can be encoded
 		if key, isInteger := encoded.(int64); isInteger && c.IsDrawn() {
-			if err := r.engine.PassKey(r.env.Context, c, key); err != nil {
+			if err := r.engine.SkipKey(r.env.Context, c, key); err != nil {
 				return err
 			}
 		}

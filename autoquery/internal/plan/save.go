@@ -21,7 +21,7 @@ func (p *writePlanner) planEitherSave(fields []body.Field, forNewRow *view.Form)
 	case err != nil:
 		ifNew.ReadOnly = nil
 		ifNew.CannotReplace = err
-		return ifNew, nil
+		c = ifNew
 	case newErr != nil:
 		c.CannotCreate = newErr
 	default:

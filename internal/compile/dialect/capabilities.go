@@ -119,9 +119,9 @@ type Introspection struct {
 	// LastKeyQuery takes a table's quoted name and a column's name, and returns the key that the connection last drew for it.
 	// It is needed where a trigger can send a new row to another table, and the insert then returns nothing.
 	LastKeyQuery string
-	// PassKeyQuery takes those two and a key, and moves the column's sequence past the key. It returns one number.
+	// SkipKeyQuery takes those two and a key, and moves the column's sequence past the key. It returns one number.
 	// It is needed where a key that an insert gives does not.
-	PassKeyQuery string
+	SkipKeyQuery string
 }
 
 // ComparesByInstant reports whether values of a kind are compared by the instant that they spell, and not as stored.

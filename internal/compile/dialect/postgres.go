@@ -56,7 +56,7 @@ func newPostgres() *Dialect {
 				ColumnsQuery: postgresColumns,
 				TypeQuery:    "SELECT pg_typeof((%s))::text",
 				LastKeyQuery: postgresLastKey,
-				PassKeyQuery: postgresPassKey,
+				SkipKeyQuery: postgresSkipKey,
 				NullByDefaultQuery: postgresColumns + " AND NOT atthasdef AND attidentity = '' " +
 					"AND (SELECT typdefault IS NULL FROM pg_type WHERE oid = atttypid) " +
 					"AND (SELECT relkind IN ('r', 'p') FROM pg_class WHERE oid = attrelid)", // a view has its table's defaults
@@ -245,9 +245,9 @@ func (postgres) page(p *printer, page ir.Page, _ bool) { p.limitOffset(page, "",
 
 func (postgres) lockClause(p *printer, lock tree.Lock, table *ir.Source) { p.lockOf(lock, table) }
 
-// postgresPassKey never moves a sequence back, and leaves one alone that the user may not set. A sequence that has given
+// postgresSkipKey never moves a sequence back, and leaves one alone that the user may not set. A sequence that has given
 // no value since it was set has no last one, so only drawing from it tells where it stands.
-const postgresPassKey = `SELECT count(CASE
+const postgresSkipKey = `SELECT count(CASE
 	WHEN NOT (has_sequence_privilege(seqrelid, 'UPDATE') AND has_sequence_privilege(seqrelid, 'SELECT, USAGE')) THEN NULL
 	WHEN $3::bigint >= COALESCE(pg_sequence_last_value(seqrelid), nextval(seqrelid)) THEN setval(seqrelid, $3::bigint) END)
 FROM pg_sequence
