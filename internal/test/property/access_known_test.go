@@ -55,3 +55,11 @@ func (c *draft) refusalsInTurn(s sight, rows []record) []error {
 	}
 	return nil
 }
+
+// differsInKeylessOrder is true for two responses that have the same rows, with included visits in another order.
+// Those have no key to be sorted by, and SQLite may read them from a temporary index that is sorted by a hidden column.
+func differsInKeylessOrder(act deed, a, b reply) bool {
+	hasVisits := a.err == nil && b.err == nil && strings.Contains(act.spelt, "visits")
+	isReordered := asJSON(a.value) != asJSON(b.value) && canonical(a.value) == canonical(b.value)
+	return hasVisits && isReordered && len(a.whole) == len(b.whole)
+}

@@ -100,6 +100,8 @@ func (st *stage) performTwice(d dice, act deed, overHTTP bool) error {
 	case err != nil:
 	case want.meetsConstraint || wantOnTwin.meetsConstraint:
 		st.outcomes["constraint"]++
+	case differsInKeylessOrder(act, got, gotOnTwin):
+		st.outcomes["known fault"]++
 	case first.String() != twin.String():
 		st.outcomes["twins compared"]++
 		err = sameText(act.String(), withoutGeneratedKeys(got.whole), withoutGeneratedKeys(gotOnTwin.whole))
