@@ -19,7 +19,8 @@ import (
 
 func serveDatabase(t *testing.T, db *testdb.DB, hash string) *tab {
 	t.Helper()
-	h, err := server.Handler(t.Context(), db.Session(), server.Config{Write: true, Logger: slog.New(slog.DiscardHandler)})
+	config := server.Config{Write: true, Strict: true, Logger: slog.New(slog.DiscardHandler)} // so the page must spell each route exactly
+	h, err := server.Handler(t.Context(), db.Session(), config)
 	require.NoError(t, err)
 	return openTab(t, h, "/"+hash)
 }

@@ -16,6 +16,8 @@ type Config struct {
 	Addr string
 	// Write turns on creating, changing and deleting rows. Beyond loopback, or with Hosts, it needs a Token.
 	Write bool
+	// Strict gives the API the option autoquery.Strict. Serve and Handler then fail if the session's or the API's Check does.
+	Strict bool
 	// Token, if set, must come as a bearer token with every request but those for the health route and the explorer's files.
 	Token string
 	// Hosts are more host names to answer on loopback, such as that of a reverse proxy.

@@ -42,7 +42,13 @@ func newHandler(ctx context.Context, s *session.Session, config Config, loopback
 	}
 	log := cmp.Or(config.Logger, slog.Default())
 	config.Limits.Export = cmp.Or(config.Limits.Export, math.MaxInt)
-	api := autoquery.New(s, autoquery.Logger(log), autoquery.Limit(config.Limits))
+	apiOptions := []autoquery.Option{autoquery.Logger(log), autoquery.Limit(config.Limits)}
+	var sessionProblems error
+	if config.Strict {
+		apiOptions = append(apiOptions, autoquery.Strict())
+		sessionProblems = s.Check(ctx) // it reads the catalog afresh, so it comes before the endpoints are made from that
+	}
+	api := autoquery.New(s, apiOptions...)
 
 	// These paths show no data, so they need no token. They are taken first: a table of the same name gets a number.
 	public := map[string]bool{"/": true, "/healthz": true}
@@ -61,6 +67,11 @@ func newHandler(ctx context.Context, s *session.Session, config Config, loopback
 	}
 	if err := api.Handle("/health", health(s)); err == nil { // it fails if a table has that name
 		public["/health"] = true
+	}
+	if config.Strict {
+		if err := errors.Join(sessionProblems, api.Check(ctx)); err != nil {
+			return nil, err
+		}
 	}
 
 	var h http.Handler = api

@@ -38,6 +38,7 @@ func TestServe(t *testing.T) {
 	for name, args := range map[string][]string{
 		"from the environment": flags,
 		"before the flags":     append([]string{env["SESAME_DATABASE_URL"]}, flags...),
+		"strict":               append([]string{"--strict"}, flags...),
 		"among the flags":      append([]string{"--write", env["SESAME_DATABASE_URL"]}, flags...),
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -70,6 +71,8 @@ func TestServe(t *testing.T) {
 			assert.Equal(t, "id,title\r\n1,a\r\n2,b\r\n3,c\r\n", body)
 			status, _ := get("/loan", "t0ken")
 			assert.Equal(t, http.StatusNotFound, status)
+			status, _ = get("/Book", "t0ken")
+			assert.Equal(t, name == "strict", status == http.StatusNotFound, "only --strict minds a route's case")
 			status, _ = get("/book", "guess")
 			assert.Equal(t, http.StatusUnauthorized, status)
 			stop()

@@ -16,6 +16,7 @@ func serveCommand(flags *flag.FlagSet, c console) func(context.Context, string) 
 	var config server.Config
 	flags.StringVar(&config.Addr, "addr", server.DefaultAddr, "listen on `HOST:PORT`; port 0 picks a free one")
 	flags.BoolVar(&config.Write, "write", false, "allow creating, changing and deleting rows; beyond loopback this needs a token")
+	flags.BoolVar(&config.Strict, "strict", false, "match routes exactly, let no client choose a generated key, and check the API before listening")
 	flags.StringVar(&config.Token, "token", "", "require this bearer `TOKEN` (default $SESAME_TOKEN)")
 	tableFlags(flags, &config.Tables, &config.ExceptTables)
 	listFlag(flags, &config.Hide, "hide", "hide these `COLUMNS`, each as table.column or column")
