@@ -1,5 +1,5 @@
 // Package autoquery serves fluent queries over HTTP, in the protocol of ServiceStack's AutoQuery.
-// The manual's pages autoquery.md and autoquery-urls.md describe it in full.
+// The manual's pages autoquery.md and autoquery-urls.md describe it in full, and security.md shows how to guard it.
 //
 // # Serving a table
 //
@@ -10,10 +10,16 @@
 // [ExposeTable] and [ExposeDatabase] need no structs. An [Option] may stand on the API or on one endpoint.
 // A mistake in one is an error from the call that adds the endpoint.
 //
+// # Securing it
+//
+// Give New the option [Strict], and call [API.Check] after the last endpoint. Say who may read and write each row with
+// session.Policy, which holds for every endpoint and relation of its table. An endpoint's own guards cover fewer paths.
+//
 // # Choosing what clients see
 //
 // Every column that is not tagged json:"-" can be filtered, sorted and selected. [Hide], [Operators] and [SortKeys]
-// narrow that. Relations are closed until [Open] lists them. [Limit] bounds what one request can cost.
+// narrow that, and [HideUnless] hides a column from some callers. Relations are closed until [Open] lists them.
+// [Limit] bounds what one request can cost.
 //
 // # Declaring arguments
 //

@@ -14,12 +14,13 @@ import (
 )
 
 func ExampleNew() {
-	s := openMusic()
+	s, ctx := openMusic(), context.Background()
 	defer s.Close()
 
-	api := autoquery.New(s, autoquery.Limit(autoquery.Limits{Take: 200}))
+	api := autoquery.New(s, autoquery.Strict(), autoquery.Limit(autoquery.Limits{Take: 200}))
 	check(autoquery.Expose[Track](api, "/tracks", autoquery.Open("Album")))
 	check(autoquery.Expose[Track](api, "/albums/{albumId}/tracks"))
+	check(api.Check(ctx))
 
 	mux := http.NewServeMux()
 	mux.Handle("/v1/", api)
@@ -35,7 +36,7 @@ func ExampleNew() {
 func ExampleExpose() {
 	s := openMusic()
 	defer s.Close()
-	api := autoquery.New(s)
+	api := autoquery.New(s, autoquery.Strict())
 
 	err := autoquery.Expose[Track](api, "/tracks", autoquery.Open("Album"), autoquery.Hide("albumId"))
 	check(err)
@@ -50,7 +51,7 @@ func ExampleExpose() {
 func ExampleExposeAs() {
 	s := openMusic()
 	defer s.Close()
-	api := autoquery.New(s)
+	api := autoquery.New(s, autoquery.Strict())
 
 	type Listing struct {
 		Song       string `autoquery:",column:Name"`
@@ -69,7 +70,7 @@ func ExampleExposeAs() {
 func ExampleExposeDatabase() {
 	s, ctx := openMusic(), context.Background()
 	defer s.Close()
-	api := autoquery.New(s)
+	api := autoquery.New(s, autoquery.Strict())
 
 	check(autoquery.ExposeDatabase(ctx, api, autoquery.ExceptTables("albums"), autoquery.Hide("*_by")))
 
@@ -80,7 +81,7 @@ func ExampleExposeDatabase() {
 func ExampleExposeTable() {
 	s, ctx := openMusic(), context.Background()
 	defer s.Close()
-	api := autoquery.New(s)
+	api := autoquery.New(s, autoquery.Strict())
 
 	check(autoquery.ExposeTable(ctx, api, "albums", "/records"))
 
@@ -91,7 +92,7 @@ func ExampleExposeTable() {
 func ExampleDeclare() {
 	s := openMusic()
 	defer s.Close()
-	api := autoquery.New(s)
+	api := autoquery.New(s, autoquery.Strict())
 
 	type FindTracks struct {
 		IDs        []int64
@@ -109,7 +110,7 @@ func ExampleAddConvention() {
 	s := openMusic()
 	defer s.Close()
 
-	api := autoquery.New(s,
+	api := autoquery.New(s, autoquery.Strict(),
 		autoquery.AddConvention(autoquery.Convention{Pattern: "*AtLeast", Operator: autoquery.Gte}),
 		autoquery.RemoveConventions("To*", "End*"))
 	check(autoquery.Expose[Track](api, "/tracks"))
@@ -121,7 +122,7 @@ func ExampleAddConvention() {
 func ExampleHook() {
 	s := openMusic()
 	defer s.Close()
-	api := autoquery.New(s)
+	api := autoquery.New(s, autoquery.Strict())
 
 	t := fluent.Fields[Track]()
 	mine := autoquery.Hook(func(r *autoquery.Request, q fluent.Query[Track]) (fluent.Query[Track], error) {
@@ -137,7 +138,7 @@ func ExampleMeta() {
 	s := openMusic()
 	defer s.Close()
 
-	api := autoquery.New(s, autoquery.Meta(func(r *autoquery.Request, calls []autoquery.Call, meta map[string]string) error {
+	api := autoquery.New(s, autoquery.Strict(), autoquery.Meta(func(r *autoquery.Request, calls []autoquery.Call, meta map[string]string) error {
 		for _, call := range calls {
 			meta[call.Key] = userOf(r.HTTP)
 		}
@@ -152,7 +153,7 @@ func ExampleMeta() {
 func ExampleCache() {
 	s := openMusic(session.WithCache(cache.Memory(1 << 20)))
 	defer s.Close()
-	api := autoquery.New(s)
+	api := autoquery.New(s, autoquery.Strict())
 	check(autoquery.Expose[Album](api, "/albums", autoquery.Cache(time.Minute)))
 
 	show(api, "GET /albums?id=1")
@@ -167,7 +168,7 @@ func ExampleCache() {
 func ExampleHandler() {
 	s := openMusic()
 	defer s.Close()
-	api := autoquery.New(s)
+	api := autoquery.New(s, autoquery.Strict())
 
 	t := fluent.Fields[Track]()
 	singles := func(w http.ResponseWriter, read *autoquery.Read[Track]) error {
@@ -189,7 +190,7 @@ func ExampleNewHandler() {
 	s := openMusic()
 	defer s.Close()
 
-	h, err := autoquery.NewHandler[Track](autoquery.New(s), []string{"albumId"},
+	h, err := autoquery.NewHandler[Track](autoquery.New(s, autoquery.Strict()), []string{"albumId"},
 		func(_ http.ResponseWriter, read *autoquery.Read[Track]) error { return read.Respond() })
 	check(err)
 	mux := http.NewServeMux()
@@ -202,7 +203,7 @@ func ExampleNewHandler() {
 func ExampleAPI_Handle() {
 	s := openMusic()
 	defer s.Close()
-	api := autoquery.New(s)
+	api := autoquery.New(s, autoquery.Strict())
 
 	check(api.Handle("/health", http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, "ok") })))
 
@@ -213,7 +214,7 @@ func ExampleAPI_Handle() {
 func ExampleWritable() {
 	s := openMusic()
 	defer s.Close()
-	api := autoquery.New(s)
+	api := autoquery.New(s, autoquery.Strict())
 
 	signedIn := func(r *autoquery.Request) error {
 		if userOf(r.HTTP) == "" {
@@ -246,7 +247,7 @@ func (r *RenameAlbum) Validate() error {
 func ExampleDeclareWrite() {
 	s := openMusic()
 	defer s.Close()
-	api := autoquery.New(s)
+	api := autoquery.New(s, autoquery.Strict())
 
 	check(autoquery.Expose[Album](api, "/albums",
 		autoquery.Writable(anyone, autoquery.Patch), autoquery.DeclareWrite[RenameAlbum](autoquery.Patch)))

@@ -43,7 +43,7 @@ func serveTracks() (baseURL string, stop func()) {
 	check(fluent.Insert(ctx, s,
 		&Track{Name: "Neon Rain", Genre: "Electronic", Price: 1.25}, &Track{Name: "Soft Rain", Genre: "Folk", Price: 1},
 		&Track{Name: "Market Day", Genre: "Folk", Price: 1.5}, &Track{Name: "Blue Ice", Genre: "Ambient", Price: 2}))
-	api := autoquery.New(s)
+	api := autoquery.New(s, autoquery.Strict())
 	check(autoquery.Expose[Track](api, "/tracks", autoquery.Writable(func(*autoquery.Request) error { return nil })))
 	check(autoquery.Expose[Track](api, "/search", autoquery.Declare[SearchTracks]()))
 	server := httptest.NewServer(api)
@@ -124,10 +124,10 @@ func ExampleEndpoint_Update() {
 	track.Price = 1.75
 	updated, err := tracks.Update(ctx, track)
 	check(err)
-	saved, err := tracks.Save(ctx, Track{ID: 9, Name: "Moraine"}) // Update would be a 404
+	saved, err := tracks.Save(ctx, Track{Name: "Moraine"}) // it has no key, so it is created
 	check(err)
 	fmt.Println(updated.Result.Price, saved.ID)
-	// Output: 1.75 9
+	// Output: 1.75 5
 }
 
 func ExampleEndpoint_DeleteWhere() {

@@ -19,7 +19,7 @@ func ExampleMount() {
 		log.Fatal(err)
 	}
 
-	api := autoquery.New(s)
+	api := autoquery.New(s, autoquery.Strict())
 	if err := explorer.Mount(api, "/explorer"); err != nil {
 		log.Fatal(err)
 	}

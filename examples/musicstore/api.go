@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"net/http"
 	"net/netip"
@@ -28,10 +29,13 @@ type Listing struct {
 	Price      float64
 }
 
-func newAPI(s *session.Session) (http.Handler, error) {
-	api := autoquery.New(s)
+func newAPI(ctx context.Context, s *session.Session) (http.Handler, error) {
+	api := autoquery.New(s, autoquery.Strict())
 	t := fluent.Fields[Track]()
 	err := errors.Join(
+		// Do the models fit the database? Track's relations lead to all the others.
+		s.Check(ctx, (*Track)(nil)),
+
 		// By convention: every column can be filtered, sorted and selected, and so can the open relations.
 		autoquery.Expose[Track](api, "/tracks", autoquery.Open("Album.Artist", "Playlists")),
 		autoquery.Expose[Album](api, "/albums", autoquery.Open("Artist", "Tracks")),
@@ -52,6 +56,9 @@ func newAPI(s *session.Session) (http.Handler, error) {
 
 		// A page for browsing all of these.
 		explorer.Mount(api, "/"),
+
+		// Last: can a request get around a guard?
+		api.Check(ctx),
 	)
 	return http.NewCrossOriginProtection().Handler(api), err // so that other sites' pages cannot write
 }

@@ -65,7 +65,7 @@ func run(ctx context.Context, db, addr string, out io.Writer) error {
 		fmt.Fprintln(out)
 	}
 
-	api, err := newAPI(s)
+	api, err := newAPI(ctx, s)
 	if err != nil {
 		return err
 	}

@@ -18,13 +18,13 @@ func newHandler(ctx context.Context, s *session.Session) (http.Handler, error) {
 
 	api := autoquery.New(s, autoquery.Strict(), autoquery.HideUnless(isStaff, "users.email"))
 	err := errors.Join(
+		s.Check(ctx),
 		autoquery.Expose[User](api, "/users"),
 		autoquery.Expose[Org](api, "/orgs"),
 		autoquery.Expose[Member](api, "/members", writable),
 		autoquery.Expose[Note](api, "/notes", writable, autoquery.SetOnCreate("OwnerID", myID), autoquery.Open("Owner")),
 		autoquery.Expose[Invoice](api, "/invoices"),
 		api.Handle("/new-org", newOrgHandler(s)),
-		s.Check(ctx),
 		api.Check(ctx),
 	)
 	return signIn(s, api), err

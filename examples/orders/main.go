@@ -1,5 +1,5 @@
 // Command orders runs a day of business on a small multi-tenant order service.
-// It shows a tenant filter, a transaction, a row lock, soft delete and the cache.
+// It shows a tenant filter, a policy, a transaction, a row lock, soft delete and the cache.
 //
 //	go run ./examples/orders [-db URL]
 package main
@@ -32,23 +32,25 @@ func run(ctx context.Context, out io.Writer, url string) error {
 		return err
 	}
 	defer s.db.Close()
-	north, south := forShop(ctx, "north"), forShop(ctx, "south")
+	north, south := asKeeper(ctx, "north"), asKeeper(ctx, "south")
+	ann, bob := asCustomer(ctx, "north", "ann"), asCustomer(ctx, "north", "bob")
 	kettle := &Product{Name: "kettle", PriceCents: 2500, Stock: 3}
 	if err := errors.Join(s.Stock(north, kettle), s.Stock(south, &Product{Name: "teapot", PriceCents: 1800, Stock: 5})); err != nil {
 		return err
 	}
 
-	first, err := s.Place(north, kettle.ID, 2)
+	first, err := s.Place(ann, kettle.ID, 2)
 	if err != nil {
 		return err
 	}
-	_, err = s.Place(north, kettle.ID, 2)
-	fmt.Fprintln(out, "north orders 2 kettles, then 2 more:", err)
-	fmt.Fprintln(out, "south cancels north's order:", s.Cancel(south, first.ID))
-	if err := s.Cancel(north, first.ID); err != nil {
+	_, err = s.Place(bob, kettle.ID, 2)
+	fmt.Fprintln(out, "ann orders 2 kettles from north, then bob 2 more:", err)
+	fmt.Fprintln(out, "bob cancels ann's order:", s.Cancel(bob, first.ID))
+	fmt.Fprintln(out, "south cancels ann's order:", s.Cancel(south, first.ID))
+	if err := s.Cancel(ann, first.ID); err != nil {
 		return err
 	}
-	if _, err := s.Place(north, kettle.ID, 1); err != nil {
+	if _, err := s.Place(bob, kettle.ID, 1); err != nil {
 		return err
 	}
 
@@ -69,12 +71,12 @@ func report(ctx context.Context, out io.Writer, s *service) error {
 	if err := errors.Join(productsErr, ordersErr, revenueErr); err != nil {
 		return err
 	}
-	fmt.Fprintf(out, "%s has taken %d cents\n", ctx.Value(shopKey{}), revenue)
+	fmt.Fprintf(out, "%s has taken %d cents\n", callerOf(ctx).shop, revenue)
 	for _, p := range products {
 		fmt.Fprintf(out, "  stock: %d x %s\n", p.Stock, p.Name)
 	}
 	for _, o := range orders {
-		fmt.Fprintf(out, "  order: %d x %s, cancelled: %t\n", o.Quantity, o.Product.Name, !o.CancelledAt.IsZero())
+		fmt.Fprintf(out, "  order: %d x %s for %s, cancelled: %t\n", o.Quantity, o.Product.Name, o.Customer, !o.CancelledAt.IsZero())
 	}
 	return nil
 }

@@ -11,10 +11,11 @@ type Product struct {
 	Stock      int64  `bun:",notnull"`
 }
 
-// Order is a sale of one product. Cancelling it keeps the row.
+// Order is a sale of one product to one customer. Cancelling it keeps the row.
 type Order struct {
 	ID          int64     `bun:",pk,autoincrement"`
 	Shop        string    `bun:",notnull"`
+	Customer    string    `bun:",notnull"`
 	ProductID   int64     `bun:",notnull"`
 	Quantity    int64     `bun:",notnull"`
 	TotalCents  int64     `bun:",notnull"`

@@ -12,7 +12,6 @@ import (
 )
 
 var (
-	errNoShop      = errors.New("the context names no shop")
 	errOutOfStock  = errors.New("out of stock")
 	errBadQuantity = errors.New("the quantity must be at least 1")
 )
@@ -22,25 +21,11 @@ var (
 	order   = fluent.Fields[Order]()
 )
 
-type shopKey struct{}
-
-// forShop is what a server's authentication would call for each request.
-func forShop(ctx context.Context, shop string) context.Context {
-	return context.WithValue(ctx, shopKey{}, shop)
-}
-
-func currentShop(ctx context.Context) (string, error) {
-	if shop, ok := ctx.Value(shopKey{}).(string); ok {
-		return shop, nil
-	}
-	return "", errNoShop
-}
-
-// service takes the orders of many shops. None of its queries mentions the shop: the session adds it.
+// service takes the orders of many shops. No condition here mentions the shop or the customer: the session adds them.
 type service struct{ db *session.Session }
 
 func openService(ctx context.Context, url string) (*service, error) {
-	db, err := session.Open(ctx, url, session.Tenant("shop", currentShop), session.WithCache(cache.Memory(16<<20)))
+	db, err := session.Open(ctx, url, session.Tenant("shop", currentShop), orderPolicy(), session.WithCache(cache.Memory(16<<20)))
 	if err != nil {
 		return nil, err
 	}
@@ -48,6 +33,9 @@ func openService(ctx context.Context, url string) (*service, error) {
 		if _, err := db.Bun(ctx).NewCreateTable().Model(model).IfNotExists().Exec(ctx); err != nil {
 			return nil, errors.Join(err, db.Close())
 		}
+	}
+	if err := db.Check(ctx, (*Product)(nil), (*Order)(nil)); err != nil {
+		return nil, errors.Join(err, db.Close())
 	}
 	return &service{db}, nil
 }
@@ -79,7 +67,7 @@ func (s *service) Place(ctx context.Context, productID, quantity int64) (placed 
 		if err := fluent.Update(ctx, s.db, &p, &product.Stock); err != nil {
 			return err
 		}
-		placed = Order{ProductID: p.ID, Quantity: quantity, TotalCents: quantity * p.PriceCents}
+		placed = Order{Customer: callerOf(ctx).customer, ProductID: p.ID, Quantity: quantity, TotalCents: quantity * p.PriceCents}
 		return fluent.Insert(ctx, s.db, &placed)
 	}, session.Retry(3))
 	return placed, err
@@ -102,7 +90,7 @@ func (s *service) Cancel(ctx context.Context, orderID int64) error {
 	}, session.Retry(3))
 }
 
-// History returns all of the shop's orders, cancelled ones too.
+// History returns the orders that the caller may see, cancelled ones too.
 func (s *service) History(ctx context.Context) ([]Order, error) {
 	return fluent.From[Order](s.db).WithDeleted().Include(&order.Product).OrderBy(&order.ID).Get(ctx)
 }

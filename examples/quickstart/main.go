@@ -43,8 +43,9 @@ func main() {
 	check(err)
 	fmt.Println(long[0].Name, "on", long[0].Album.Title)
 
-	api := autoquery.New(s)
+	api := autoquery.New(s, autoquery.Strict())
 	check(autoquery.Expose[Track](api, "/tracks"))
+	check(api.Check(ctx))
 	fmt.Println("Try http://localhost:8080/tracks?nameContains=love&orderBy=-id")
 	check((&http.Server{Addr: "localhost:8080", Handler: api, ReadTimeout: time.Minute}).ListenAndServe())
 }

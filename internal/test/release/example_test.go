@@ -108,8 +108,11 @@ func read(ctx context.Context, s *session.Session) error {
 }
 
 func serve(ctx context.Context, s *session.Session) error {
-	api := autoquery.New(s) // an http.Handler
+	api := autoquery.New(s, autoquery.Strict()) // an http.Handler
 	if err := autoquery.Expose[Track](api, "/tracks", autoquery.Open("Album")); err != nil {
+		return err
+	}
+	if err := api.Check(ctx); err != nil {
 		return err
 	}
 
