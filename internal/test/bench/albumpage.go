@@ -32,7 +32,7 @@ const (
 	albumPageQuery  = "SELECT id, title, artist_id FROM albums WHERE artist_id > ? ORDER BY id LIMIT 20"
 	albumTotalQuery = "SELECT count(*) FROM albums WHERE artist_id > ?"
 	reviewsOfAlbums = "SELECT id, album_id, text FROM reviews WHERE album_id"
-	creditsOfAlbums = "SELECT id, album_id, name FROM credits WHERE album_id"
+	creditsOfAlbums = "SELECT id, album_id, name FROM credits WHERE album_id" //nolint:gosec // not credentials
 )
 
 // albumPage reads a page of the albums whose artist comes after n%100, with its total and three sibling relations.
