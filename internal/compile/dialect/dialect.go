@@ -73,6 +73,9 @@ type grammar struct {
 
 	// parametersKeepTypes: a prepared statement's parameters keep their types when its columns' change. See typecheck.go.
 	parametersKeepTypes bool
+	// boundLimitPlansAgain: a plan is kept only if it looks no dearer than one made for the values. A bound LIMIT is
+	// guessed to be a tenth of the rows, so its statement is planned on every call.
+	boundLimitPlansAgain bool
 	// groupExprsNeedAggregate: HAVING and ORDER BY cannot see the columns inside an expression of GROUP BY.
 	groupExprsNeedAggregate bool
 	// boundExprsDiffer: two mentions of an expression are not recognized as the same if it holds a parameter.

@@ -62,7 +62,7 @@ func newPostgres() *Dialect {
 					"AND (SELECT relkind IN ('r', 'p') FROM pg_class WHERE oid = attrelid)", // a view has its table's defaults
 			},
 		},
-		grammar: grammar{quote: '"', marker: "$", exactNumber: "§::numeric", parametersKeepTypes: true},
+		grammar: grammar{quote: '"', marker: "$", exactNumber: "§::numeric", parametersKeepTypes: true, boundLimitPlansAgain: true},
 		syntax:  postgres{},
 	}
 }

@@ -169,7 +169,7 @@ func (p *printer) direction(key ir.SortKey) {
 // and suffix follows each parameter.
 func (p *printer) limitOffset(page ir.Page, unlimited, suffix string) {
 	switch {
-	case page.Constant:
+	case p.writesTake(page):
 		p.text(" LIMIT ")
 		p.number(page.Take)
 	case page.HasTake:

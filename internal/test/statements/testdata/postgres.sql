@@ -92,8 +92,7 @@ SELECT "author"."id" FROM "author" AS "author" ORDER BY (SELECT COUNT(*) FROM "c
 SELECT "author"."id" FROM "author" AS "author" JOIN "book" AS "book" ON "book"."author_id" = "author"."id" AND ("book".pages > 500)
 
 -- a join through a junction
-SELECT "book"."id" FROM "book" AS "book" LEFT JOIN ("tag" AS "tag" JOIN "book_tag" AS "book_tag" ON "book_tag"."tag_id" = "tag"."id") ON "book_tag"."book_id" = "book"."id" ORDER BY "book"."id", "tag"."id" LIMIT $1
--- with 5
+SELECT "book"."id" FROM "book" AS "book" LEFT JOIN ("tag" AS "tag" JOIN "book_tag" AS "book_tag" ON "book_tag"."tag_id" = "tag"."id") ON "book_tag"."book_id" = "book"."id" ORDER BY "book"."id", "tag"."id" LIMIT 5
 
 -- a right join through a junction
 SELECT "book"."id" FROM "book" AS "book" RIGHT JOIN ("tag" AS "tag" LEFT JOIN "book_tag" AS "book_tag" ON "book_tag"."tag_id" = "tag"."id") ON "book_tag"."book_id" = "book"."id"
@@ -109,8 +108,7 @@ SELECT "author"."id" FROM "author" AS "author" JOIN "book" AS "book" ON (SELECT 
 SELECT "author"."id" FROM "author" AS "author" WHERE EXISTS (SELECT (1) FROM "book" AS "book" WHERE "book"."author_id" = "author"."id")
 
 -- a paged subquery
-SELECT "author"."id" FROM "author" AS "author" WHERE "author"."id" IN (SELECT "book"."id" FROM "book" AS "book" ORDER BY "book"."pages" DESC, "book"."id" LIMIT $1)
--- with 3
+SELECT "author"."id" FROM "author" AS "author" WHERE "author"."id" IN (SELECT "book"."id" FROM "book" AS "book" ORDER BY "book"."pages" DESC, "book"."id" LIMIT 3)
 
 -- a scalar subquery
 SELECT "author"."id" FROM "author" AS "author" ORDER BY (SELECT COUNT(*) FROM "book" AS "book")
@@ -145,8 +143,7 @@ SELECT "book"."id" FROM "book" AS "book" ORDER BY "book"."id" OFFSET $1
 SELECT "book"."id" FROM "book" AS "book" ORDER BY "book"."rating" NULLS LAST, "book"."pages" DESC NULLS FIRST, RANDOM()
 
 -- distinct times
-SELECT DISTINCT "book"."published" FROM "book" AS "book" ORDER BY "book"."published" LIMIT $1
--- with 3
+SELECT DISTINCT "book"."published" FROM "book" AS "book" ORDER BY "book"."published" LIMIT 3
 
 -- groups by an expression
 SELECT ("book"."pages" / NULLIF($1::bigint, 0)), COUNT(*), AVG("book"."pages") FROM "book" AS "book" GROUP BY ("book"."pages" / NULLIF($1::bigint, 0)) HAVING (("book"."pages" / NULLIF($1::bigint, 0)) > $2::bigint AND COUNT(*) > $3::bigint) ORDER BY ("book"."pages" / NULLIF($1::bigint, 0)) DESC
@@ -176,7 +173,7 @@ SELECT (1) FROM "book" AS "book" WHERE "book"."pages" > $1::bigint LIMIT 1
 SELECT COUNT(*) FROM "book" AS "book" WHERE "book"."pages" > $1::bigint
 
 -- a keyset page
-SELECT "book"."id", "book"."rating", "book"."published" FROM "book" AS "book" ORDER BY "book"."rating", "book"."published", "book"."id" LIMIT $1
+SELECT "book"."id", "book"."rating", "book"."published" FROM "book" AS "book" ORDER BY "book"."rating", "book"."published", "book"."id" LIMIT 3
 
 -- aggregates
 SELECT SUM(DISTINCT "book"."pages"), COUNT(DISTINCT "book"."rating"), MAX("book"."published") FROM "book" AS "book"
@@ -221,7 +218,7 @@ UPDATE "book" AS "book" SET "pages" = $1 WHERE ("book"."id") IN (SELECT * FROM (
 DELETE FROM "book" AS "book" WHERE "book"."id" = $1::bigint
 
 -- a paged delete
-DELETE FROM "book" AS "book" WHERE "book"."pages" = $1::bigint AND ("book"."id") IN (SELECT * FROM (SELECT "book"."id" AS c0 FROM "book" AS "book" WHERE "book"."pages" = $2::bigint ORDER BY "book"."title", "book"."id" LIMIT $3) AS chosen_keys)
+DELETE FROM "book" AS "book" WHERE "book"."pages" = $1::bigint AND ("book"."id") IN (SELECT * FROM (SELECT "book"."id" AS c0 FROM "book" AS "book" WHERE "book"."pages" = $2::bigint ORDER BY "book"."title", "book"."id" LIMIT 3) AS chosen_keys)
 
 -- a delete that reads its table
 DELETE FROM "book" AS "book" WHERE "book"."pages" IN (SELECT "t1"."pages" FROM "book" AS "t1" WHERE "t1"."id" = $1::bigint)
