@@ -2,6 +2,7 @@
 //
 //  1. Resolve looks up each name and pointer in the models, and builds the statement as the plain data of package ir.
 //  2. Restrict adds soft delete and the global filters for every table in that statement (restrict.go).
+//     Some tests of related rows are then given a form that is faster on the database (related_sets.go).
 //  3. Print, in package dialect, spells it for one database.
 //
 // None of them talks to the database. One that needs to know more about it fails with [Missing].
@@ -93,6 +94,7 @@ func (r *resolver) finish(statement ir.Statement) (Statement, error) {
 
 func (r *resolver) restricted(statement ir.Statement) (restricted, error) {
 	r.restrictAll()
+	r.useSets()
 	ready := restricted{statement: statement, hidesTables: r.hidesTables}
 	if r.env.Cached {
 		for _, t := range r.tables {

@@ -90,10 +90,12 @@ func (r *resolver) related(n *tree.Node) *ir.Expr {
 		return r.withQuery(tree.Subquery, r.close(s))
 	}
 	r.selectOnly(s, r.verbatim("1"))
+	test := r.withQuery(tree.Exists, r.close(s))
 	if n.Op == tree.RelatedAll {
-		return r.withQuery(ir.NotExists, r.close(s))
+		test.Op = ir.NotExists
 	}
-	return r.withQuery(tree.Exists, r.close(s))
+	r.noteTest(test, s, n.Right != nil)
+	return test
 }
 
 var relatedMethods = map[tree.Op]string{tree.RelatedAny: "relation.Any", tree.RelatedAll: "relation.All", tree.RelatedCount: "fluent.CountOf"}

@@ -52,6 +52,9 @@ type Queries struct {
 
 	// PageInsideIn is true if the subquery of IN may have a LIMIT.
 	PageInsideIn bool
+	// RepeatsExists is true if an EXISTS is run afresh for each outer row, while the subquery of IN is run once.
+	// It needs TupleInQuery.
+	RepeatsExists bool
 	// TupleInQuery is true if several columns can stand before IN (SELECT …).
 	TupleInQuery bool
 	// WriteReadsOwnTable is true if a subquery of an UPDATE or DELETE may read the table that is written.

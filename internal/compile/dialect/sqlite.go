@@ -29,6 +29,7 @@ func newSQLite(uniformTimes bool) *Dialect {
 				TimesMayBeNumbers:  true,
 				KeysMayBeNull:      true,
 				PageInsideIn:       true,
+				RepeatsExists:      true,
 				TupleInQuery:       true,
 				WriteReadsOwnTable: true,
 			},

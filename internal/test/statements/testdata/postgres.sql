@@ -84,6 +84,17 @@ SELECT "author"."id" FROM "author" AS "author" WHERE NOT EXISTS (SELECT 1 FROM "
 SELECT "author"."id" FROM "author" AS "author" WHERE NOT (EXISTS (SELECT 1 FROM "book" AS "book" JOIN ("tag" AS "tag" JOIN "book_tag" AS "book_tag" ON "book_tag"."tag_id" = "tag"."id") ON "book_tag"."book_id" = "book"."id" WHERE "book"."author_id" = "author"."id" AND "tag"."name" = $1))
 -- with "x"
 
+-- through a shared row
+SELECT "book"."id" FROM "book" AS "book" WHERE EXISTS (SELECT 1 FROM "author" AS "author" JOIN "book" AS "t2" ON "t2"."author_id" = "author"."id" JOIN ("tag" AS "tag" JOIN "book_tag" AS "book_tag" ON "book_tag"."tag_id" = "tag"."id") ON "book_tag"."book_id" = "t2"."id" WHERE "author"."id" = "book"."author_id" AND "tag"."name" = $1)
+-- with "x"
+
+-- none through a shared row
+SELECT "book"."id" FROM "book" AS "book" WHERE NOT (EXISTS (SELECT 1 FROM "author" AS "author" JOIN "book" AS "t2" ON "t2"."author_id" = "author"."id" AND ("t2".pages > 500) WHERE "author"."id" = "book"."author_id"))
+
+-- through a shared row, by key
+SELECT "book"."id" FROM "book" AS "book" WHERE ("book"."id" = $1::bigint AND EXISTS (SELECT 1 FROM "author" AS "author" JOIN "book" AS "t2" ON "t2"."author_id" = "author"."id" WHERE "author"."id" = "book"."author_id" AND "t2"."pages" > $2::bigint))
+-- with 1, 500
+
 -- a count of related rows
 SELECT "author"."id" FROM "author" AS "author" ORDER BY (SELECT COUNT(*) FROM "comment" AS "comment" WHERE "comment"."subject_id" = "author"."id" AND "comment"."subject_type" = $1) DESC
 -- with "author"

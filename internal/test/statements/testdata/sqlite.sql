@@ -83,6 +83,17 @@ SELECT "author"."id" FROM "author" AS "author" WHERE NOT EXISTS (SELECT 1 FROM "
 SELECT "author"."id" FROM "author" AS "author" WHERE NOT (EXISTS (SELECT 1 FROM "book" AS "book" JOIN ("tag" AS "tag" JOIN "book_tag" AS "book_tag" ON "book_tag"."tag_id" = "tag"."id") ON "book_tag"."book_id" = "book"."id" WHERE "book"."author_id" = "author"."id" AND "tag"."name" = ?))
 -- with "x"
 
+-- through a shared row
+SELECT "book"."id" FROM "book" AS "book" WHERE "book"."author_id" IN (SELECT "author"."id" FROM "author" AS "author" WHERE "author"."id" IN (SELECT "t2"."author_id" FROM "book" AS "t2" WHERE "t2"."id" IN (SELECT "book_tag"."book_id" FROM "tag" AS "tag" JOIN "book_tag" AS "book_tag" ON "book_tag"."tag_id" = "tag"."id" WHERE "tag"."name" = ?)))
+-- with "x"
+
+-- none through a shared row
+SELECT "book"."id" FROM "book" AS "book" WHERE NOT (NOT (CASE WHEN "book"."author_id" IN (SELECT "author"."id" FROM "author" AS "author" WHERE "author"."id" IN (SELECT "t2"."author_id" FROM "book" AS "t2" WHERE ("t2".pages > 500))) THEN 1 ELSE 0 END = 0))
+
+-- through a shared row, by key
+SELECT "book"."id" FROM "book" AS "book" WHERE ("book"."id" = ? AND EXISTS (SELECT 1 FROM "author" AS "author" JOIN "book" AS "t2" ON "t2"."author_id" = "author"."id" WHERE "author"."id" = "book"."author_id" AND "t2"."pages" > ?))
+-- with 1, 500
+
 -- a count of related rows
 SELECT "author"."id" FROM "author" AS "author" ORDER BY (SELECT COUNT(*) FROM "comment" AS "comment" WHERE "comment"."subject_id" = "author"."id" AND "comment"."subject_type" = ?) DESC
 -- with "author"
