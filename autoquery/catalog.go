@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
+	"reflect"
 	"slices"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
@@ -137,7 +138,7 @@ func tableEndpoint(api *API, c *config, m *model.Model, pattern string) *endpoin
 	return &endpoint{
 		config: c, api: api, pattern: pattern, noun: noun, session: c.session,
 		spec:    view.Spec{Options: &c.view, Engine: engineOf(c.session), Model: m, Result: m},
-		sources: rowsOf[fluent.Row]{}, results: rowsOf[fluent.Row]{},
+		sources: rowType{reflect.TypeFor[fluent.Row]()}, results: rowType{reflect.TypeFor[fluent.Row]()},
 		start: func(s *session.Session) chain { return fluent.Table(s, m.Name) },
 	}
 }

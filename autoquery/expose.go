@@ -12,39 +12,47 @@ import (
 	"github.com/sesame-orm/sesame/autoquery/internal/plan"
 	"github.com/sesame-orm/sesame/autoquery/internal/route"
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
-	"github.com/sesame-orm/sesame/fluent"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/names"
+	"github.com/sesame-orm/sesame/internal/run"
 	"github.com/sesame-orm/sesame/session"
 )
 
 // Expose serves the model T at a route such as /tracks or /artists/{artistId}/albums, and at /api/{Name} and
 // /json/reply/{Name}. An empty route leaves only those two, and under Strict a route with variables has neither.
 // A second endpoint of one model is named QueryT2.
+//
+//go:noinline
 func Expose[T any](api *API, route string, opts ...Option) error {
-	return ExposeAs[T, T](api, route, opts...)
+	return expose(api, route, reflect.TypeFor[T](), reflect.TypeFor[T](), opts)
 }
 
 // ExposeAs is Expose with results of type R. A field of R takes the first table's column of its name, else the column
 // {Table}{Field}, else stays unset. The tag `autoquery:",column:Album.Name"` or Computed gives it another source.
 // A field that is named like a relation of T holds that relation, which then loads by default.
+//
+//go:noinline
 func ExposeAs[T, R any](api *API, route string, opts ...Option) error {
-	e, err := newEndpoint[T, R](api, route, opts)
+	return expose(api, route, reflect.TypeFor[T](), reflect.TypeFor[R](), opts)
+}
+
+func expose(api *API, pattern string, source, result reflect.Type, opts []Option) error {
+	e, err := newEndpoint(api, pattern, source, result, opts)
 	if err == nil {
 		err = api.register(e)
 	}
 	if err != nil {
-		return fmt.Errorf("autoquery: exposing %s: %w", reflect.TypeFor[T](), err)
+		return fmt.Errorf("autoquery: exposing %s: %w", source, err)
 	}
 	return nil
 }
 
-func newEndpoint[T, R any](api *API, pattern string, opts []Option) (*endpoint, error) {
+func newEndpoint(api *API, pattern string, source, result reflect.Type, opts []Option) (*endpoint, error) {
 	e := &endpoint{
-		api: api, pattern: pattern, sources: rowsOf[T]{}, results: rowsOf[R]{},
-		start: func(s *session.Session) chain { return fluent.As[fluent.Row](fluent.From[T](s)) },
+		api: api, pattern: pattern, sources: rowType{source}, results: rowType{result},
+		start: func(s *session.Session) chain { return chain(run.From(engineOf(s), source)) },
 	}
-	if err := e.configureForStructs(reflect.TypeFor[T](), reflect.TypeFor[R](), opts); err != nil {
+	if err := e.configureForStructs(source, result, opts); err != nil {
 		return nil, err
 	}
 	return e, e.prepare()

@@ -44,19 +44,25 @@ type hook struct {
 
 // Hook changes the chain of T's endpoints, after the request's own conditions, order and page are on it.
 // With T as fluent.Row it applies to every endpoint. Its conditions also bind writes: a row outside them is a 404.
+//
+//go:noinline
 func Hook[T any](change func(*Request, fluent.Query[T]) (fluent.Query[T], error)) Option {
 	if change == nil {
 		return failing("Hook needs a function")
 	}
-	h := hook{change: func(r *Request, q chain) (chain, error) {
-		changed, err := change(r, fluent.As[T](q))
-		return fluent.As[fluent.Row](changed), err
-	}}
-	if t := reflect.TypeFor[T](); t != reflect.TypeFor[fluent.Row]() {
-		h.model = t
+	return hooking(reflect.TypeFor[T](), func(r *Request, q chain) (chain, error) {
+		changed, err := change(r, fluent.Query[T](q))
+		return chain(changed), err
+	})
+}
+
+//go:noinline
+func hooking(model reflect.Type, change func(*Request, chain) (chain, error)) Option {
+	if model == reflect.TypeFor[fluent.Row]() {
+		model = nil
 	}
 	return setting(func(c *config) {
-		c.hooks = append(c.hooks, hook{model: h.model, optional: c.forMany, change: h.change})
+		c.hooks = append(c.hooks, hook{model: model, optional: c.forMany, change: change})
 	})
 }
 

@@ -45,7 +45,7 @@ func (x *exchange) respond(r *reader) error {
 	if err != nil {
 		return err
 	}
-	return x.sendPage(r, &result.Page)
+	return x.sendPage(r, result)
 }
 
 // sendPage sends rows that are in memory.

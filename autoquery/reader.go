@@ -23,12 +23,6 @@ type reader struct {
 	memory   *budget.Budget // is charged for the rows and the meta
 }
 
-// page is the result of a read.
-type page struct {
-	render.Page
-	slice any // a []R that starts with the page's rows
-}
-
 // newReader picks the session, and makes the read's chain. The request's Args are set before any hook sees it.
 func (e *endpoint) newReader(request *Request, base string, read *plan.Read, memory *budget.Budget) (*reader, error) {
 	if read.Args != nil {
@@ -78,11 +72,11 @@ func (r *reader) shape() *render.Shape {
 }
 
 // run reads one page with its total and its meta.
-func (r *reader) run() (*page, error) {
+func (r *reader) run() (*render.Page, error) {
 	ctx, cancel := context.WithTimeout(r.request.Context(), r.endpoint.limits().Timeout)
 	defer cancel()
 	r.memory.RefundAll() // a handler may run one page after another
-	result := &page{Page: render.Page{Offset: treeOf(r.query).Skip}}
+	result := &render.Page{Offset: treeOf(r.query).Skip}
 	if r.plan.HasMeta() {
 		result.Meta = map[string]string{}
 	}

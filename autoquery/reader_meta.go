@@ -4,12 +4,13 @@ import (
 	"context"
 	"strconv"
 
+	"github.com/sesame-orm/sesame/autoquery/internal/render"
 	"github.com/sesame-orm/sesame/fluent"
 	"github.com/sesame-orm/sesame/internal/value/record"
 )
 
 // readAggregates sets the total, if it is wanted and not yet known, and the aggregates.
-func (r *reader) readAggregates(ctx context.Context, result *page) error {
+func (r *reader) readAggregates(ctx context.Context, result *render.Page) error {
 	needsCount := r.plan.Total && result.Total == nil
 	var values []any
 	for _, exprs := range r.plan.AggregateStatements(needsCount) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/autoquery/internal/plan"
+	"github.com/sesame-orm/sesame/autoquery/internal/render"
 	"github.com/sesame-orm/sesame/autoquery/internal/route"
 	"github.com/sesame-orm/sesame/internal/fault"
 )
@@ -21,11 +22,11 @@ var errStaleCursor = &Error{
 
 // readRows sets the page's rows and the link to the next page.
 // On the last page it also sets the total, which then needs no statement of its own.
-func (r *reader) readRows(ctx context.Context, result *page) error {
+func (r *reader) readRows(ctx context.Context, result *render.Page) error {
 	q := r.boundedQuery()
 	built := treeOf(q)
 	if built.Take == 0 {
-		result.setRows(r.endpoint.results.none())
+		result.Rows = r.endpoint.results.none()
 		return nil
 	}
 	err := r.readByCursor(ctx, q, result)
@@ -63,7 +64,7 @@ func (r *reader) boundedQuery() chain {
 }
 
 // readByCursor returns fault.ErrNoKeyset if the chain cannot be paged by cursor, or must not be.
-func (r *reader) readByCursor(ctx context.Context, q chain, result *page) error {
+func (r *reader) readByCursor(ctx context.Context, q chain, result *render.Page) error {
 	if !r.plan.AllowsCursor(treeOf(q)) {
 		return fault.ErrNoKeyset
 	}
@@ -75,7 +76,7 @@ func (r *reader) readByCursor(ctx context.Context, q chain, result *page) error 
 	if err != nil {
 		return err
 	}
-	result.setRows(found)
+	result.Rows = found
 	if cursor != "" {
 		result.Next = r.link("cursor", cursor)
 	}
@@ -83,7 +84,7 @@ func (r *reader) readByCursor(ctx context.Context, q chain, result *page) error 
 }
 
 // readByOffset asks for one row more than the page holds, to find whether another page follows.
-func (r *reader) readByOffset(ctx context.Context, q chain, result *page) error {
+func (r *reader) readByOffset(ctx context.Context, q chain, result *render.Page) error {
 	built := treeOf(q)
 	found, err := r.endpoint.results.get(ctx, q.Take(built.Take+1))
 	if err != nil {
@@ -93,13 +94,8 @@ func (r *reader) readByOffset(ctx context.Context, q chain, result *page) error 
 		found.Len = built.Take
 		result.Next = r.linkAtOffset(built.Skip + built.Take)
 	}
-	result.setRows(found)
+	result.Rows = found
 	return nil
-}
-
-func (p *page) setRows(found rows) {
-	p.Rows = found.Rows
-	p.slice = found.slice
 }
 
 func (r *reader) linkAtOffset(offset int) string { return r.link("skip", strconv.Itoa(offset)) }

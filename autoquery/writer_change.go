@@ -128,7 +128,7 @@ func (w *writer) reread(ctx context.Context, c *change, conds []fluent.Cond, o *
 	if found.Len == 0 {
 		return errOutOfSight
 	}
-	o.Result = found.Rows
+	o.Result = found
 	o.Shape = selection.Shape()
 	return nil
 }

@@ -7,7 +7,7 @@ type ArrayExpr[S ~[]E, E any] struct{ Expr[S] }
 
 // Array is [Col] for a field with bun's array tag.
 func Array[S ~[]E, E any](field *S) ArrayExpr[S, E] {
-	return ArrayExpr[S, E]{fieldOf("fluent.Array", field)}
+	return ArrayExpr[S, E]{Expr[S](fieldTerm("fluent.Array", field))}
 }
 
 // ArrayOf treats a name, a field pointer or an expression as an array of E.
@@ -16,16 +16,22 @@ func ArrayOf[E any](column any) ArrayExpr[[]E, E] {
 }
 
 // Contains holds if the array has all the elements (@>).
+//
+//go:noinline
 func (e ArrayExpr[S, E]) Contains(elements ...E) Cond {
-	return listCond(tree.Contains, e.node(), elements)
+	return term(e.Expr).list(tree.Contains, boxed(elements))
 }
 
 // ContainedBy holds if the array has no other elements (<@).
+//
+//go:noinline
 func (e ArrayExpr[S, E]) ContainedBy(elements ...E) Cond {
-	return listCond(tree.ContainedBy, e.node(), elements)
+	return term(e.Expr).list(tree.ContainedBy, boxed(elements))
 }
 
 // Overlaps holds if the array has any of the elements (&&).
+//
+//go:noinline
 func (e ArrayExpr[S, E]) Overlaps(elements ...E) Cond {
-	return listCond(tree.Overlaps, e.node(), elements)
+	return term(e.Expr).list(tree.Overlaps, boxed(elements))
 }

@@ -1,8 +1,6 @@
 package fluent
 
 import (
-	"reflect"
-
 	"github.com/sesame-orm/sesame/internal/tree/standin"
 )
 
@@ -11,8 +9,12 @@ import (
 // Its pointer fields are allocated: for a nullable column, t.Composer and &t.Composer both name it, the first for plain
 // values and the second for pointers and nil. To-one relations go at least 4 deep, unless that would take more than
 // 20,000 structs. A deeper pointer is an error; write that path as a name.
-func Fields[T any]() *T { return Alias[T]("") }
+//
+//go:noinline
+func Fields[T any]() *T { return standin.Of(typeOf[T](), "").(*T) }
 
 // Alias returns another stand-in for T, for joining a model twice or to itself. Give it to Join, and its fields then mean
 // that table, as does a name that starts with "name.". Stand-ins are never freed, so the name should be a constant.
-func Alias[T any](name string) *T { return standin.Of(reflect.TypeFor[T](), name).(*T) }
+//
+//go:noinline
+func Alias[T any](name string) *T { return standin.Of(typeOf[T](), name).(*T) }

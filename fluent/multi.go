@@ -5,6 +5,7 @@ import (
 	"reflect"
 
 	"github.com/sesame-orm/sesame/internal/mem"
+	"github.com/sesame-orm/sesame/internal/run"
 )
 
 // Row2 is two values read from one row.
@@ -49,13 +50,13 @@ func (Row5[A, B, C, D, E]) isMultiRow() {}
 // Each type after the first starts at the column that at names for it; one name serves for all. Names are searched from
 // the right. A type that is a pointer stays nil if all its columns are NULL, as after a left join with no match.
 func Split[R multiRow](ctx context.Context, q RawQuery[R], at ...string) ([]R, error) {
-	r, err := q.start(ctx)
+	r, err := run.RawChain(q).Start(ctx)
 	if err != nil {
 		return nil, err
 	}
 	defer r.End()
 	rows := []R{}
-	err = r.RawSplit(q.raw, reflect.TypeFor[R](), at, func() mem.Ptr {
+	err = r.RawSplit(run.RawChain(q).Raw(), reflect.TypeFor[R](), at, func() mem.Ptr {
 		var next R
 		rows = append(rows, next)
 		return mem.Of(&rows[len(rows)-1])

@@ -11,60 +11,94 @@ type Number interface {
 type NumExpr[N any] struct{ Expr[N] }
 
 // Num is [Col] for a numeric field.
-func Num[N Number](field *N) NumExpr[N] { return NumExpr[N]{fieldOf("fluent.Num", field)} }
+//
+//go:noinline
+func Num[N Number](field *N) NumExpr[N] { return numOf[N](fieldTerm("fluent.Num", field)) }
 
 // NumOf treats a name, a field pointer or an expression as a number. N may also be a decimal type, or any.
 func NumOf[N any](column any) NumExpr[N] { return NumExpr[N]{columnOf[N]("fluent.NumOf", column)} }
 
-func numOf[N any](n *tree.Node) NumExpr[N] { return NumExpr[N]{exprOf[N](n)} }
-
-func (e NumExpr[N]) compute(op tree.Op, n N) NumExpr[N] {
-	return numOf[N](withOperand(op, e.node(), n))
-}
+func numOf[N any](t term) NumExpr[N] { return NumExpr[N]{Expr[N](t)} }
 
 // Add is +.
-func (e NumExpr[N]) Add(n N) NumExpr[N] { return e.compute(tree.Add, n) }
+//
+//go:noinline
+func (e NumExpr[N]) Add(n N) NumExpr[N] { return numOf[N](term(e.Expr).compute(tree.Add, n)) }
 
 // Sub is -.
-func (e NumExpr[N]) Sub(n N) NumExpr[N] { return e.compute(tree.Sub, n) }
+//
+//go:noinline
+func (e NumExpr[N]) Sub(n N) NumExpr[N] { return numOf[N](term(e.Expr).compute(tree.Sub, n)) }
 
 // Mul is *.
-func (e NumExpr[N]) Mul(n N) NumExpr[N] { return e.compute(tree.Mul, n) }
+//
+//go:noinline
+func (e NumExpr[N]) Mul(n N) NumExpr[N] { return numOf[N](term(e.Expr).compute(tree.Mul, n)) }
 
 // Div is /.
-func (e NumExpr[N]) Div(n N) NumExpr[N] { return e.compute(tree.Div, n) }
+//
+//go:noinline
+func (e NumExpr[N]) Div(n N) NumExpr[N] { return numOf[N](term(e.Expr).compute(tree.Div, n)) }
 
 // Mod is %, for integers.
-func (e NumExpr[N]) Mod(n N) NumExpr[N] { return e.compute(tree.Mod, n) }
+//
+//go:noinline
+func (e NumExpr[N]) Mod(n N) NumExpr[N] { return numOf[N](term(e.Expr).compute(tree.Mod, n)) }
 
 // Float is the number as a float, to mix it with floats or to divide integers without dropping the fraction.
+//
+//go:noinline
 func (e NumExpr[N]) Float() NumExpr[float64] {
-	return numOf[float64](tree.WithValue(tree.Mul, e.node(), 1.0))
+	return numOf[float64](term(e.Expr).compute(tree.Mul, 1.0))
 }
 
 // AddCol is + between two expressions. To mix types, convert one with [NumExpr.Float] or [NumOf].
-func (e NumExpr[N]) AddCol(other Operand[N]) NumExpr[N] { return numOf[N](e.binary(tree.Add, other)) }
+//
+//go:noinline
+func (e NumExpr[N]) AddCol(other Operand[N]) NumExpr[N] {
+	return numOf[N](term(e.Expr).binary(tree.Add, nodeOf(other)))
+}
 
 // SubCol is - between two expressions.
-func (e NumExpr[N]) SubCol(other Operand[N]) NumExpr[N] { return numOf[N](e.binary(tree.Sub, other)) }
+//
+//go:noinline
+func (e NumExpr[N]) SubCol(other Operand[N]) NumExpr[N] {
+	return numOf[N](term(e.Expr).binary(tree.Sub, nodeOf(other)))
+}
 
 // MulCol is * between two expressions.
-func (e NumExpr[N]) MulCol(other Operand[N]) NumExpr[N] { return numOf[N](e.binary(tree.Mul, other)) }
+//
+//go:noinline
+func (e NumExpr[N]) MulCol(other Operand[N]) NumExpr[N] {
+	return numOf[N](term(e.Expr).binary(tree.Mul, nodeOf(other)))
+}
 
 // DivCol is / between two expressions.
-func (e NumExpr[N]) DivCol(other Operand[N]) NumExpr[N] { return numOf[N](e.binary(tree.Div, other)) }
+//
+//go:noinline
+func (e NumExpr[N]) DivCol(other Operand[N]) NumExpr[N] {
+	return numOf[N](term(e.Expr).binary(tree.Div, nodeOf(other)))
+}
 
 // HasAll holds if an integer has every bit of mask set.
-func (e NumExpr[N]) HasAll(mask N) Cond { return e.compare(tree.HasAll, mask) }
+//
+//go:noinline
+func (e NumExpr[N]) HasAll(mask N) Cond { return term(e.Expr).compare(tree.HasAll, mask) }
 
 // HasAny holds if an integer has at least one bit of mask set.
-func (e NumExpr[N]) HasAny(mask N) Cond { return e.compare(tree.HasAny, mask) }
+//
+//go:noinline
+func (e NumExpr[N]) HasAny(mask N) Cond { return term(e.Expr).compare(tree.HasAny, mask) }
 
 // Coalesce is the number, or fallback where it is NULL.
-func (e NumExpr[N]) Coalesce(fallback N) NumExpr[N] { return NumExpr[N]{e.Expr.Coalesce(fallback)} }
+//
+//go:noinline
+func (e NumExpr[N]) Coalesce(fallback N) NumExpr[N] {
+	return numOf[N](term(e.Expr).compute(tree.Coalesce, fallback))
+}
 
 // CountOf is the number of a row's related rows that match the conditions, for a condition, an order or a Select.
 // The relation is a field pointer, a name or a path.
 func CountOf(relation any, conds ...Cond) NumExpr[int64] {
-	return numOf[int64](&tree.Node{Op: tree.RelatedCount, Left: tree.Argument("fluent.CountOf", relation), Right: tree.AllOf(conds)})
+	return numOf[int64](termOf(&tree.Node{Op: tree.RelatedCount, Left: tree.Argument("fluent.CountOf", relation), Right: tree.AllOf(conds)}))
 }

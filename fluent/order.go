@@ -10,23 +10,38 @@ type Order struct{ handle }
 func Random() Order { return Order{tree.Hold(&tree.Node{Op: tree.Random})} }
 
 // Asc sorts by the expression, smallest first.
+//
+//go:noinline
 func (e Expr[V]) Asc() Order { return Order(e) }
 
 // Desc sorts by the expression, largest first.
-func (e Expr[V]) Desc() Order { return e.Asc().with(func(key *tree.Node) { key.Desc = true }) }
+//
+//go:noinline
+func (e Expr[V]) Desc() Order { return term(e).desc() }
+
+//go:noinline
+func (t term) desc() Order { return Order(t).with(func(key *tree.Node) { key.Desc = true }) }
 
 // NullsFirst sorts by the expression, NULL first and then smallest first.
-func (e Expr[V]) NullsFirst() Order { return e.Asc().NullsFirst() }
+//
+//go:noinline
+func (e Expr[V]) NullsFirst() Order { return Order(e).NullsFirst() }
 
 // NullsLast sorts by the expression, smallest first and NULL last.
-func (e Expr[V]) NullsLast() Order { return e.Asc().NullsLast() }
+//
+//go:noinline
+func (e Expr[V]) NullsLast() Order { return Order(e).NullsLast() }
 
 // NullsFirst puts NULL first, whatever the direction.
+//
+//go:noinline
 func (o Order) NullsFirst() Order {
 	return o.with(func(key *tree.Node) { key.Nulls = tree.NullsFirst })
 }
 
 // NullsLast puts NULL last, whatever the direction.
+//
+//go:noinline
 func (o Order) NullsLast() Order { return o.with(func(key *tree.Node) { key.Nulls = tree.NullsLast }) }
 
 func (o Order) with(change func(*tree.Node)) Order {
@@ -37,19 +52,34 @@ func (o Order) with(change func(*tree.Node)) Order {
 
 // OrderBy adds sort keys: columns, expressions or [Order] values. A name that starts with - is descending.
 // When rows are paged, the primary key is added as the last key, so that no row is on two pages.
-func (q Query[T]) OrderBy(keys ...any) Query[T] {
-	q.edit().AddOrder(keys, false)
-	return q
+//
+//go:noinline
+func (q Query[T]) OrderBy(keys ...any) Query[T] { return Query[T](chain(q).orderBy(keys)) }
+
+//go:noinline
+func (c chain) orderBy(keys []any) chain {
+	c.edit().AddOrder(keys, false)
+	return c
 }
 
 // OrderByDesc is OrderBy with each key reversed.
-func (q Query[T]) OrderByDesc(keys ...any) Query[T] {
-	q.edit().AddOrder(keys, true)
-	return q
+//
+//go:noinline
+func (q Query[T]) OrderByDesc(keys ...any) Query[T] { return Query[T](chain(q).orderByDesc(keys)) }
+
+//go:noinline
+func (c chain) orderByDesc(keys []any) chain {
+	c.edit().AddOrder(keys, true)
+	return c
 }
 
 // WithoutTieBreak leaves the primary key out of the order for Skip, Take and First. That can spare a sort, but pages may then overlap.
-func (q Query[T]) WithoutTieBreak() Query[T] {
-	q.edit().NoTieBreak = true
-	return q
+//
+//go:noinline
+func (q Query[T]) WithoutTieBreak() Query[T] { return Query[T](chain(q).withoutTieBreak()) }
+
+//go:noinline
+func (c chain) withoutTieBreak() chain {
+	c.edit().NoTieBreak = true
+	return c
 }

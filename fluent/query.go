@@ -1,8 +1,6 @@
 package fluent
 
 import (
-	"context"
-	"reflect"
 	"slices"
 	"time"
 
@@ -33,11 +31,9 @@ type Query[T any] run.Chain
 type Row = record.Row
 
 // From starts a query on the table of the bun model T.
-func From[T any](s *session.Session) Query[T] {
-	q := tree.New()
-	q.Model = reflect.TypeFor[T]()
-	return Query[T](run.NewChain((*engine.Engine)(s), &q))
-}
+//
+//go:noinline
+func From[T any](s *session.Session) Query[T] { return Query[T](chainOf(s, typeOf[T]())) }
 
 // Table starts a query on a table or view that has no struct. Its name, its columns and its relations, which follow the
 // foreign keys, are checked against the database's catalog. The session reads that once, and again when a name is unknown.
@@ -54,123 +50,188 @@ func Table(s *session.Session, name string) Query[Row] {
 // An included relation goes to the field of its name, which may also be of another struct.
 func As[R, T any](q Query[T]) Query[R] { return Query[R](q) }
 
+//go:noinline
 func (q Query[T]) selection() *tree.Select { return run.Chain(q).Tree() }
 
-// edit gives this copy of the query a tree of its own to change.
-func (q *Query[T]) edit() *tree.Select {
-	chain, own := run.Chain(*q).Fork()
-	*q = Query[T](chain)
-	return own
-}
-
-func (q Query[T]) start(ctx context.Context) (*run.Run, error) { return run.Chain(q).Start(ctx) }
-
 // Where adds conditions, which must hold along with those that are there.
-func (q Query[T]) Where(conds ...Cond) Query[T] {
-	t := q.edit()
+//
+//go:noinline
+func (q Query[T]) Where(conds ...Cond) Query[T] { return Query[T](chain(q).where(conds)) }
+
+//go:noinline
+func (c chain) where(conds []Cond) chain {
+	t := c.edit()
 	t.Where = tree.Combine(tree.And, t.Where, tree.AllOf(conds))
-	return q
+	return c
 }
 
 // OrWhere makes the condition (all so far) OR (all of these). Soft delete and global filters apply to both sides.
-func (q Query[T]) OrWhere(conds ...Cond) Query[T] {
-	t := q.edit()
+//
+//go:noinline
+func (q Query[T]) OrWhere(conds ...Cond) Query[T] { return Query[T](chain(q).orWhere(conds)) }
+
+//go:noinline
+func (c chain) orWhere(conds []Cond) chain {
+	t := c.edit()
 	t.Where = tree.Combine(tree.Or, t.Where, tree.AllOf(conds))
-	return q
+	return c
 }
 
 // Include loads relations: field pointers, names, paths such as "Album.Artist", or specs from relation.Of.
 // Each relation takes one more statement, however often it is named.
-func (q Query[T]) Include(relations ...any) Query[T] {
-	q.edit().AddIncludes(relations)
-	return q
+//
+//go:noinline
+func (q Query[T]) Include(relations ...any) Query[T] { return Query[T](chain(q).include(relations)) }
+
+//go:noinline
+func (c chain) include(relations []any) chain {
+	c.edit().AddIncludes(relations)
+	return c
 }
 
 // ThenInclude loads relations one level below the relation that was included last.
+//
+//go:noinline
 func (q Query[T]) ThenInclude(relations ...any) Query[T] {
-	q.edit().ThenInclude(relations)
-	return q
+	return Query[T](chain(q).thenInclude(relations))
+}
+
+//go:noinline
+func (c chain) thenInclude(relations []any) chain {
+	c.edit().ThenInclude(relations)
+	return c
 }
 
 // Skip passes over the first n rows.
-func (q Query[T]) Skip(n int) Query[T] {
-	q.edit().SetSkip(n)
-	return q
+//
+//go:noinline
+func (q Query[T]) Skip(n int) Query[T] { return Query[T](chain(q).skip(n)) }
+
+//go:noinline
+func (c chain) skip(n int) chain {
+	c.edit().SetSkip(n)
+	return c
 }
 
 // Take returns at most n rows. Take(0) returns none.
-func (q Query[T]) Take(n int) Query[T] {
-	q.edit().SetTake(n)
-	return q
+//
+//go:noinline
+func (q Query[T]) Take(n int) Query[T] { return Query[T](chain(q).take(n)) }
+
+//go:noinline
+func (c chain) take(n int) chain {
+	c.edit().SetTake(n)
+	return c
 }
 
 // WithDeleted also finds the soft-deleted rows of the query's own table. Its includes and joins still hide theirs.
-func (q Query[T]) WithDeleted() Query[T] {
-	q.edit().Deleted = tree.WithDeleted
-	return q
+//
+//go:noinline
+func (q Query[T]) WithDeleted() Query[T] { return Query[T](chain(q).withDeleted()) }
+
+//go:noinline
+func (c chain) withDeleted() chain {
+	c.edit().Deleted = tree.WithDeleted
+	return c
 }
 
 // OnlyDeleted finds only the soft-deleted rows of the query's own table.
-func (q Query[T]) OnlyDeleted() Query[T] {
-	q.edit().Deleted = tree.OnlyDeleted
-	return q
+//
+//go:noinline
+func (q Query[T]) OnlyDeleted() Query[T] { return Query[T](chain(q).onlyDeleted()) }
+
+//go:noinline
+func (c chain) onlyDeleted() chain {
+	c.edit().Deleted = tree.OnlyDeleted
+	return c
 }
 
 // WithoutFilter lifts the named global filter from every table of this query, its includes too.
-func (q Query[T]) WithoutFilter(name string) Query[T] {
-	extras := q.edit().EditExtras()
+//
+//go:noinline
+func (q Query[T]) WithoutFilter(name string) Query[T] { return Query[T](chain(q).withoutFilter(name)) }
+
+//go:noinline
+func (c chain) withoutFilter(name string) chain {
+	extras := c.edit().EditExtras()
 	extras.Lifted = append(slices.Clip(extras.Lifted), name)
-	return q
+	return c
 }
 
 // Cached keeps the result, includes and all, in the session's cache for up to ttl, or until a commit writes a table that
 // it read. Each caller gets rows of their own. Inside a transaction the cache is not used. A ttl of 0 turns caching off.
-func (q Query[T]) Cached(ttl time.Duration) Query[T] {
-	t := q.edit()
+//
+//go:noinline
+func (q Query[T]) Cached(ttl time.Duration) Query[T] { return Query[T](chain(q).cached(ttl)) }
+
+//go:noinline
+func (c chain) cached(ttl time.Duration) chain {
+	t := c.edit()
 	t.EditExtras().CacheFor = ttl
 	if ttl < 0 {
 		t.Fail(fault.Invalid("Cached(%s): the time cannot be negative", ttl))
 	}
-	return q
+	return c
 }
 
 // WithTimeout limits the time of the terminal method, with all its statements. The error then matches context.DeadlineExceeded.
+//
+//go:noinline
 func (q Query[T]) WithTimeout(timeout time.Duration) Query[T] {
-	t := q.edit()
+	return Query[T](chain(q).withTimeout(timeout))
+}
+
+//go:noinline
+func (c chain) withTimeout(timeout time.Duration) chain {
+	t := c.edit()
 	t.EditExtras().Timeout = timeout
 	if timeout <= 0 {
 		t.Fail(fault.Invalid("WithTimeout(%s): the time must be positive", timeout))
 	}
-	return q
+	return c
 }
 
 // WithRowLimit fails with [ErrRowLimit], and stops reading, once the rows and their includes are more than n in all.
 // For Stream it applies to each batch.
-func (q Query[T]) WithRowLimit(n int) Query[T] {
-	t := q.edit()
+//
+//go:noinline
+func (q Query[T]) WithRowLimit(n int) Query[T] { return Query[T](chain(q).withRowLimit(n)) }
+
+//go:noinline
+func (c chain) withRowLimit(n int) chain {
+	t := c.edit()
 	t.EditExtras().RowLimit = n
 	if n <= 0 {
 		t.Fail(fault.Invalid("WithRowLimit(%d): the limit must be positive", n))
 	}
-	return q
+	return c
 }
 
 // Scope applies reusable steps in order.
+//
+//go:noinline
 func (q Query[T]) Scope(scopes ...func(Query[T]) Query[T]) Query[T] {
 	for _, scope := range scopes {
-		if scope == nil {
-			q.edit().Fail(fault.Invalid("a scope is nil"))
-		} else {
-			q = scope(q)
-		}
+		q = q.When(true, scope)
 	}
 	return q
 }
 
 // When applies the step only if ok is true.
+//
+//go:noinline
 func (q Query[T]) When(ok bool, step func(Query[T]) Query[T]) Query[T] {
-	if !ok {
+	switch {
+	case !ok:
 		return q
+	case step == nil:
+		return Query[T](chain(q).nilScope())
 	}
-	return q.Scope(step)
+	return step(q)
+}
+
+//go:noinline
+func (c chain) nilScope() chain {
+	c.edit().Fail(fault.Invalid("a scope is nil"))
+	return c
 }

@@ -28,8 +28,8 @@ type Reader struct {
 // Read runs a raw statement, with parameters as for [Raw], and calls each for every row until it returns an error.
 // It allocates nothing per row beyond what the driver does, except for the copy that [Reader.String] may make.
 func Read(ctx context.Context, s *session.Session, each func(*Reader) error, query string, args ...any) error {
-	q := Raw[Row](s, query, args...)
-	r, err := q.start(ctx)
+	q := rawChain(s, query, args)
+	r, err := q.Start(ctx)
 	if err != nil {
 		return err
 	}
@@ -38,7 +38,7 @@ func Read(ctx context.Context, s *session.Session, each func(*Reader) error, que
 		return fault.Invalid("Read needs a function")
 	}
 	reader := new(Reader)
-	return r.RawCells(q.raw, func(cells *scan.Cells) (bool, error) {
+	return r.RawCells(q.Raw(), func(cells *scan.Cells) (bool, error) {
 		reader.cells = cells
 		if err := each(reader); err != nil {
 			return false, err

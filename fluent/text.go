@@ -13,7 +13,11 @@ import (
 type TextExpr[S ~string] struct{ Expr[S] }
 
 // Text is [Col] for a text field. For a nullable one, pass the pointer itself: Text(t.Composer).
-func Text[S ~string](field *S) TextExpr[S] { return TextExpr[S]{fieldOf("fluent.Text", field)} }
+//
+//go:noinline
+func Text[S ~string](field *S) TextExpr[S] {
+	return TextExpr[S]{Expr[S](fieldTerm("fluent.Text", field))}
+}
 
 // TextOf treats a name, a field pointer or an expression as text.
 func TextOf(column any) TextExpr[string] { return textOf("fluent.TextOf", column) }
@@ -24,50 +28,100 @@ func textOf(method string, column any) TextExpr[string] {
 
 var patternEscapes = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`)
 
-func (e TextExpr[S]) match(pattern string, fold bool) Cond {
-	return tree.CondOf(&tree.Node{Op: tree.Match, Left: e.node(), Text: pattern, Fold: fold})
+//go:noinline
+func (t term) match(pattern string, fold bool) Cond {
+	return tree.CondOf(&tree.Node{Op: tree.Match, Left: t.node(), Text: pattern, Fold: fold})
 }
 
-func literal[S ~string](text S) string { return patternEscapes.Replace(string(text)) }
+// matchLiteral matches text as it is, between two patterns.
+//
+//go:noinline
+func (t term) matchLiteral(before, text, after string, fold bool) Cond {
+	return t.match(before+patternEscapes.Replace(text)+after, fold)
+}
 
 // Contains holds if text is anywhere in the value.
-func (e TextExpr[S]) Contains(text S) Cond { return e.match("%"+literal(text)+"%", false) }
+//
+//go:noinline
+func (e TextExpr[S]) Contains(text S) Cond {
+	return term(e.Expr).matchLiteral("%", string(text), "%", false)
+}
 
 // ContainsFold is Contains in any case.
-func (e TextExpr[S]) ContainsFold(text S) Cond { return e.match("%"+literal(text)+"%", true) }
+//
+//go:noinline
+func (e TextExpr[S]) ContainsFold(text S) Cond {
+	return term(e.Expr).matchLiteral("%", string(text), "%", true)
+}
 
 // StartsWith holds if the value begins with text.
-func (e TextExpr[S]) StartsWith(text S) Cond { return e.match(literal(text)+"%", false) }
+//
+//go:noinline
+func (e TextExpr[S]) StartsWith(text S) Cond {
+	return term(e.Expr).matchLiteral("", string(text), "%", false)
+}
 
 // StartsWithFold is StartsWith in any case.
-func (e TextExpr[S]) StartsWithFold(text S) Cond { return e.match(literal(text)+"%", true) }
+//
+//go:noinline
+func (e TextExpr[S]) StartsWithFold(text S) Cond {
+	return term(e.Expr).matchLiteral("", string(text), "%", true)
+}
 
 // EndsWith holds if the value ends with text.
-func (e TextExpr[S]) EndsWith(text S) Cond { return e.match("%"+literal(text), false) }
+//
+//go:noinline
+func (e TextExpr[S]) EndsWith(text S) Cond {
+	return term(e.Expr).matchLiteral("%", string(text), "", false)
+}
 
 // EndsWithFold is EndsWith in any case.
-func (e TextExpr[S]) EndsWithFold(text S) Cond { return e.match("%"+literal(text), true) }
+//
+//go:noinline
+func (e TextExpr[S]) EndsWithFold(text S) Cond {
+	return term(e.Expr).matchLiteral("%", string(text), "", true)
+}
 
 // EqualFold holds if the value is text, in any case.
-func (e TextExpr[S]) EqualFold(text S) Cond { return e.match(literal(text), true) }
+//
+//go:noinline
+func (e TextExpr[S]) EqualFold(text S) Cond {
+	return term(e.Expr).matchLiteral("", string(text), "", true)
+}
 
 // Like matches a pattern in which % is any text, _ is any one character and \ makes the next one literal. It respects case.
-func (e TextExpr[S]) Like(pattern string) Cond { return e.match(pattern, false) }
+//
+//go:noinline
+func (e TextExpr[S]) Like(pattern string) Cond { return term(e.Expr).match(pattern, false) }
 
 // LikeFold is Like in any case.
-func (e TextExpr[S]) LikeFold(pattern string) Cond { return e.match(pattern, true) }
+//
+//go:noinline
+func (e TextExpr[S]) LikeFold(pattern string) Cond { return term(e.Expr).match(pattern, true) }
 
 // Lower is the database's LOWER, which on SQLite changes only ASCII letters.
-func (e TextExpr[S]) Lower() TextExpr[S] { return TextExpr[S]{exprOf[S](e.unary(tree.Lower))} }
+//
+//go:noinline
+func (e TextExpr[S]) Lower() TextExpr[S] { return TextExpr[S]{Expr[S](term(e.Expr).unary(tree.Lower))} }
 
 // Upper is the database's UPPER, which on SQLite changes only ASCII letters.
-func (e TextExpr[S]) Upper() TextExpr[S] { return TextExpr[S]{exprOf[S](e.unary(tree.Upper))} }
+//
+//go:noinline
+func (e TextExpr[S]) Upper() TextExpr[S] { return TextExpr[S]{Expr[S](term(e.Expr).unary(tree.Upper))} }
 
 // Trim removes spaces from both ends.
-func (e TextExpr[S]) Trim() TextExpr[S] { return TextExpr[S]{exprOf[S](e.unary(tree.Trim))} }
+//
+//go:noinline
+func (e TextExpr[S]) Trim() TextExpr[S] { return TextExpr[S]{Expr[S](term(e.Expr).unary(tree.Trim))} }
 
 // Length counts characters, not bytes.
-func (e TextExpr[S]) Length() NumExpr[int64] { return numOf[int64](e.unary(tree.Length)) }
+//
+//go:noinline
+func (e TextExpr[S]) Length() NumExpr[int64] { return numOf[int64](term(e.Expr).unary(tree.Length)) }
 
 // Coalesce is the text, or fallback where it is NULL.
-func (e TextExpr[S]) Coalesce(fallback S) TextExpr[S] { return TextExpr[S]{e.Expr.Coalesce(fallback)} }
+//
+//go:noinline
+func (e TextExpr[S]) Coalesce(fallback S) TextExpr[S] {
+	return TextExpr[S]{Expr[S](term(e.Expr).compute(tree.Coalesce, fallback))}
+}

@@ -33,38 +33,65 @@ var errNoKey = errors.New("client: the key is missing or empty")
 // Query returns one page. Each argument is a request struct, a pointer to one, an Args or a url.Values, and they add up.
 // A struct's zero fields are not sent, so use a pointer to filter by 0 or false.
 // Arguments that are too long for a URL are sent by POST to the endpoint's named route.
+//
+//go:noinline
 func (e Endpoint[T]) Query(ctx context.Context, arguments ...any) (Page[T], error) {
+	return pageOf[T](e.at.list(ctx, arguments))
+}
+
+func (a address) list(ctx context.Context, arguments []any) ([]byte, error) {
 	query, err := queryOf(arguments)
 	if err != nil {
-		return Page[T]{}, err
+		return nil, err
 	}
-	return pageOf[T](e.at.query(ctx, query))
+	return a.query(ctx, query)
 }
 
 // All iterates over the rows of every page, and asks for a page only when the loop reaches it. The take argument
 // is the size of a page; leave the loop to stop early. An error is the last thing that it yields.
+//
+//go:noinline
 func (e Endpoint[T]) All(ctx context.Context, arguments ...any) iter.Seq2[T, error] {
-	first, invalid := queryOf(arguments)
+	walk := e.at.pages(ctx, arguments)
 	return func(yield func(T, error) bool) {
-		query, err := first, invalid
-		for err == nil {
-			var page Page[T]
-			page, err = pageOf[T](e.at.query(ctx, query))
+		err := walk(func(body []byte) (next string, err error) {
+			page, err := pageOf[T](body, nil)
 			for _, row := range page.Results {
 				if !yield(row, nil) {
-					return
+					return "", nil
 				}
 			}
-			if err != nil {
-				break
-			}
-			if page.Next == "" {
-				return
-			}
-			query, err = advance(query, page.Next)
+			return page.Next, err
+		})
+		if err != nil {
+			var none T
+			yield(none, err)
 		}
-		var none T
-		yield(none, err)
+	}
+}
+
+// pages reads the arguments at once, and returns a function that gives each page's body to read.
+// Read returns the link to follow, or "" to stop.
+//
+//go:noinline
+func (a address) pages(ctx context.Context, arguments []any) func(read func([]byte) (string, error)) error {
+	first, invalid := queryOf(arguments)
+	return func(read func([]byte) (string, error)) error {
+		query, err := first, invalid
+		for err == nil {
+			var body []byte
+			body, err = a.query(ctx, query)
+			if err != nil {
+				return err
+			}
+			var next string
+			next, err = read(body)
+			if err != nil || next == "" {
+				return err
+			}
+			query, err = advance(query, next)
+		}
+		return err
 	}
 }
 
@@ -85,15 +112,22 @@ func advance(query url.Values, link string) (url.Values, error) {
 }
 
 // Get returns the row with a primary key, whose parts come in the table's order. A missing row is an *Error with status 404.
+//
+//go:noinline
 func (e Endpoint[T]) Get(ctx context.Context, key ...any) (row T, err error) {
 	page, err := pageOf[T](e.at.get(ctx, key))
 	if err != nil {
 		return row, err
 	}
 	if len(page.Results) == 0 {
-		return row, &Error{Status: http.StatusNotFound, Code: "NotFound", Message: "there is no such row", BatchIndex: -1}
+		return row, noSuchRow()
 	}
 	return page.Results[0], nil
+}
+
+//go:noinline
+func noSuchRow() error {
+	return &Error{Status: http.StatusNotFound, Code: "NotFound", Message: "there is no such row", BatchIndex: -1}
 }
 
 func (a address) get(ctx context.Context, key []any) ([]byte, error) {
@@ -170,21 +204,37 @@ func (a address) asPost(ctx context.Context, query url.Values) (call, bool) {
 	return call{method: http.MethodPost, path: namedPath(name), query: all}.inBody(), true
 }
 
+//go:noinline
 func pageOf[T any](body []byte, err error) (Page[T], error) {
+	sent, err := rawPageOf(body, err)
 	if err != nil {
 		return Page[T]{}, err
 	}
-	var sent Page[json.RawMessage]
-	if json.Unmarshal(body, &sent) != nil || sent.Results == nil {
-		return Page[T]{}, notAutoQuery(body)
-	}
 	page := Page[T]{sent.Offset, sent.Total, make([]T, len(sent.Results)), sent.Meta, sent.Next}
 	for i, row := range sent.Results {
-		if err := decode(row, &page.Results[i]); err != nil {
-			return Page[T]{}, fmt.Errorf("client: row %d of the response: %w", i, err)
+		if err := decodeRow(i, row, &page.Results[i]); err != nil {
+			return Page[T]{}, err
 		}
 	}
 	return page, nil
+}
+
+func rawPageOf(body []byte, err error) (Page[json.RawMessage], error) {
+	if err != nil {
+		return Page[json.RawMessage]{}, err
+	}
+	var sent Page[json.RawMessage]
+	if json.Unmarshal(body, &sent) != nil || sent.Results == nil {
+		return sent, notAutoQuery(body)
+	}
+	return sent, nil
+}
+
+func decodeRow(i int, row json.RawMessage, into any) error {
+	if err := decode(row, into); err != nil {
+		return fmt.Errorf("client: row %d of the response: %w", i, err)
+	}
+	return nil
 }
 
 func notAutoQuery(body []byte) error {

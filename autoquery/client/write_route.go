@@ -49,22 +49,21 @@ func (a address) writeCall(ctx context.Context, action Action, key []string, bod
 	return r, nil
 }
 
-// unwritable returns the omitter that lets a caller write back a row of type T just as it was read. It leaves out each field
+// unwritable returns the omitter that lets a caller write back a row of that type just as it was read. It leaves out each field
 // that the endpoint shows but the action does not take, and each zero field that a variable of the route fills.
-// It asks the API for its list only when it is first given a field of a T.
-func (e Endpoint[T]) unwritable(ctx context.Context, action Action) omitter {
+// It asks the API for its list only when it is first given a field of such a row.
+func (a address) unwritable(ctx context.Context, action Action, row reflect.Type) omitter {
 	lookUp := sync.OnceValues(func() (readOnly, inRoute map[string]bool) {
-		d, err := e.at.describe(ctx, action)
+		d, err := a.describe(ctx, action)
 		if err != nil {
 			return nil, nil // the write itself gets the server's own answer
 		}
 		inRoute = map[string]bool{}
 		for _, variable := range d.Variables {
-			inRoute[names.Fold(variable.Column)] = e.at.route != "" && variable.Operator == "eq"
+			inRoute[names.Fold(variable.Column)] = a.route != "" && variable.Operator == "eq"
 		}
 		return d.readOnly(action), inRoute
 	})
-	row := reflect.TypeFor[T]()
 	if row.Kind() == reflect.Pointer {
 		row = row.Elem()
 	}

@@ -2,6 +2,7 @@ package run
 
 import (
 	"context"
+	"reflect"
 
 	"github.com/sesame-orm/sesame/internal/engine"
 	"github.com/sesame-orm/sesame/internal/fault"
@@ -19,6 +20,13 @@ type Chain struct {
 
 // NewChain returns the chain of a tree, which nobody changes afterwards.
 func NewChain(e *engine.Engine, q *tree.Select) Chain { return Chain{e, q} }
+
+// From returns the chain of a model's table.
+func From(e *engine.Engine, model reflect.Type) Chain {
+	q := tree.New()
+	q.Model = model
+	return Chain{e, &q}
+}
 
 var unstarted = func() *tree.Select {
 	q := tree.New()
