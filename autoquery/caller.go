@@ -6,9 +6,10 @@ import (
 
 	"github.com/sesame-orm/sesame/autoquery/internal/route"
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
+	"github.com/sesame-orm/sesame/internal/model"
 )
 
-// caller finds out what the sender of one request may read. It asks each endpoint's authorizers at most once.
+// caller finds out what the sender of one request may read. It keeps each answer of an endpoint's authorizers.
 type caller struct {
 	snapshot *snapshot
 	request  *Request
@@ -16,9 +17,9 @@ type caller struct {
 	endpoint *endpoint
 	route    *route.Route
 
-	admitted map[*endpoint]bool
-	refused  map[tableAction]bool
-	met      map[*condition]bool // of other endpoints than the one that is looked at
+	admitted, admittedToAll map[*endpoint]bool
+	refused                 map[tableAction]bool
+	met                     map[*condition]bool // of other endpoints than the one that is looked at
 }
 
 // rootOf returns an endpoint as the caller sees it.
@@ -56,20 +57,35 @@ func once[K comparable](answers *map[K]bool, question K, ask func() bool) bool {
 	return (*answers)[question]
 }
 
+// MayHearOf is part of view.Caller.
+func (c *caller) MayHearOf(m *model.Model) bool {
+	return c.endpoint == nil || !c.policyRefuses(c.endpoint, m, Query)
+}
+
 // MayReadAll is part of view.Caller.
 func (c *caller) MayReadAll(table view.TableID) bool {
-	return c.snapshot.servesAllRows(table) && c.mayQuery(c.snapshot.tables[table])
+	return c.snapshot.servesAllRows(table) && c.mayQueryAll(c.snapshot.tables[table])
 }
 
 // MayReach is part of view.Caller. A table that has endpoints is open only to callers whom one of those admits.
 // Under Strict, that endpoint must also show all that the caller would get at.
 func (c *caller) MayReach(t view.Target) bool {
 	endpoints := c.snapshot.endpointsOf(t)
-	opens := func(e *endpoint) bool { return (!t.From.Strict || e.showsLessThan(t) == "") && c.mayQuery(e) }
+	opens := func(e *endpoint) bool {
+		switch {
+		case !t.From.Strict:
+			return c.mayQuery(e)
+		case e.showsLessThan(t) != "":
+			return false
+		case t.KeepsTo(&e.spec):
+			return c.mayQuery(e)
+		}
+		return c.mayQueryAll(e)
+	}
 	return len(endpoints) == 0 || slices.ContainsFunc(endpoints, opens)
 }
 
-// mayJoin reports whether the caller may get at the tables that an endpoint joins.
+// mayJoin reports whether the caller may get at the tables that an endpoint joins, or computes a field from.
 func (c *caller) mayJoin(root view.Scope) bool {
 	isClosed := func(way view.Way) bool { return !c.MayReach(way.Target) }
 	return !root.Spec.Strict || !slices.ContainsFunc(root.JoinWays(), isClosed)
@@ -77,6 +93,19 @@ func (c *caller) mayJoin(root view.Scope) bool {
 
 func (c *caller) mayQuery(e *endpoint) bool {
 	return len(e.authorizers) == 0 || once(&c.admitted, e, func() bool { return c.may(e, Query) })
+}
+
+// mayQueryAll is mayQuery for all of an endpoint's rows. An authorizer that admits the caller to /users/2/notes has said
+// nothing of other users' notes. So under Strict it is asked without the variables, unless the table guards its own rows.
+func (c *caller) mayQueryAll(e *endpoint) bool {
+	if !e.view.Strict || len(e.spec.Variables) == 0 || len(e.authorizers) == 0 || e.tableGuardsRows() {
+		return c.mayQuery(e)
+	}
+	return once(&c.admittedToAll, e, func() bool {
+		request := c.requestTo(e, Query)
+		request.HTTP = withoutVariables(request.HTTP, e.spec.Variables)
+		return e.authorize(request) == nil
+	})
 }
 
 func (c *caller) may(e *endpoint, action Action) bool {
@@ -95,12 +124,15 @@ func (c *caller) withVariablesOf(e *endpoint) *http.Request {
 	if c.route == nil {
 		return r
 	}
-	foreign := c.route.VariablesOutside(e.pattern)
-	if len(foreign) == 0 {
+	return withoutVariables(r, c.route.VariablesOutside(e.pattern))
+}
+
+func withoutVariables(r *http.Request, names []string) *http.Request {
+	if len(names) == 0 {
 		return r
 	}
 	r = r.Clone(r.Context())
-	for _, name := range foreign {
+	for _, name := range names {
 		r.SetPathValue(name, "")
 	}
 	return r

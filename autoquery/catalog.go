@@ -47,7 +47,7 @@ func exposeTable(ctx context.Context, api *API, table, pattern string, opts []Op
 }
 
 // ExposeDatabase is ExposeTable for every table and view, or those that Tables and ExceptTables choose.
-// A table's route is its name, which requests may spell in any case and without its spaces and underscores.
+// A table's route is its name, which without Strict may be spelt in any case and without its spaces and underscores.
 // Where that route is taken, by /api, a handler or an earlier table, it gets the first free number from 2 on.
 func ExposeDatabase(ctx context.Context, api *API, opts ...Option) error {
 	if err := exposeDatabase(ctx, api, opts); err != nil {

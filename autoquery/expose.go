@@ -104,6 +104,9 @@ func (e *endpoint) prepare() error {
 	if err := e.spec.ResolveJoins(); err != nil {
 		return err
 	}
+	if err := e.spec.ResolveComputed(e.readings); err != nil {
+		return err
+	}
 	most, least, err := e.api.snapshot.Load().views.Check(&e.spec)
 	if err != nil {
 		return err

@@ -131,7 +131,7 @@ func (in *inspection) keysToTenants(e *endpoint) []model.Reference {
 	if !setsValues || !engine.RuleSet().HasTenant() {
 		return nil
 	}
-	references, err := engine.References(in.ctx, e.spec.Model)
+	references, err := engine.References(in.ctx, e.spec.Model, in.snapshot.structs)
 	in.fail(err)
 	return slices.DeleteFunc(slices.Clone(references), func(ref model.Reference) bool {
 		rules, err := engine.CompleteRules(in.ctx, ref.Parent())

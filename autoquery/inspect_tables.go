@@ -79,7 +79,7 @@ func (in *inspection) inspectTenant(where string, e *engine.Engine, m *model.Mod
 	tableRules, err := e.CompleteRules(in.ctx, m)
 	in.fail(err)
 	if err == nil && !tableRules.HasTenant() && !tableRules.HasPolicy() && !isShared(e.RuleSet(), m) {
-		in.traps.add("%s the table %s, which has no tenant column, so every tenant gets all of its rows; "+
+		in.traps.add("%s the table %s, which has no tenant column, so every tenant may get all of its rows; "+
 			"give it a session.Policy, or say session.Shared if that is meant", where, m.Table)
 	}
 }
@@ -102,6 +102,10 @@ func (in *inspection) inspectTags(where string, e *engine.Engine, m *model.Model
 		if err == nil && other.SoftDelete != nil && tableRules.SoftDelete == nil {
 			in.traps.add("%s shows the rows that %s has soft-deleted; give the session softdelete.Timestamp for %s, "+
 				"which holds for the whole table", where, other.Name, other.SoftDelete)
+		}
+		for _, missed := range view.HiddenOnlyIn(other, in.api.view.Rules, offered) {
+			in.traps.add("%s shows %s, which the API hides only under the name that %s has for it; call it %q",
+				where, missed.Name, other.Name, m.Table+"."+missed.Name)
 		}
 		for _, secret := range view.ColumnsNotInJSON(other) {
 			if slices.ContainsFunc(offered(), func(f *view.Field) bool { return f.Column != nil && f.Column.SameName(secret) }) {
@@ -154,7 +158,11 @@ func (in *inspection) inspectWay(where string, from *endpoint, way view.Way) {
 	showsAsMuch := func(e *endpoint) bool { return e.showsLessThan(way.Target) == "" }
 	isClosedInstead := strict && way.Kind == view.ByStar
 	if !isClosedInstead && !slices.ContainsFunc(endpoints, showsAsMuch) {
-		in.traps.add("%s shows more than %s, which %s"+cure, where, endpoints[0].title(), endpoints[0].showsLessThan(way.Target))
+		trap := "%s shows more than %s, which %s" + cure
+		if way.Kind == view.ByJoin || way.Kind == view.ByComputed {
+			trap += ", and leave out of the result what it should not show"
+		}
+		in.traps.add(trap, where, endpoints[0].title(), endpoints[0].showsLessThan(way.Target))
 		return
 	}
 	if strict || in.hasOwnAuthorizer(from) {
@@ -163,7 +171,7 @@ func (in *inspection) inspectWay(where string, from *endpoint, way view.Way) {
 	// Without Strict, a relation is open to whomever any of the endpoints admits, and a join or a path to everyone.
 	isForFew := func(e *endpoint) bool { return !showsAsMuch(e) || in.hasOwnAuthorizer(e) }
 	admitsAll := func(e *endpoint) bool { return !in.hasOwnAuthorizer(e) }
-	isOpenToAll := way.Kind == view.ByJoin || way.Kind == view.ByArgument || slices.ContainsFunc(endpoints, admitsAll)
+	isOpenToAll := way.Kind != view.ByRelation && way.Kind != view.ByStar || slices.ContainsFunc(endpoints, admitsAll)
 	if isOpenToAll && !slices.ContainsFunc(endpoints, func(e *endpoint) bool { return !isForFew(e) }) {
 		in.traps.add("%s shows everyone what the endpoints of %s keep for some"+cure+", or give New the option Strict", where, way.Model.Table)
 	}

@@ -1,11 +1,15 @@
 package autoquery
 
 import (
+	"context"
 	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
+	"github.com/sesame-orm/sesame/internal/compile"
+	"github.com/sesame-orm/sesame/internal/run"
+	"github.com/sesame-orm/sesame/internal/tree"
 )
 
 // This file tells whether an endpoint may show less of its table than a relation to that table would.
@@ -53,4 +57,20 @@ func (e *endpoint) showsLessThan(t view.Target) string {
 		return "does not show " + strings.Join(beyond, ", ")
 	}
 	return ""
+}
+
+// tableGuardsRows reports whether the endpoint's table has a policy or a tenant.
+func (e *endpoint) tableGuardsRows() bool {
+	rules, err := e.spec.Engine.Rules(e.spec.Model)
+	return err == nil && (rules.HasPolicy() || rules.HasTenant())
+}
+
+// readings returns what an expression in the endpoint's query reads.
+func (e *endpoint) readings(expression *tree.Node) ([]compile.Reading, error) {
+	r, err := run.Chain(withoutFilters(e.base(e.session), e.session)).Start(context.Background())
+	if err != nil {
+		return nil, err
+	}
+	defer r.End()
+	return r.Readings(e.spec.Model, expression)
 }

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
+	"github.com/sesame-orm/sesame/internal/model"
 )
 
 // snapshot is an API's endpoints at one time, and their views. Adding an endpoint makes a new one.
@@ -14,6 +15,7 @@ type snapshot struct {
 	endpoints []*endpoint
 	tables    map[view.TableID]*endpoint // the first endpoint of each catalog table
 	byTable   map[string][]*endpoint     // by the table's name in lower case, without its schema
+	structs   []*model.Model             // of the endpoints, each once
 	// conditions has each HideUnless once, with the first endpoint that has it.
 	conditions []ownedCondition
 	views      *view.Registry
@@ -29,7 +31,7 @@ type ownedCondition struct {
 // with returns a snapshot that has more endpoints, and more rules for what relations show.
 func (s *snapshot) with(added []*endpoint, rules []view.ColumnRule) *snapshot {
 	next := &snapshot{
-		endpoints: slices.Concat(s.endpoints, added), conditions: slices.Clone(s.conditions),
+		endpoints: slices.Concat(s.endpoints, added), structs: slices.Clone(s.structs), conditions: slices.Clone(s.conditions),
 		tables: map[view.TableID]*endpoint{}, byTable: map[string][]*endpoint{},
 	}
 	maps.Copy(next.tables, s.tables)
@@ -45,6 +47,9 @@ func (s *snapshot) index(e *endpoint) {
 	id := view.TableID{Engine: e.spec.Engine, Name: e.spec.Model.Name}
 	if !e.spec.Model.IsStruct() && s.tables[id] == nil {
 		s.tables[id] = e
+	}
+	if e.spec.Model.IsStruct() && !slices.Contains(s.structs, e.spec.Model) {
+		s.structs = append(s.structs, e.spec.Model)
 	}
 	name := strings.ToLower(e.spec.Model.Table)
 	s.byTable[name] = append(slices.Clip(s.byTable[name]), e)

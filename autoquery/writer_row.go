@@ -23,7 +23,7 @@ func (w *writer) write(ctx context.Context, write func(*run.Run) error) error {
 	}
 	defer r.End()
 	if w.endpoint.view.Strict {
-		r.KeepKeysInTenant()
+		r.KeepKeysInTenant(w.endpoint.api.snapshot.Load().structs)
 	}
 	return write(r)
 }
@@ -34,14 +34,15 @@ func (w *writer) create(ctx context.Context, c *change) (render.Outcome, error) 
 		c = &change{Change: c.IfNew, request: c.request}
 		c.request.Args = c.Args
 	}
-	choosesKey := slices.ContainsFunc(c.NewValues, func(v model.ColumnValue) bool { return v.Column.IsDrawn() })
+	given := slices.Concat(c.Values, c.NewValues)
+	choosesKey := slices.ContainsFunc(given, func(v model.ColumnValue) bool { return v.Column.IsDrawn() })
 	if choosesKey && w.endpoint.view.Strict {
 		return render.Outcome{}, errNoRow
 	}
 	if c.CannotCreate != nil {
 		return render.Outcome{}, c.CannotCreate
 	}
-	values, err := w.withServerValues(c, slices.Concat(c.Values, c.NewValues), true)
+	values, err := w.withServerValues(c, given, true)
 	if err != nil {
 		return render.Outcome{}, err
 	}
@@ -61,7 +62,11 @@ func (w *writer) create(ctx context.Context, c *change) (render.Outcome, error) 
 		}
 		return o, err
 	}
-	err = w.reread(ctx, c, w.isLike(row, values), &o)
+	alike, err := w.findsNewRow(ctx, row, values)
+	if err != nil {
+		return render.Outcome{}, err
+	}
+	err = w.reread(ctx, c, alike, &o)
 	if !w.endpoint.spec.Reshapes() {
 		o.Result.First = row // the one that was read may be another with the same values
 	}
@@ -80,16 +85,27 @@ func (w *writer) keyOf(row mem.Ptr) (key []any) {
 	return key
 }
 
-// isLike returns the conditions that find a new row which has no key: those of its values that compare exactly.
-func (w *writer) isLike(row mem.Ptr, values []model.ColumnValue) (conds []fluent.Cond) {
-	for _, v := range values {
-		kind, stored := v.Column.Kind, run.ValueIn(row, v.Column)
-		comparesExactly := kind.IsInteger() || kind == value.Text || kind == value.Bool
-		if comparesExactly && !value.IsUnset(stored) {
-			conds = append(conds, w.column(v.Column).Eq(stored))
+// findsNewRow returns the conditions that find a new row which has no key: its values that compare exactly.
+// Its NULLs and zeros count too, so that a row in sight does not pass for it, unless the database has filled some of them in.
+func (w *writer) findsNewRow(ctx context.Context, row mem.Ptr, values []model.ColumnValue) ([]fluent.Cond, error) {
+	var given, unset []fluent.Cond
+	for _, c := range w.endpoint.spec.Model.Columns {
+		stored := run.ValueIn(row, c)
+		isGiven := slices.ContainsFunc(values, func(v model.ColumnValue) bool { return v.Column == c })
+		switch comparesExactly := c.Kind.IsInteger() || c.Kind == value.Text || c.Kind == value.Bool; {
+		case !comparesExactly:
+		case value.IsUnset(stored):
+			unset = append(unset, fluent.Or(w.column(c).IsNull(), w.column(c).Eq(stored)))
+		case isGiven:
+			given = append(given, w.column(c).Eq(stored))
 		}
 	}
-	return conds
+	all := slices.Concat(given, unset)
+	found, err := withoutFilters(w.endpoint.start(w.session), w.session).Where(all...).Exists(ctx)
+	if found {
+		return all, nil
+	}
+	return given, err
 }
 
 // update changes a row that has been read and locked, and reads it back.

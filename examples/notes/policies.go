@@ -32,7 +32,7 @@ func orgsOf(me User) fluent.Query[Member] {
 }
 
 func policies() []session.Option {
-	everyRow := rule(func(User) fluent.Cond { return fluent.Cond{} })
+	everyRow := rule(func(User) fluent.Cond { return fluent.And() })
 	myOrgs := rule(func(me User) fluent.Cond { return fluent.Col(&org.ID).InQuery(orgsOf(me)) })
 	colleagues := rule(func(me User) fluent.Cond { return fluent.Col(&member.OrgID).InQuery(orgsOf(me)) })
 	asAdmin := rule(func(me User) fluent.Cond {
@@ -47,7 +47,7 @@ func policies() []session.Option {
 	})
 	asStaff := rule(func(me User) fluent.Cond {
 		if me.IsStaff {
-			return fluent.Cond{} // every row
+			return fluent.And() // every row
 		}
 		return fluent.Or() // no row
 	})

@@ -15,10 +15,14 @@ import (
 // appendPolicy appends what a policy asks of the rows that a statement takes from a table.
 func (r *resolver) appendPolicy(conditions []*ir.Expr, t *table, f rules.Applied) []*ir.Expr {
 	conditions = r.appendRule(conditions, t, f, tree.Read)
-	if t.action == tree.Read {
+	switch t.action {
+	case tree.Read:
 		return conditions
+	case tree.Mark:
+		return r.appendRule(r.appendRule(conditions, t, f, tree.Update), t, f, tree.Delete)
+	default:
+		return r.appendRule(conditions, t, f, t.action)
 	}
-	return r.appendRule(conditions, t, f, t.action)
 }
 
 func (r *resolver) appendRule(conditions []*ir.Expr, t *table, f rules.Applied, action tree.Action) []*ir.Expr {
@@ -48,8 +52,12 @@ func (r *resolver) evaluateRule(f rules.Applied, action tree.Action) *tree.Node 
 		r.fail(fmt.Errorf("sesame: the policy of %s: %w", f.Model.Name, err))
 		return nil
 	}
-	r.env.evaluated = append(r.env.evaluated, evaluatedFilter{filter: f.Filter, action: action, condition: tree.NodeOf(cond)})
-	return tree.NodeOf(cond)
+	condition := tree.NodeOf(cond)
+	if tree.IsVacuous(condition) {
+		condition = nil
+	}
+	r.env.evaluated = append(r.env.evaluated, evaluatedFilter{filter: f.Filter, action: action, condition: condition})
+	return condition
 }
 
 // policiesOf returns those that are not lifted.

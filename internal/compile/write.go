@@ -25,14 +25,6 @@ type Change struct {
 	Keys []any
 }
 
-// Action returns the action whose rule the change needs.
-func (c Change) Action() tree.Action {
-	if c.Delete {
-		return tree.Delete
-	}
-	return tree.Update
-}
-
 // Write compiles an UPDATE or a DELETE.
 func Write(env *Env, q *tree.Select, m *model.Model, change Change) (Statement, error) {
 	r, statement := resolveWrite(env, q, m, change)
@@ -89,10 +81,11 @@ func (r *resolver) checkWrite(q *tree.Select, m *model.Model, change Change) {
 // write resolves the statement for a scope that holds one table.
 func (r *resolver) write(s *scope, change Change) ir.Statement {
 	s.noJoins = true
-	s.root().action = change.Action()
+	set := r.assignments(s.root(), change)
+	s.root().action = r.actionOf(s.root(), change, set)
 	target := &s.root().Source
 	var statement ir.Statement
-	if set := r.assignments(s.root(), change); len(set) > 0 {
+	if len(set) > 0 {
 		update := &ir.Update{Table: target, Set: set, Where: *s.where}
 		statement, s.where = update, &update.Where
 	} else {
@@ -129,7 +122,7 @@ func (r *resolver) writeByKeys(q *tree.Select, m *model.Model, change Change, re
 	s.root().isChosen = !repeated.filters
 	if r.err == nil {
 		chosen := *q
-		chosen.Action = change.Action()
+		chosen.Action = s.root().action
 		s.and(r.keyIn(s.root(), &chosen))
 	}
 	return statement

@@ -86,7 +86,7 @@ type Engine struct {
 	// constraints has what KeepConstraints has read, by quoted table.
 	constraints sync.Map
 	types       sync.Map  // *model.Column → knownType
-	references  sync.Map  // *model.Model → []model.Reference
+	references  sync.Map  // referencesKey → *knownReferences
 	doubts      allowance // of MayDoubtCatalog
 	zones       *zoneCheck
 	// writeLock is for a database with one writer. Waiting here is fair, and SQLite's own busy handler is not.

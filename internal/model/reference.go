@@ -8,13 +8,26 @@ import (
 // Reference is a foreign key: the columns From of one table hold the columns To of another's row.
 type Reference struct {
 	From, To []*Column
+	// IsConstraint is true if the database has the key, and not only a struct's tag.
+	IsConstraint bool
 }
 
 // Parent returns the table that is referred to.
 func (ref Reference) Parent() *Model { return ref.To[0].Model }
 
-// IsConstraint reports whether the database has the key, and not only a struct's tag.
-func (ref Reference) IsConstraint() bool { return !ref.Parent().IsStruct() }
+// Into returns the reference with its parent as another model of that table has it, or as it is if that lacks a column.
+func (ref Reference) Into(parent *Model) Reference {
+	to := make([]*Column, len(ref.To))
+	for i, c := range ref.To {
+		at := slices.IndexFunc(parent.Columns, c.SameName)
+		if at < 0 {
+			return ref
+		}
+		to[i] = parent.Columns[at]
+	}
+	ref.To = to
+	return ref
+}
 
 // Same reports whether two references are one key, whichever models describe its tables.
 func (ref Reference) Same(other Reference) bool {
@@ -25,17 +38,21 @@ func (ref Reference) Same(other Reference) bool {
 // A relation that does not load, or that has a condition besides its keys, implies none.
 func (m *Model) References() []Reference {
 	var all []Reference
+	add := func(from, to []*Column) {
+		all = append(all, Reference{From: from, To: to, IsConstraint: !m.IsStruct()})
+	}
 	for _, relation := range m.Relations {
 		link, err := relation.Link()
 		switch {
 		case err != nil:
 		case link.Junction != nil:
-			all = append(all, Reference{link.JunctionFrom, link.From}, Reference{link.JunctionTo, link.To})
+			add(link.JunctionFrom, link.From)
+			add(link.JunctionTo, link.To)
 		case !link.IsPlain():
 		case m.holdsKeyOf(relation.Kind, link):
-			all = append(all, Reference{link.From, link.To})
+			add(link.From, link.To)
 		case slices.Equal(link.From, m.Keys):
-			all = append(all, Reference{link.To, link.From})
+			add(link.To, link.From)
 		}
 	}
 	return all

@@ -28,12 +28,42 @@ type Edit struct {
 	Validate func(ctx context.Context, row any) error
 }
 
+// in returns the edit with m's own columns. The caller's may be from an earlier reading of the catalog.
+func (edit Edit) in(m *model.Model) (Edit, error) {
+	if m.IsStruct() {
+		return edit, nil
+	}
+	edit.Values = slices.Clone(edit.Values)
+	for i, v := range edit.Values {
+		edit.Values[i].Column = m.Column(v.Column.Name)
+		if edit.Values[i].Column == nil {
+			return Edit{}, m.NoColumn(v.Column.Name)
+		}
+	}
+	omitted := edit.Omitted
+	edit.Omitted = nil
+	for _, c := range omitted {
+		if own := m.Column(c.Name); own != nil {
+			edit.Omitted = append(edit.Omitted, own)
+		}
+	}
+	return edit, nil
+}
+
 // KeepKeysInTenant makes the run's writes take a foreign key to another tenant's row for one to a row that does not exist.
-func (r *Run) KeepKeysInTenant() { r.keysStayInTenant = r.engine.RuleSet().HasTenant() }
+// The relations of the structs count as foreign keys too.
+func (r *Run) KeepKeysInTenant(structs []*model.Model) {
+	r.keysStayInTenant = r.engine.RuleSet().HasTenant()
+	r.relatedStructs = structs
+}
 
 // Create inserts a new row, and returns it with what the database generated.
 func (r *Run) Create(edit Edit) (mem.Ptr, error) {
 	w, err := r.modelWriter()
+	if err != nil {
+		return mem.Ptr{}, err
+	}
+	edit, err = edit.in(w.model)
 	if err != nil {
 		return mem.Ptr{}, err
 	}
@@ -72,6 +102,10 @@ func (r *Run) DrawKeysAfter(row mem.Ptr) error {
 // It writes the columns that the edit, Validate or the hook change. The version goes up if the edit names any column.
 func (r *Run) Update(row mem.Ptr, key []any, edit Edit) error {
 	w, err := r.modelWriter()
+	if err != nil {
+		return err
+	}
+	edit, err = edit.in(w.model)
 	if err != nil {
 		return err
 	}

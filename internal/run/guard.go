@@ -23,6 +23,7 @@ type guard struct {
 	rule  *compile.Rule // nil if every row passes
 	// references are the table's foreign keys to tables that may hide rows from the caller.
 	references []model.Reference
+	tenants    []compile.Tenant // of the table, if it has such references
 }
 
 // guardAttempts lets a write start again whose statement was prepared for an older table, as a lone statement would.
@@ -41,7 +42,11 @@ func (r *Run) guardFor(m *model.Model, action tree.Action) (*guard, error) {
 	if err != nil || rule == nil && len(references) == 0 {
 		return nil, err
 	}
-	return &guard{Run: r, table: m, rule: rule, references: references}, nil
+	g := &guard{Run: r, table: m, rule: rule, references: references}
+	if len(references) > 0 {
+		g.tenants, err = r.tenantsOf(m)
+	}
+	return g, err
 }
 
 func (r *Run) hasPolicy(m *model.Model) (bool, error) {
@@ -57,6 +62,11 @@ func (r *Run) AllowsNothing(m *model.Model, action tree.Action) (bool, error) {
 	return rule != nil && rule.AllowsNothing, err
 }
 
+// Readings returns what an expression reads in the run's query, which is on m.
+func (r *Run) Readings(m *model.Model, expression *tree.Node) ([]compile.Reading, error) {
+	return compiling(r, func() ([]compile.Reading, error) { return compile.Readings(&r.env, m, r.query.Joins, expression) })
+}
+
 // checkAllowed is for a query of one row, which the caller can read. It fails if the policy does not allow an action on it.
 func (w *writer) checkAllowed(q *tree.Select, action tree.Action) error {
 	if hasPolicy, err := w.hasPolicy(w.model); err != nil || !hasPolicy {
@@ -70,7 +80,19 @@ func (w *writer) checkAllowed(q *tree.Select, action tree.Action) error {
 	return denied(w.model, action)
 }
 
-var verbs = map[tree.Action]string{tree.Create: "creating", tree.Update: "updating", tree.Delete: "deleting"}
+// checkChange is checkAllowed for the action that a change amounts to.
+func (w *writer) checkChange(q *tree.Select, change compile.Change) error {
+	if hasPolicy, err := w.hasPolicy(w.model); err != nil || !hasPolicy {
+		return err
+	}
+	action, err := compiling(w.Run, func() (tree.Action, error) { return compile.ActionOf(&w.env, q, w.model, change) })
+	if err != nil {
+		return err
+	}
+	return w.checkAllowed(q, action)
+}
+
+var verbs = map[tree.Action]string{tree.Create: "creating", tree.Update: "updating", tree.Delete: "deleting", tree.Mark: "deleting"}
 
 func denied(m *model.Model, action tree.Action) error {
 	return fault.New(fault.ErrDenied, "the policy of %s does not allow %s this row", m.Name, verbs[action])

@@ -17,7 +17,7 @@ func (r *Run) guardedReferences(m *model.Model) ([]model.Reference, error) {
 	if !r.keysStayInTenant && r.lifts(rules.PolicyName) {
 		return nil, nil
 	}
-	all, err := r.engine.References(r.env.Context, m)
+	all, err := r.engine.References(r.env.Context, m, r.relatedStructs)
 	if err != nil || len(all) == 0 {
 		return nil, err
 	}
@@ -87,9 +87,7 @@ func (g *guard) keysToCheck(ref model.Reference, values rowValues, before *rowVa
 		old = before.in(ref.From)
 	}
 	for i, key := range values.in(ref.From) {
-		// Without a constraint, a field that cannot be NULL has its zero for "none".
-		isNone := !isWhole(key) || !ref.IsConstraint() && slices.ContainsFunc(key, isZero)
-		if isNone {
+		if !isWhole(key) || !ref.IsConstraint && g.meansNone(ref, key) {
 			continue
 		}
 		text := textOfKey(key, ref.To)
@@ -101,6 +99,22 @@ func (g *guard) keysToCheck(ref model.Reference, values rowValues, before *rowVa
 		keys = append(keys, normalKeys(key, ref.To)...)
 	}
 	return keys
+}
+
+// meansNone reports whether a key without a constraint leads to no row on purpose, as a field that cannot be NULL says
+// with its zero. One zero among several parts may well be a row's, unless the database draws that part.
+func (g *guard) meansNone(ref model.Reference, key []any) bool {
+	isAllZero := true
+	for i, part := range key {
+		isTenant := func(t compile.Tenant) bool { return t.Column.SameName(ref.From[i]) }
+		switch {
+		case isZero(part) && ref.To[i].IsDrawn():
+			return true
+		case !isZero(part) && !slices.ContainsFunc(g.tenants, isTenant):
+			isAllZero = false
+		}
+	}
+	return isAllZero
 }
 
 func normalKeys(key []any, columns []*model.Column) []any {

@@ -10,6 +10,7 @@ import (
 	"github.com/sesame-orm/sesame/internal/compile"
 	"github.com/sesame-orm/sesame/internal/engine"
 	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/scan"
 	"github.com/sesame-orm/sesame/internal/tree"
 )
@@ -24,6 +25,7 @@ type Run struct {
 	loaded  int // rows, against the query's RowLimit
 	// keysStayInTenant lets a write set a foreign key only to a row of the context's tenant.
 	keysStayInTenant bool
+	relatedStructs   []*model.Model
 
 	// memory is charged for the rows, and is nil outside an HTTP request. borrowed is what End refunds.
 	memory, borrowed *budget.Budget

@@ -168,7 +168,7 @@ func (w *writer) changeRow(row mem.Ptr, key *tree.Node, change compile.Change) (
 	w.env.Context = engine.OnPrimary(w.env.Context)
 	found, err := w.exists(&byKey)
 	if found {
-		err = w.checkAllowed(&byKey, change.Action())
+		err = w.checkChange(&byKey, change)
 	}
 	switch {
 	case err != nil:

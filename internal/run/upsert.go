@@ -201,7 +201,8 @@ func (w *writer) upsertByHand(row newRow, conflict []*model.Column) error {
 		v, _ := w.field(row.at, c)
 		values = append(values, model.ColumnValue{Column: c, Value: v})
 	}
-	changed, err := w.write(w.rowQuery(where), setting(values, conflict[0]))
+	change := setting(values, conflict[0])
+	changed, err := w.write(w.rowQuery(where), change)
 	if err != nil {
 		return err
 	}
@@ -215,7 +216,7 @@ func (w *writer) upsertByHand(row newRow, conflict []*model.Column) error {
 	case errors.Is(err, fault.ErrNotFound):
 		return w.explainConflict(where, duplicate)
 	case err == nil && changed == 0:
-		return w.checkAllowed(w.rowQuery(where), tree.Update)
+		return w.checkChange(w.rowQuery(where), change)
 	}
 	return err
 }

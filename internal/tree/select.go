@@ -59,6 +59,8 @@ const (
 	Create
 	Update
 	Delete
+	// Mark is an update that sets the mark of soft delete. It needs the rules of both Update and Delete.
+	Mark
 )
 
 // Select is a query, or the options of an included relation.

@@ -49,7 +49,7 @@ func (t *Table) Match(r *http.Request) Match {
 		return m
 	}
 	// The outer pattern may be that of middleware on some of the routes. /users/2/users/1/notes would pass it as user 2.
-	if t.Exact && t.hasRoutesBelow(segments[:depth]) {
+	if t.Exact && t.mayStartInside(segments[:depth], r.Pattern) {
 		return m
 	}
 	return t.matchBelow("/"+strings.Join(segments[:depth], "/"), r, segments[depth:])

@@ -105,11 +105,20 @@ func (t *Table) find(segments []string, endsInSlash bool) []*Route {
 	})
 }
 
-// hasRoutesBelow reports whether a route starts with these segments, the first of which is no variable.
-func (t *Table) hasRoutesBelow(segments []string) bool {
-	first, _ := url.PathUnescape(segments[0])
-	n := t.root.children[names.Fold(first)]
-	return names.Fold(first) != anySegment && n.leadsThrough(segments[1:])
+// mayStartInside reports whether a route could begin at any of the segments that an outer router's pattern has matched.
+// One that begins with a variable could do so only where the pattern has a variable too.
+func (t *Table) mayStartInside(segments []string, pattern string) bool {
+	outer := strings.Split(pattern, "/")[1:] // before the first slash are the method and the host
+	for i, segment := range segments {
+		text, _ := url.PathUnescape(segment)
+		if key := names.Fold(text); key != anySegment && t.root.children[key].leadsThrough(segments[i+1:]) {
+			return true
+		}
+		if strings.ContainsAny(outer[i], "{:*") && t.root.children[anySegment].leadsThrough(segments[i+1:]) {
+			return true
+		}
+	}
+	return false
 }
 
 func (n *node) leadsThrough(segments []string) bool {

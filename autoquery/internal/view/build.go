@@ -20,7 +20,9 @@ func (r *Registry) build(s *Spec) (*View, error) {
 	// A result struct shows what it names of a joined table, unless that is hidden from this very caller.
 	unmet := conditional(shared)
 	v.Fields = slices.DeleteFunc(v.Fields, func(f *Field) bool { return f.Column != nil && f.Table != s.Tables[0] && hides(unmet, f) })
-	v.conceals = len(conditional(own))+len(unmet) > 0
+	concealed := slices.Concat(conditional(own), unmet)
+	v.Fields = slices.DeleteFunc(v.Fields, func(f *Field) bool { return f.isMadeFromHidden(concealed) })
+	v.conceals = len(concealed) > 0
 	v.addExtraColumns(s, members, own, shared)
 	v.index(s.Tables)
 	if err := v.openListed(s); err != nil {

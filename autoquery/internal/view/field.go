@@ -24,7 +24,8 @@ type Field struct {
 	Operators []parse.Operator // that an undeclared argument may apply
 	Narrowed  bool             // an option has limited Operators
 
-	node *tree.Node // its value in SQL; nil if nothing fills it
+	node    *tree.Node // its value in SQL; nil if nothing fills it
+	sources sources    // empty unless it is computed
 	// holder is the field of the result struct, or the catalog's column. It is nil for a field that bun passes over.
 	holder *model.Column
 	goType reflect.Type // nil for a catalog's column

@@ -13,6 +13,8 @@ type Caller interface {
 	MayReadAll(TableID) bool
 	// MayReach reports whether the table's own endpoints let the caller get at it from another.
 	MayReach(Target) bool
+	// MayHearOf reports whether a hint may name a relation to the table.
+	MayHearOf(*model.Model) bool
 }
 
 // anyone is the caller by whom an endpoint's options are checked.
@@ -20,6 +22,7 @@ type anyone struct{ registry *Registry }
 
 func (a anyone) MayReadAll(table TableID) bool { return a.registry.served(table) }
 func (anyone) MayReach(Target) bool            { return true }
+func (anyone) MayHearOf(*model.Model) bool     { return true }
 
 // Target is a table that an endpoint gets at through a relation, a join or an argument's path.
 type Target struct {
@@ -29,6 +32,46 @@ type Target struct {
 	Fields []*Field
 
 	registry *Registry
+	// fromOwnRow is the link that leads here, if it starts at the endpoint's own table.
+	fromOwnRow *model.Link
+}
+
+// KeepsTo reports whether the target's rows have the same values as the endpoint's own for each variable in the route of
+// an endpoint of its table. A variable that From's route lacks is that of its item route.
+func (t Target) KeepsTo(own *Spec) bool {
+	link := t.fromOwnRow
+	if link == nil || link.Junction != nil {
+		return false
+	}
+	for _, name := range own.Variables {
+		to, from := t.columnOfVariable(own, name), t.columnOfVariable(t.From, name)
+		if to == nil || from == nil {
+			return false
+		}
+		if i := slices.IndexFunc(link.To, to.SameName); i < 0 || !link.From[i].SameName(from) {
+			return false
+		}
+	}
+	return true
+}
+
+// columnOfVariable returns nil unless the variable is for a column of the endpoint's own table.
+func (t Target) columnOfVariable(s *Spec, name string) *model.Column {
+	if !slices.Contains(s.Variables, name) {
+		if key := s.Model.Column(name); key != nil && key.Key {
+			return key
+		}
+		return nil
+	}
+	root, err := t.registry.Root(s, nil)
+	if err != nil {
+		return nil
+	}
+	d := root.View.DeclaredAs(name)
+	if d == nil || d.Path.Field == nil || len(d.Path.Via) > 0 || d.Path.Field.Table != s.Tables[0] {
+		return nil
+	}
+	return d.Path.Field.Column
 }
 
 // ColumnsBeyond returns the target's columns that an endpoint of its table does not show.
@@ -52,8 +95,12 @@ func (a *Access) target(m *model.Model, fields []*Field) Target {
 }
 
 // mayReach reports whether the caller may get at some fields at the end of a link.
-func (a *Access) mayReach(link *model.Link, fields []*Field) bool {
-	return a.caller.MayReach(a.target(link.Target, fields)) && (link.Junction == nil || a.caller.MayReach(a.target(link.Junction, nil)))
+func (s Scope) mayReach(link *model.Link, fields []*Field) bool {
+	end := s.target(link.Target, fields)
+	if len(s.Path) == 0 {
+		end.fromOwnRow = link
+	}
+	return s.caller.MayReach(end) && (link.Junction == nil || s.caller.MayReach(s.target(link.Junction, nil)))
 }
 
 // Way is how an endpoint's options get at another table.
@@ -74,6 +121,7 @@ const (
 	ByStar     WayKind = "the relation, opened by *,"
 	ByJoin     WayKind = "the join to"
 	ByArgument WayKind = "the argument"
+	ByComputed WayKind = "the computed field"
 )
 
 // Ways lists every way from an endpoint, whose root scope s is. A catalog's foreign key that opens itself is none.
@@ -85,7 +133,7 @@ func (s Scope) Ways() []Way {
 	return s.appendRelationWays(ways, s.View, s.open, "", map[visit]bool{})
 }
 
-// JoinWays is Ways for the joins alone.
+// JoinWays is Ways for what every read gets at: the joins and the computed fields.
 func (s Scope) JoinWays() (ways []Way) {
 	for _, t := range s.Spec.Tables[1:] {
 		offered := slices.Concat(s.View.Fields, s.View.extra)
@@ -96,6 +144,14 @@ func (s Scope) JoinWays() (ways []Way) {
 		}
 		offered = slices.DeleteFunc(offered, func(f *Field) bool { return f.Table != t })
 		ways = append(ways, Way{Target: s.target(t.Model, offered), Kind: ByJoin, Name: t.Model.Name})
+		if t.Junction != nil {
+			ways = append(ways, Way{Target: s.target(t.Junction, nil), Kind: ByJoin, Name: t.Model.Name, IsJunction: true})
+		}
+	}
+	for _, f := range s.View.Fields {
+		for _, read := range f.sources.otherTables {
+			ways = append(ways, Way{Target: s.target(read.Model, read.fields), Kind: ByComputed, Name: f.Name, IsJunction: read.IsJunction})
+		}
 	}
 	return ways
 }

@@ -20,7 +20,7 @@ func (s *Spec) resultMembers() ([]*Field, []*Relation, error) {
 		}
 	}
 	for _, c := range s.Computed {
-		if err := c.bind(fields); err != nil {
+		if err := c.bind(fields, s.sources[c.Node]); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -50,27 +50,6 @@ func (s *Spec) bindResultField(f *Field, columns []*Field) error {
 		}
 	}
 	return nil
-}
-
-// bind makes the expression fill the field that it names.
-func (c Computed) bind(fields []*Field) error {
-	name := c.Field.Text
-	f := c.fieldAmong(fields)
-	if f == nil {
-		if c.Field.Optional {
-			return nil
-		}
-		return fmt.Errorf("the result has no field %q to compute%s", name, names.Hint(name, NamesOf(fields)))
-	}
-	f.node = c.Node
-	f.Table = nil
-	f.Column = nil
-	f.setType(typeOfColumn(f.holder))
-	return nil
-}
-
-func (c Computed) fieldAmong(fields []*Field) *Field {
-	return first(fields, func(f *Field) bool { return f.holder != nil && f.isCalled(c.Field.Text) })
 }
 
 // resultOmits reports whether the result struct has a field for the column, and tags it json:"-".

@@ -64,6 +64,20 @@ func hides(rules []ColumnRule, f *Field) bool {
 	return slices.ContainsFunc(rules, func(r ColumnRule) bool { return r.Hidden && r.matches(f) })
 }
 
+// HiddenOnlyIn returns the columns that the rules hide in a struct, and not among other fields for its table.
+func HiddenOnlyIn(m *model.Model, rules []ColumnRule, others func() []*Field) (columns []*model.Column) {
+	t := Table{compile.Table{Model: m}}
+	for _, f := range t.fields() {
+		isShown := func(other *Field) bool {
+			return other.Column != nil && other.Column.SameName(f.Column) && !hides(rules, other)
+		}
+		if hides(rules, f) && slices.ContainsFunc(others(), isShown) {
+			columns = append(columns, f.Column)
+		}
+	}
+	return columns
+}
+
 // narrow leaves f only the operators that all the rules allow.
 func narrow(rules []ColumnRule, f *Field) {
 	for _, r := range rules {

@@ -98,12 +98,12 @@ func (s Scope) ColumnNames() []string {
 	return NamesOf(slices.DeleteFunc(all, func(f *Field) bool { return !f.HasValue() }))
 }
 
-// RelationNames returns the names of the relations that can be followed from here.
+// RelationNames returns the names of the relations that a hint may offer from here.
 func (s Scope) RelationNames() (open []string) {
 	own := *s.Access // a copy, so that trying a relation does not count as the request going too deep
 	s.Access = &own
 	for _, r := range s.View.Relations {
-		if _, ok := s.Follow(r); ok {
+		if end, ok := s.Follow(r); ok && s.caller.MayHearOf(end.View.model) {
 			open = append(open, r.Name)
 		}
 	}

@@ -13,7 +13,7 @@ import (
 	"github.com/sesame-orm/sesame/internal/tree"
 )
 
-// Spec is all that a view is built from. It does not change after ResolveJoins.
+// Spec is all that a view is built from. It does not change after ResolveJoins and ResolveComputed.
 type Spec struct {
 	*Options
 	Engine    *engine.Engine
@@ -21,7 +21,8 @@ type Spec struct {
 	Result    *model.Model // of the struct that holds the rows; often Model itself
 	Variables []string     // of the endpoint's route
 
-	Tables []*Table // Model's, then the joined ones; ResolveJoins sets them
+	Tables  []*Table               // Model's, then the joined ones; ResolveJoins sets them
+	sources map[*tree.Node]sources // of the computed fields; ResolveComputed sets them
 }
 
 // Options are the application's settings for what an endpoint shows and accepts. Endpoints may share them.
@@ -59,12 +60,6 @@ type Join struct {
 	Left   bool
 	Target any
 	On     []fluent.Cond
-}
-
-// Computed fills a result field from an expression.
-type Computed struct {
-	Field Name
-	Node  *tree.Node
 }
 
 // Action is a kind of write.

@@ -167,3 +167,16 @@ func TestKeysAreDrawnPastOneThatASaveChose(t *testing.T) {
 		}
 	})
 }
+
+func TestCatalogEndpointWritesAfterTheCatalogIsReadAgain(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		s := office(db)
+		api := autoquery.New(s, autoquery.Strict())
+		require.NoError(t, autoquery.ExposeTable(t.Context(), api, "memos", "/memos", autoquery.Writable(anyone)))
+		require.NoError(t, s.Check(t.Context(), (*Memo)(nil)))
+		v := visitor{t, api, bob}
+		require.Contains(t, v.gets(http.StatusOK, `PATCH /memos/3 {"text":"patched"}`), "patched")
+		require.NotContains(t, v.gets(http.StatusOK, `PUT /memos/3 {"userId":2}`), "patched")
+		v.gets(http.StatusCreated, `POST /memos {"text":"new"}`)
+	})
+}

@@ -65,6 +65,10 @@ func TestDescriptionLeavesOutATableThatAPolicyClosesToTheCaller(t *testing.T) {
 		require.Contains(t, visitor{t, api, ann}.documents(), "amount")
 		require.NotContains(t, visitor{t, api, bob}.documents(), "amount")
 		require.Empty(t, visitor{t, api, bob}.ids("/salaries"))
+		for _, request := range []string{"GET /users?salry.amount=1", "GET /users?include=salry", "GET /users?fields=salry"} {
+			require.Contains(t, visitor{t, api, ann}.gets(http.StatusBadRequest, request), "salary")
+			require.NotContains(t, visitor{t, api, bob}.gets(http.StatusBadRequest, request), "salary")
+		}
 	})
 }
 

@@ -46,6 +46,37 @@ func TestForeignKeyToAHiddenRowIsOneToNoRow(t *testing.T) {
 	})
 }
 
+func TestForeignKeyToASoftDeletedRowIsOneToNoRow(t *testing.T) {
+	eachWorld(t, func(t *testing.T, w world) {
+		require.NoError(t, fluent.Delete(as(t, bob), w.s, &Note{ID: bobsPrivate}))
+		require.ErrorIs(t, fluent.Insert(as(t, bob), w.s, &Comment{NoteID: new(bobsPrivate)}), session.ErrForeignKey)
+	})
+}
+
+type Revision struct {
+	Doc     int64 `bun:",pk"`
+	Number  int64 `bun:",pk"`
+	OwnerID int64
+}
+
+type Remark struct {
+	ID          int64 `bun:",pk,autoincrement"`
+	Doc, Number int64
+	Revision    *Revision `bun:"rel:belongs-to,join:doc=doc,join:number=number"`
+}
+
+func TestOneZeroInAKeyOfSeveralPartsIsAValue(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		db.Create((*Revision)(nil), (*Remark)(nil))
+		db.Seed(&Revision{Doc: 5, OwnerID: ann})
+		owns := by(func(me int64) fluent.Cond { return fluent.Named("owner_id").Eq(me) })
+		s := db.Session(session.Policy[Revision](session.Rules{Read: owns}))
+		require.ErrorIs(t, fluent.Insert(as(t, bob), s, &Remark{Doc: 5}), session.ErrForeignKey)
+		require.NoError(t, fluent.Insert(as(t, bob), s, &Remark{}))
+		require.NoError(t, fluent.Insert(as(t, ann), s, &Remark{Doc: 5}))
+	})
+}
+
 type Folder struct {
 	Code     string `bun:",pk,type:varchar(20)"`
 	OwnerID  int64

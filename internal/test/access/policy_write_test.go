@@ -8,7 +8,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sesame-orm/sesame/fluent"
+	"github.com/sesame-orm/sesame/internal/test/testdb"
 	"github.com/sesame-orm/sesame/session"
+	"github.com/sesame-orm/sesame/softdelete"
 )
 
 func TestRowByKeyIsHiddenOrDenied(t *testing.T) {
@@ -173,5 +175,26 @@ func TestFilterOfAWriteMayReadItsOwnTable(t *testing.T) {
 		require.EqualValues(t, 2, must(fluent.From[Member](s).AllRows().Update(as(t, bob), fluent.Set(&member.Role, "guest"))))
 		require.NoError(t, fluent.Delete(as(t, bob), s, &Member{OrgID: 1, UserID: ann}))
 		require.Equal(t, []string{"guest", "admin"}, w.roles())
+	})
+}
+
+type Draft struct {
+	ID      int64 `bun:",pk"`
+	OwnerID int64
+	IsGone  bool `bun:",notnull"`
+}
+
+func TestUpdateThatSetsTheDeletedMarkNeedsTheDeleteRule(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		db.Create((*Draft)(nil))
+		db.Seed(&[]Draft{{ID: 1, OwnerID: ann}, {ID: 2, OwnerID: bob}})
+		draft, ctx := fluent.Fields[Draft](), as(t, bob)
+		owns := by(func(me int64) fluent.Cond { return fluent.Col(&draft.OwnerID).Eq(me) })
+		s := db.Session(softdelete.Flag(&draft.IsGone), session.Policy[Draft](session.Rules{Read: anyRow, Update: anyRow, Delete: owns}))
+		require.ErrorIs(t, fluent.Upsert(ctx, s, &Draft{ID: 1, OwnerID: ann, IsGone: true}), session.ErrDenied)
+		require.NoError(t, fluent.Upsert(ctx, s, &Draft{ID: 1, OwnerID: eve}))
+		drafts := fluent.From[Draft](s)
+		require.EqualValues(t, 1, must(drafts.AllRows().Update(ctx, fluent.Set(&draft.IsGone, true))))
+		require.Equal(t, []Draft{{ID: 1, OwnerID: eve}}, must(drafts.Get(ctx)))
 	})
 }

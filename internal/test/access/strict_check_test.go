@@ -58,6 +58,9 @@ func setUpsThatStrictRefuses(ctx context.Context) map[string]setUp {
 		return func(api *autoquery.API) error { return autoquery.ExposeTable(ctx, api, name, "/table") }
 	}
 	cards := func(api *autoquery.API) error { return autoquery.ExposeAs[User, userCard](api, "/users") }
+	counts := func(api *autoquery.API) error {
+		return autoquery.ExposeAs[User, userCount](api, "/users", autoquery.Computed("Count", fluent.CountOf(&fluent.Fields[User]().Memos)))
+	}
 	texts := func(api *autoquery.API) error { return autoquery.Expose[memoText](api, "/texts") }
 	notes := func(api *autoquery.API) error { return autoquery.Expose[Note](api, "/notes") }
 	respond := autoquery.Handler(func(_ http.ResponseWriter, read *autoquery.Read[Memo]) error { return read.Respond() })
@@ -71,6 +74,8 @@ func setUpsThatStrictRefuses(ctx context.Context) map[string]setUp {
 		"relation past a result struct": {says: "does not show Email, IsAdmin", expose: both(memos(autoquery.Open("User")), cards)},
 		"join past a hook":              {says: "the join to Memo", expose: both(users(autoquery.Join("Memos")), memos(ownMemos))},
 		"argument past a hook":          {says: "the argument says", expose: both(users(pathArgument), memos(ownMemos))},
+		"computed field past a hook":    {says: "the computed field count", expose: both(counts, memos(ownMemos))},
+		"hidden by a struct's name":     {says: `call it "memos.text"`, options: onAPI(autoquery.Hide("Memo.Text")), expose: both(memos(), texts)},
 		"second struct past a hook":     {says: "/texts serves the table memos without the Hook", options: onAPI(ownMemos), expose: texts},
 		"catalog past a hook":           {says: "without the Hook of Memo", expose: both(memos(ownMemos), table("memos"))},
 		"catalog past a tag":            {says: `add Hide("users.password")`, expose: both(users(), table("users"))},

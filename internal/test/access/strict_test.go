@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sesame-orm/sesame/autoquery"
+	"github.com/sesame-orm/sesame/fluent"
 	"github.com/sesame-orm/sesame/internal/test/testdb"
 	"github.com/sesame-orm/sesame/session"
 )
@@ -74,6 +75,86 @@ func TestStrictAPIStillFindsItsPrefix(t *testing.T) {
 	})
 }
 
+func TestStrictAPITakesNoPartOfARouteForItsPrefix(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		s := office(db)
+		for _, c := range []struct{ route, outer, url string }{
+			{"/{userId}/memos", "/{id}/", "/2/1/memos"},
+			{"/users/{userId}/memos", "GET /v1/users/{id}/", "/v1/users/2/users/1/memos"},
+			{"/users/{userId}/memos", "/{kind}/{id}/", "/users/2/users/1/memos"},
+		} {
+			api, mux := autoquery.New(s, autoquery.Strict()), http.NewServeMux()
+			require.NoError(t, autoquery.Expose[Memo](api, c.route))
+			mux.Handle(c.outer, api)
+			visitor{t, mux, bob}.gets(http.StatusNotFound, "GET "+c.url)
+		}
+	})
+}
+
+func TestStrictRelationDoesNotLeaveTheRowsThatAnAuthorizerAdmitsTo(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		self := autoquery.Authorize(func(r *autoquery.Request) error {
+			if r.HTTP.PathValue("userId") != strconv.FormatInt(userOf(r), 10) {
+				return autoquery.ErrForbidden
+			}
+			return nil
+		})
+		api := autoquery.New(office(db), autoquery.Strict())
+		require.NoError(t, autoquery.Expose[Memo](api, "/users/{userId}/memos", self, autoquery.Open("User.Memos")))
+		v := visitor{t, api, bob}
+		v.gets(http.StatusOK, "GET /users/2/memos?fields=user.name")
+		v.gets(http.StatusBadRequest, "GET /users/2/memos?fields=user.memos.text")
+	})
+}
+
+type userCount struct{ ID, Count int64 }
+
+type memoLine struct {
+	ID   int64
+	Line string
+}
+
+func TestComputedFieldKeepsTheGuardsOfWhatItReads(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		memo := fluent.Fields[Memo]()
+		api := autoquery.New(office(db), autoquery.Strict(), autoquery.HideUnless(isAnn, "users.email"))
+		require.NoError(t, autoquery.ExposeAs[Memo, memoLine](api, "/mail", autoquery.Computed("Line", fluent.Text(&memo.User.Email).Lower())))
+		require.NoError(t, autoquery.ExposeAs[User, memoLine](api, "/raw", autoquery.Computed("Line", fluent.SQLExpr[string]("LOWER(email)"))))
+		require.NoError(t, autoquery.ExposeAs[User, userCount](api, "/pay", autoquery.Computed("Count", fluent.Named("Salary.Amount"))))
+		require.NoError(t, autoquery.Expose[User](api, "/users"))
+		require.NoError(t, autoquery.Expose[Salary](api, "/salaries", annOnly))
+		for _, url := range []string{"/mail", "/raw"} {
+			require.Contains(t, visitor{t, api, ann}.gets(http.StatusOK, "GET "+url), "@a.test")
+			require.NotContains(t, visitor{t, api, bob}.gets(http.StatusOK, "GET "+url), "@a.test")
+			visitor{t, api, bob}.gets(http.StatusBadRequest, "GET "+url+"?lineStartsWith=a")
+		}
+		require.Contains(t, visitor{t, api, ann}.gets(http.StatusOK, "GET /pay"), "900")
+		visitor{t, api, bob}.gets(http.StatusForbidden, "GET /pay")
+	})
+}
+
+type Team struct {
+	ID    int64  `bun:",pk"`
+	Users []User `bun:"m2m:seats,join:Team=User"`
+}
+
+type Seat struct {
+	TeamID int64 `bun:",pk"`
+	UserID int64 `bun:",pk"`
+	Team   *Team `bun:"rel:belongs-to,join:team_id=id"`
+	User   *User `bun:"rel:belongs-to,join:user_id=id"`
+}
+
+func TestStrictJoinNeedsItsJunctionsAuthorizer(t *testing.T) {
+	expose := func(api *autoquery.API) error {
+		require.NoError(t, autoquery.ExposeAs[Team, userCard](api, "/teams", autoquery.Join("Users")))
+		return autoquery.Expose[Seat](api, "/seats", annOnly)
+	}
+	eachPair(t, "the endpoints of seats", expose, func(_ *testdb.DB, strict, _ visitor) {
+		strict.gets(http.StatusForbidden, "GET /teams")
+	}, session.WithModels((*Seat)(nil)))
+}
+
 type userPay struct {
 	ID     int64
 	Amount int64
@@ -137,10 +218,12 @@ func TestStrictNeedsAPickedSession(t *testing.T) {
 
 func TestStrictSaveChoosesNoGeneratedKey(t *testing.T) {
 	expose := func(api *autoquery.API) error {
+		require.NoError(t, autoquery.Expose[Memo](api, "/keys/{id}/memo", autoquery.Writable(anyone, autoquery.Create)))
 		return autoquery.Expose[Memo](api, "/memos", autoquery.Writable(anyone))
 	}
 	eachPair(t, "can use up the keys", expose, func(_ *testdb.DB, strict, plain visitor) {
 		strict.gets(http.StatusNotFound, `PUT /memos {"id":50}`)
+		strict.gets(http.StatusNotFound, `POST /keys/50/memo {}`)
 		strict.gets(http.StatusOK, `PUT /memos {"id":3}`)
 		strict.gets(http.StatusCreated, `PUT /memos {"id":0}`)
 		plain.gets(http.StatusCreated, `PUT /memos {"id":50}`)
@@ -165,5 +248,30 @@ func TestStrictForeignKeyStaysInItsTenant(t *testing.T) {
 			require.Equal(t, strict.gets(http.StatusConflict, write+` {"memoId":99}`), strict.gets(http.StatusConflict, write+` {"memoId":1}`))
 		}
 		plain.gets(http.StatusCreated, `POST /replies {"memoId":1}`)
+	}, session.Tenant("user_id", tenantIsUser))
+}
+
+// Board alone knows of the key that its pins have.
+type Board struct {
+	ID     int64 `bun:",pk,autoincrement"`
+	UserID int64
+	Pins   []Pin `bun:"rel:has-many,join:id=board_id"`
+}
+
+type Pin struct {
+	ID              int64 `bun:",pk,autoincrement"`
+	UserID, BoardID int64
+}
+
+func TestStrictKnowsAForeignKeyFromItsParentsTag(t *testing.T) {
+	expose := func(api *autoquery.API) error {
+		require.NoError(t, autoquery.Expose[Board](api, "/boards"))
+		return autoquery.Expose[Pin](api, "/pins", autoquery.Writable(anyone, autoquery.Create))
+	}
+	eachPair(t, "another tenant's row of boards", expose, func(db *testdb.DB, strict, _ visitor) {
+		db.Create((*Board)(nil), (*Pin)(nil))
+		db.Seed(&[]Board{{UserID: ann}, {UserID: bob}})
+		strict.gets(http.StatusConflict, `POST /pins {"boardId":1}`)
+		strict.gets(http.StatusCreated, `POST /pins {"boardId":2}`)
 	}, session.Tenant("user_id", tenantIsUser))
 }

@@ -81,11 +81,7 @@ func (w *submission) create(v view, values record) verdict {
 func (w *submission) store(v view, ed edit) verdict {
 	want := v.write(w.table, []edit{ed})
 	v.data = want.after
-	if w.passesForAnother(v, ed.after) {
-		want.doubts = append(want.doubts, forbidden)
-	} else {
-		want.refuseIf(!v.shows(ed.after, w.variable), forbidden)
-	}
+	want.refuseIf(!v.shows(ed.after, w.variable), forbidden)
 	want.value = v.outcome(ed.after)
 	return want
 }

@@ -1,17 +1,10 @@
 package property
 
 import (
-	"context"
-	"maps"
-	"slices"
 	"strings"
-
-	"github.com/stretchr/testify/require"
 )
 
 // This file lists where Sesame is known to differ from the model. Each entry goes when its fault is cured.
-//
-// One has no entry, as no deed sets the mark of soft delete: an update or an upsert that does so passes by the Delete rule.
 
 // isKnownFault is true for the error of MySQL and MariaDB at a write to a table without a key, if a rule or a condition
 // reads that table. The write must still have changed nothing.
@@ -23,25 +16,6 @@ func isKnownFault(got reply, logged string) bool {
 // missesRevival is true for a door whose upsert leaves a deleted row deleted, as it does not send the mark.
 // A Row has the same fault unless it sets the mark itself.
 func (c *draft) missesRevival() bool { return c.via.only != nil && c.stage.guards.softDeletes[c.table] }
-
-// settleCatalog uses each second struct once, which makes a session with tenants read its catalog again.
-// If that happens after ExposeTable, the endpoint's updates fail with a 500.
-func (st *stage) settleCatalog(ctx context.Context) {
-	for _, e := range entities {
-		if e.brief != nil {
-			_, err := e.brief.from(st.session).Count(ctx)
-			require.NoError(st.t, err)
-		}
-	}
-}
-
-// passesForAnother is true for a new row without a key that is out of the request's sight, and is stored all the same.
-// It is read back by its values other than NULL, and a row in sight has those too.
-func (w *submission) passesForAnother(v view, created record) bool {
-	given := keep(w.table.columns, func(column string) bool { return created[column] != nil })
-	isAlike := func(other record) bool { return maps.Equal(other.only(given), created.only(given)) }
-	return w.table.keys == nil && !v.shows(created, w.variable) && slices.ContainsFunc(v.shown(w.variable), isAlike)
-}
 
 // refusalsInTurn returns why an upsert fails that judges each row after the earlier ones are written.
 // Sesame does that as well as judging it against the rows as they were, so an earlier row can take away the right to a later one.

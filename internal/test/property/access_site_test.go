@@ -158,7 +158,6 @@ func (st *stage) serve() *site {
 	}
 	s.api = autoquery.New(st.session, options...)
 	ctx := context.WithValue(st.t.Context(), callerKey{}, caller{})
-	st.settleCatalog(ctx)
 	for _, e := range s.endpoints {
 		if e.isCatalog {
 			require.NoError(st.t, autoquery.ExposeTable(ctx, s.api, e.table.name, e.route(), e.options()...), "%v", s)
