@@ -41,6 +41,8 @@ type Config struct {
 	BunTimes     bool
 	Replicas     []*sql.DB
 	ReplicaURLs  []string
+	// PlainDriver sends every statement through database/sql. Tests hold the faster ways equal to that.
+	PlainDriver bool
 
 	// Set by Open.
 	Opened  bool
@@ -151,7 +153,7 @@ func newPool(db *sql.DB, config *Config) drivers.Pool {
 		db.SetMaxOpenConns(config.Connections)
 		db.SetMaxIdleConns(config.Connections)
 	}
-	return drivers.NewPool(db, config.Statements)
+	return drivers.NewPool(db, config.Statements, config.PlainDriver)
 }
 
 func register(db *bun.DB, models []any) error {

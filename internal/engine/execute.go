@@ -30,7 +30,7 @@ type Request struct {
 
 // to readies the request for a call whose rows go to consumer, or that has none if that is nil.
 func (r *Request) to(consumer scan.Consumer) *Request {
-	r.call = drivers.Call{SQL: r.SQL, Args: r.Args, OneShot: r.OneShot, Script: r.Script, Consumer: consumer}
+	r.call = drivers.Call{SQL: r.SQL, Args: r.Args, OneShot: r.OneShot, Script: r.Script, Streams: r.Streams, Consumer: consumer}
 	if r.Checked != nil {
 		r.call.SQL, r.call.Args = r.Checked.SQL, r.Checked.Args
 		r.call.Checked = true

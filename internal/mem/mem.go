@@ -1,11 +1,11 @@
 // Package mem holds all of Sesame's use of package unsafe.
 //
 // Invariants, which callers keep:
-//   - A Ptr points into one live Go allocation, or is the zero Ptr.
+//   - A Ptr points into one live Go allocation, or comes from Foreign, or is the zero Ptr.
 //   - An offset given to Add comes from reflect, for the type that the Ptr points to, and stays inside the allocation.
 //   - As, Slice and Value are asked for the type that is there, or for one with the same underlying type.
 //
-// Nothing is held as a uintptr, so the collector sees every pointer. The race detector checks the conversions.
+// Nothing of Go's is held as a uintptr, so the collector sees every pointer. The race detector checks the conversions.
 package mem
 
 import (
@@ -55,3 +55,14 @@ func SetSlice(dest, first Ptr, n int) {
 
 // String returns b as a string without copying. Nothing may write to b while the string is in use.
 func String(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
+
+// Boxed returns *n in an interface without allocating. Nothing may write to *n afterwards.
+func Boxed(n *int64) any {
+	type words struct{ typ, data unsafe.Pointer }
+	var boxed any = int64(0)
+	(*words)(unsafe.Pointer(&boxed)).data = unsafe.Pointer(n)
+	return boxed
+}
+
+// Foreign returns an address in memory that Go does not manage, such as SQLite's. The caller knows that it is still there.
+func Foreign(address uintptr) Ptr { return Ptr{*(*unsafe.Pointer)(unsafe.Pointer(&address))} }

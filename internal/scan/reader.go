@@ -24,6 +24,7 @@ type Reader struct {
 	values []any // of the current record.Row
 	keys   []any // of the current row
 	err    error
+	arena  value.Arena
 }
 
 // target is the sql.Scanner of one column.
@@ -74,7 +75,12 @@ func (r *Reader) Scan(ctx context.Context, rows Rows, row mem.Ptr) error {
 	if err := r.begin(ctx, row); err != nil {
 		return err
 	}
-	err := rows.Scan(r.dest...)
+	var err error
+	if typed, ok := rows.(*TypedRows); ok {
+		err = typed.readInto((*readerSink)(r), len(r.targets))
+	} else {
+		err = rows.Scan(r.dest...)
+	}
 	if r.err != nil {
 		return r.err
 	}
@@ -103,7 +109,7 @@ func (t *target) store(src any) (err error) {
 		r.keys[cell.key-1] = value.Own(src)
 	}
 	if cell.Setter != nil {
-		err = cell.Setter.Set(r.row, src)
+		err = r.set(cell.Setter, src)
 	} else if cell.Decode != nil && src != nil {
 		var decoded any
 		decoded, err = cell.Decode(src)
@@ -115,4 +121,20 @@ func (t *target) store(src any) (err error) {
 		r.err = fmt.Errorf("sesame: read column %s into %s: %w", cell.Name, r.plan.Type, err)
 	}
 	return err
+}
+
+// set is Setter.Set with the reader's arena.
+func (r *Reader) set(setter *value.Setter, src any) error {
+	switch x := src.(type) {
+	case int64:
+		if r.arena.SetInt(setter, r.row, x) {
+			return nil
+		}
+	case []byte:
+		if setter.HoldsText() {
+			r.arena.SetText(setter, r.row, x)
+			return nil
+		}
+	}
+	return setter.Set(r.row, src)
 }

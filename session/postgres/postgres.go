@@ -3,6 +3,8 @@
 // The URL is postgres://USER:PASSWORD@HOST:PORT/DATABASE, with any of pgx's parameters, such as ?sslmode=require.
 // It may list several hosts, as in h1:5432,h2, or name a socket's folder, as in %2Fvar%2Frun%2Fpostgresql.
 // The PG* environment variables fill in what it leaves out. Connecting times out after 10 seconds unless connect_timeout is set.
+//
+// Import it for session.New on pgx too. Rows are then read without database/sql in between, which is faster.
 package postgres
 
 import (
@@ -15,10 +17,12 @@ import (
 	"github.com/uptrace/bun/schema"
 
 	"github.com/sesame-orm/sesame/internal/engine"
+	"github.com/sesame-orm/sesame/internal/engine/drivers"
 )
 
 func init() {
 	engine.RegisterOpener("postgres", engine.Opener{Connect: connect, Dialect: func(string) schema.Dialect { return pgdialect.New() }})
+	drivers.RegisterNative(stdlib.GetDefaultDriver(), runNatively)
 }
 
 func connect(url string, config *engine.Config) (*sql.DB, error) {

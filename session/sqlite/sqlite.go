@@ -6,8 +6,8 @@
 // The defaults are write-ahead logging, foreign keys on, a busy timeout of 30 seconds, and transactions that take the
 // write lock as they begin. With mode=ro, or a journal mode in the URL, the file's journal mode is left alone.
 //
-// Import it for session.New on that driver or on bun's sqliteshim too. Without it, a query whose context ends after its
-// first row runs on until it finds the next.
+// Import it for session.New on that driver or on bun's sqliteshim too. Without it, statements are slower, and a query
+// whose context ends after its first row runs on until it finds the next.
 //
 // sqlite::memory: is a new, private database that is gone once the session is closed. It is kept in a temporary file that
 // is never synced, because SQLite's shared in-memory databases make readers and writers block one another.
@@ -27,7 +27,7 @@ import (
 
 	"github.com/uptrace/bun/dialect/sqlitedialect"
 	"github.com/uptrace/bun/schema"
-	_ "modernc.org/sqlite" // registers the driver
+	"modernc.org/sqlite"
 
 	"github.com/sesame-orm/sesame/internal/engine"
 	"github.com/sesame-orm/sesame/internal/engine/drivers"
@@ -36,6 +36,7 @@ import (
 func init() {
 	engine.RegisterOpener("sqlite", engine.Opener{Connect: connect, Dialect: func(string) schema.Dialect { return sqlitedialect.New() }})
 	drivers.RegisterInterrupt(interruptOnDone)
+	drivers.RegisterNative(new(sqlite.Driver), runNatively)
 }
 
 var pathEscapes = strings.NewReplacer("%", "%25", "?", "%3F", "#", "%23")

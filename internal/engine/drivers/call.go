@@ -17,7 +17,9 @@ type Call struct {
 	// Checked is true for SQL with the compiler's check of its columns' types.
 	Checked bool
 	// Script is true for SQL that may be several statements, so is sent as it is.
-	Script   bool
+	Script bool
+	// Streams is true if the consumer runs the caller's own loop.
+	Streams  bool
 	Consumer scan.Consumer // nil for a statement without rows
 
 	Result sql.Result // without a consumer
@@ -28,6 +30,7 @@ type Call struct {
 	ConsumerErr error
 
 	destination scan.Destination // of the driver that runs it, if that has any
+	typed       scan.TypedRows   // here to save its allocation
 	reused      bool             // the relay ran it as a statement that was prepared before
 }
 

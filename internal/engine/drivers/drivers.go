@@ -43,20 +43,25 @@ type Tx interface {
 const DefaultStatements = 128
 
 // special lists the drivers that need more than the standard pool, by the start of their import path.
-var special = map[string]func(db *sql.DB, statements int) Pool{
+var special = map[string]func(db *sql.DB, statements int, native Native) Pool{
 	"github.com/jackc/pgx/": newPgxPool,
 	pgdriverPackage:         newPgdriverPool,
 }
 
 // NewPool returns the pool for db's driver. It keeps up to that many statements prepared; with 0, nothing stays on the server.
-func NewPool(db *sql.DB, statements int) Pool {
+// With plain, every statement goes through database/sql.
+func NewPool(db *sql.DB, statements int, plain bool) Pool {
 	path := packageOf(db.Driver())
+	native := natives[path]
+	if plain {
+		native = nil
+	}
 	for prefix, newPool := range special {
 		if strings.HasPrefix(path, prefix) {
-			return newPool(db, statements)
+			return newPool(db, statements, native)
 		}
 	}
-	return newStandardPool(db, statements)
+	return newStandardPool(db, statements, native)
 }
 
 func packageOf(v any) string { return value.Indirect(reflect.TypeOf(v)).PkgPath() }

@@ -19,7 +19,9 @@ const pgdriverPackage = "github.com/uptrace/bun/driver/pgdriver"
 // database/sql. The relay does it, on a connection that it knows and can close.
 type pgdriverPool struct{ relay *relay }
 
-func newPgdriverPool(db *sql.DB, statements int) Pool { return pgdriverPool{newRelay(db, statements)} }
+func newPgdriverPool(db *sql.DB, statements int, _ Native) Pool {
+	return pgdriverPool{newRelay(db, statements)}
+}
 
 func (p pgdriverPool) Run(ctx context.Context, c *Call) error { return relayed(ctx, c, p.relay.DB) }
 

@@ -16,7 +16,7 @@ import (
 // pgxPool leaves preparing to pgx, which keeps a bounded cache on each connection, inside transactions too.
 // It keeps only the text under which each statement is sent.
 type pgxPool struct {
-	db         *sql.DB
+	conn       pgxConn
 	statements *statementCache
 	// unprepared is true if nothing may stay on the server. Pgx then keeps descriptions, which go out of date in the same way.
 	unprepared bool
@@ -31,12 +31,27 @@ type pgxPool struct {
 	destination scan.Destination
 }
 
+// pgxConn is the pool's connections, or a transaction's.
+type pgxConn struct {
+	connection
+	shortcut shortcut
+}
+
+func (conn pgxConn) send(ctx context.Context, c *Call, query string) error {
+	if c.Consumer != nil {
+		if ran, err := conn.shortcut.try(ctx, c, query); ran {
+			return err
+		}
+	}
+	return c.direct(ctx, conn.connection, query)
+}
+
 // revisions is not a pool's own, because several sessions may share connections.
 var revisions atomic.Int64
 
-func newPgxPool(db *sql.DB, statements int) Pool {
+func newPgxPool(db *sql.DB, statements int, native Native) Pool {
 	return &pgxPool{
-		db: db, statements: newStatementCache(cmp.Or(statements, DefaultStatements)),
+		conn: pgxConn{db, shortcut{native: native, db: db}}, statements: newStatementCache(cmp.Or(statements, DefaultStatements)),
 		unprepared: statements == 0, undescribed: pgxExecMode(db.Driver(), 4, "exec"), unnamed: pgxExecMode(db.Driver(), 3, "describe exec"),
 		destination: destinations[packageOf(db.Driver())],
 	}
@@ -44,16 +59,16 @@ func newPgxPool(db *sql.DB, statements int) Pool {
 
 func (p *pgxPool) Run(ctx context.Context, c *Call) error {
 	c.destination = p.destination
-	_, err := p.runOn(ctx, c, p.db)
+	_, err := p.runOn(ctx, c, p.conn)
 	// Pgx forgets a statement that has failed, so this also mends one that the pool does not know to have worked.
 	if err != nil && !c.OneShot && isOutdated(err, true) && c.MayRepeat(ctx) {
-		_, err = p.runOn(ctx, c, p.db)
+		_, err = p.runOn(ctx, c, p.conn)
 	}
 	return err
 }
 
 // runOn revises a statement that may be out of date, for the next try. It also reports whether that had worked before.
-func (p *pgxPool) runOn(ctx context.Context, c *Call, conn connection) (proven bool, err error) {
+func (p *pgxPool) runOn(ctx context.Context, c *Call, conn pgxConn) (proven bool, err error) {
 	args := c.Args
 	defer func() { c.Args = args }()
 	if c.Script || c.OneShot {
@@ -78,24 +93,24 @@ func (p *pgxPool) runOn(ctx context.Context, c *Call, conn connection) (proven b
 }
 
 // runOnce runs a statement that is not kept, with the types that its columns have now.
-func (p *pgxPool) runOnce(ctx context.Context, c *Call, conn connection) error {
+func (p *pgxPool) runOnce(ctx context.Context, c *Call, conn pgxConn) error {
 	c.Args = numbersAsText(c.Args, true)
 	switch {
 	case c.Script:
-		return c.direct(ctx, conn, c.SQL)
+		return conn.send(ctx, c, c.SQL)
 	case p.undescribed != nil && !hasBytes(c.Args): // without a description, bytes suit only a bytea
 		c.Args = append([]any{p.undescribed}, c.Args...)
-		return c.direct(ctx, conn, c.SQL)
+		return conn.send(ctx, c, c.SQL)
 	case p.unprepared:
-		return c.direct(ctx, conn, withRevision(c.SQL, revisions.Add(1)))
+		return conn.send(ctx, c, withRevision(c.SQL, revisions.Add(1)))
 	case p.unnamed != nil: // closing a statement would wait up to 5 seconds, whatever the context
 		c.Args = append([]any{p.unnamed}, c.Args...)
-		return c.direct(ctx, conn, c.SQL)
+		return conn.send(ctx, c, c.SQL)
 	}
 	return c.once(ctx, conn)
 }
 
-func (p *pgxPool) runKept(ctx context.Context, c *Call, conn connection) (proven bool, err error) {
+func (p *pgxPool) runKept(ctx context.Context, c *Call, conn pgxConn) (proven bool, err error) {
 	s := p.statements.get(c.SQL)
 	if s == nil {
 		s = &statement{sql: withRevision(c.SQL, p.revisionOfAll.Load())}
@@ -103,7 +118,7 @@ func (p *pgxPool) runKept(ctx context.Context, c *Call, conn connection) (proven
 	}
 	defer s.release()
 	c.Args = numbersAsText(c.Args, s.integersAsText)
-	err = c.direct(ctx, conn, s.sql)
+	err = conn.send(ctx, c, s.sql)
 	// Pgx may know a statement that this pool has forgotten, or that another session has run.
 	return s.ran(err) || c.Checked && failsTypeCheck(err), err
 }
@@ -140,6 +155,6 @@ type pgxTx struct {
 
 func (t *pgxTx) Run(ctx context.Context, c *Call) error {
 	c.destination = t.destination
-	proven, err := t.pool.runOn(ctx, c, t.tx.Tx)
+	proven, err := t.pool.runOn(ctx, c, pgxConn{t.tx.Tx, t.pool.conn.shortcut.inTx(t.plainTx)})
 	return inTransaction(err, proven)
 }

@@ -13,6 +13,7 @@ import (
 type standardPool struct {
 	db         *sql.DB
 	statements *statementCache
+	shortcut   shortcut // for the statements that are kept
 
 	// wanted is SQL that transactions had to prepare themselves. Preparing it for the pool then would have taken
 	// a second connection, so it waits for the next Begin.
@@ -20,11 +21,11 @@ type standardPool struct {
 	wantedSize atomic.Int32
 }
 
-func newStandardPool(db *sql.DB, statements int) Pool {
+func newStandardPool(db *sql.DB, statements int, native Native) Pool {
 	if statements == 0 {
 		return unpreparedPool{db}
 	}
-	return &standardPool{db: db, statements: newStatementCache(statements)}
+	return &standardPool{db: db, statements: newStatementCache(statements), shortcut: shortcut{native: native, db: db}}
 }
 
 func (p *standardPool) Run(ctx context.Context, c *Call) error {
@@ -51,7 +52,10 @@ func (p *standardPool) run(ctx context.Context, c *Call) (proven bool, err error
 		}
 	}
 	defer s.release()
-	err = c.prepared(ctx, s.prepared)
+	ran, err := p.shortcut.try(ctx, c, c.SQL)
+	if !ran {
+		err = c.prepared(ctx, s.prepared)
+	}
 	return s.ran(err), err
 }
 
@@ -144,6 +148,11 @@ func (t *standardTx) Run(ctx context.Context, c *Call) error {
 func (t *standardTx) run(ctx context.Context, c *Call) (proven bool, err error) {
 	if c.Script {
 		return false, t.plainTx.Run(ctx, c)
+	}
+	if !c.OneShot {
+		if ran, err := t.pool.shortcut.inTx(t.plainTx).try(ctx, c, c.SQL); ran {
+			return true, err
+		}
 	}
 	if stmt, ok := t.statements[c.SQL]; ok && !c.OneShot {
 		err = c.prepared(ctx, stmt)

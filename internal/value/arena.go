@@ -1,0 +1,93 @@
+package value
+
+import (
+	"reflect"
+
+	"github.com/sesame-orm/sesame/internal/mem"
+)
+
+// Arena hands out the strings and pointers of one result from a few larger allocations. Whoever keeps one of them keeps
+// its neighbours alive too, so each allocation is small: a few KiB at most. The zero Arena is ready to use.
+type Arena struct {
+	text    []byte // the spare capacity is what is left
+	ints    slab[int64]
+	floats  slab[float64]
+	strings slab[string]
+}
+
+const (
+	smallestChunk = 64
+	largestChunk  = 4096
+	// longestSharedText is the length above which a string, and a pointer to it, get allocations of their own.
+	longestSharedText = 256
+	largestSlab       = 64
+	slabGrowth        = 4
+)
+
+// Text returns a copy of b.
+func (a *Arena) Text(b []byte) string {
+	if len(b) == 0 || len(b) > longestSharedText {
+		return string(b)
+	}
+	if len(b) > cap(a.text)-len(a.text) {
+		a.text = make([]byte, 0, min(largestChunk, max(smallestChunk, len(b), slabGrowth*cap(a.text))))
+	}
+	start := len(a.text)
+	a.text = append(a.text, b...)
+	return mem.String(a.text[start:])
+}
+
+// Boxed returns n in an interface.
+func (a *Arena) Boxed(n int64) any {
+	const mostPreallocated = 255 // by the runtime
+	if n >= 0 && n <= mostPreallocated {
+		return n
+	}
+	return mem.Boxed(a.ints.hold(n))
+}
+
+type slab[T any] struct{ used []T }
+
+// hold returns the address of a copy of v.
+func (s *slab[T]) hold(v T) *T {
+	if len(s.used) == cap(s.used) {
+		s.used = make([]T, 0, min(largestSlab, max(slabGrowth, slabGrowth*cap(s.used))))
+	}
+	s.used = append(s.used, v)
+	return &s.used[len(s.used)-1]
+}
+
+// SetInt is Setter.SetInt with the arena's memory.
+func (a *Arena) SetInt(s *Setter, row mem.Ptr, n int64) bool {
+	switch {
+	case s.basic != reflect.Int64:
+		return s.SetInt(row, n)
+	case s.pointer:
+		*mem.As[*int64](row.Add(s.offset)) = a.ints.hold(n)
+	default:
+		*mem.As[int64](row.Add(s.offset)) = n
+	}
+	return true
+}
+
+// SetFloat is Setter.SetFloat with the arena's memory.
+func (a *Arena) SetFloat(s *Setter, row mem.Ptr, f float64) bool {
+	if s.basic != reflect.Float64 || !s.pointer {
+		return s.SetFloat(row, f)
+	}
+	*mem.As[*float64](row.Add(s.offset)) = a.floats.hold(f)
+	return true
+}
+
+// SetText stores a copy of b in a field that [Setter.HoldsText].
+func (a *Arena) SetText(s *Setter, row mem.Ptr, b []byte) {
+	text := a.Text(b)
+	if s.pointer && len(b) <= longestSharedText {
+		*mem.As[*string](row.Add(s.offset)) = a.strings.hold(text)
+		return
+	}
+	store(s, row, text)
+}
+
+// HoldsText reports whether the field is a string, or points to one, and takes any text as it is.
+func (s *Setter) HoldsText() bool { return s.basic == reflect.String }
