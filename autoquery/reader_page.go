@@ -11,6 +11,7 @@ import (
 	"github.com/sesame-orm/sesame/autoquery/internal/render"
 	"github.com/sesame-orm/sesame/autoquery/internal/route"
 	"github.com/sesame-orm/sesame/internal/fault"
+	"github.com/sesame-orm/sesame/internal/run"
 )
 
 const staleCursor = "the rows at the cursor have changed, so its place is lost; start again from the first page"
@@ -21,7 +22,7 @@ var errStaleCursor = &Error{
 }
 
 // readRows sets the page's rows and the link to the next page.
-// On the last page it also sets the total, which then needs no statement of its own.
+// It also sets the total where that needs no round trip of its own, as on the last page.
 func (r *reader) readRows(ctx context.Context, result *render.Page) error {
 	q := r.boundedQuery()
 	built := treeOf(q)
@@ -29,9 +30,13 @@ func (r *reader) readRows(ctx context.Context, result *render.Page) error {
 		result.Rows = r.endpoint.results.none()
 		return nil
 	}
-	err := r.readByCursor(ctx, q, result)
+	var total *run.Total
+	if r.plan.Total {
+		total = new(run.Total)
+	}
+	err := r.readByCursor(ctx, q, result, total)
 	if errors.Is(err, fault.ErrNoKeyset) && r.plan.Cursor == "" {
-		err = r.readByOffset(ctx, q, result)
+		err = r.readByOffset(ctx, q, result, total)
 	}
 	if errors.Is(err, fault.ErrStaleCursor) {
 		return errStaleCursor
@@ -44,7 +49,11 @@ func (r *reader) readRows(ctx context.Context, result *render.Page) error {
 	}
 	// An empty page may lie anywhere past the end, and a cursor does not say how many rows came before.
 	isLastPage := result.Next == "" && (result.Rows.Len > 0 || built.Skip == 0)
-	if r.plan.Total && isLastPage && r.plan.Cursor == "" {
+	switch {
+	case total == nil:
+	case total.IsKnown:
+		result.Total = &total.Rows
+	case isLastPage && r.plan.Cursor == "":
 		result.Total = new(int64(built.Skip + result.Rows.Len))
 	}
 	return nil
@@ -64,7 +73,7 @@ func (r *reader) boundedQuery() chain {
 }
 
 // readByCursor returns fault.ErrNoKeyset if the chain cannot be paged by cursor, or must not be.
-func (r *reader) readByCursor(ctx context.Context, q chain, result *render.Page) error {
+func (r *reader) readByCursor(ctx context.Context, q chain, result *render.Page, total *run.Total) error {
 	if !r.plan.AllowsCursor(treeOf(q)) {
 		return fault.ErrNoKeyset
 	}
@@ -72,7 +81,7 @@ func (r *reader) readByCursor(ctx context.Context, q chain, result *render.Page)
 		q = q.Skip(0)
 		result.Offset = 0
 	}
-	found, cursor, err := r.endpoint.results.page(ctx, q, r.plan.Cursor)
+	found, cursor, err := run.Chain(q).Page(ctx, r.endpoint.results.into, r.plan.Cursor, total)
 	if err != nil {
 		return err
 	}
@@ -84,9 +93,9 @@ func (r *reader) readByCursor(ctx context.Context, q chain, result *render.Page)
 }
 
 // readByOffset asks for one row more than the page holds, to find whether another page follows.
-func (r *reader) readByOffset(ctx context.Context, q chain, result *render.Page) error {
+func (r *reader) readByOffset(ctx context.Context, q chain, result *render.Page, total *run.Total) error {
 	built := treeOf(q)
-	found, err := r.endpoint.results.get(ctx, q.Take(built.Take+1))
+	found, err := run.Chain(q.Take(built.Take+1)).GetCounting(ctx, r.endpoint.results.into, total)
 	if err != nil {
 		return err
 	}

@@ -22,10 +22,6 @@ func (t rowType) get(ctx context.Context, q chain) (mem.Rows, error) {
 	return run.Chain(q).Get(ctx, t.into, 0)
 }
 
-func (t rowType) page(ctx context.Context, q chain, cursor string) (mem.Rows, string, error) {
-	return run.Chain(q).Page(ctx, t.into, cursor)
-}
-
 // stream passes each row to each until that fails. The row is valid only during the call.
 func (t rowType) stream(ctx context.Context, q chain, each func(mem.Ptr) error) error {
 	var failed error

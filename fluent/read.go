@@ -90,7 +90,7 @@ type Page[T any] struct {
 //
 //go:noinline
 func (q Query[T]) Page(ctx context.Context, cursor string) (Page[T], error) {
-	found, next, err := run.Chain(q).Page(ctx, typeOf[T](), cursor)
+	found, next, err := run.Chain(q).Page(ctx, typeOf[T](), cursor, nil)
 	rows, err := items[T](found, err)
 	return Page[T]{Items: rows, Next: next}, err
 }

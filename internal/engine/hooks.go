@@ -24,23 +24,39 @@ func (e *Engine) withHooks(ctx context.Context, r *Request) (sql.Result, error) 
 	if !hooksReadable {
 		return e.throughBun(ctx, r)
 	}
-	hooks := *mem.As[[]bun.QueryHook](mem.Of(e.db).Add(hooksField.Offset))
-	if len(hooks) == 0 {
-		err := e.execute(ctx, r)
-		return r.call.Result, err
+	ctx, event := e.beforeQuery(ctx, r)
+	err := e.execute(ctx, r)
+	e.afterQuery(ctx, event, r, err)
+	return r.call.Result, err
+}
+
+func (e *Engine) hooks() []bun.QueryHook {
+	return *mem.As[[]bun.QueryHook](mem.Of(e.db).Add(hooksField.Offset))
+}
+
+// beforeQuery returns no event if there are no hooks.
+func (e *Engine) beforeQuery(ctx context.Context, r *Request) (context.Context, *bun.QueryEvent) {
+	if len(e.hooks()) == 0 {
+		return ctx, nil
 	}
 	event := &bun.QueryEvent{DB: e.db, Query: r.SQL, QueryTemplate: r.SQL, StartTime: time.Now()}
-	for _, hook := range hooks {
+	for _, hook := range e.hooks() {
 		ctx = hook.BeforeQuery(ctx, event)
 	}
-	event.Err = e.execute(ctx, r)
-	if event.Err == nil {
+	return ctx, event
+}
+
+func (e *Engine) afterQuery(ctx context.Context, event *bun.QueryEvent, r *Request, err error) {
+	if event == nil {
+		return
+	}
+	event.Err = err
+	if err == nil {
 		event.Result = r.outcome()
 	}
-	for _, hook := range slices.Backward(hooks) {
+	for _, hook := range slices.Backward(e.hooks()) {
 		hook.AfterQuery(ctx, event)
 	}
-	return r.call.Result, event.Err
 }
 
 // throughBun uses only bun's public API. Hooks then see every operation as SELECT.

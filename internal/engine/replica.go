@@ -40,7 +40,7 @@ type onReplicaKey struct{}
 
 func (e *Engine) read(ctx context.Context, request *Request) error {
 	c := &request.call
-	if len(e.replicas) == 0 || request.Primary || ctx.Value(primaryKey{}) != nil {
+	if e.readsOnPrimary(ctx, request) {
 		e.reconnectIfDemoted(ctx)
 		return e.onPool(ctx, e.primary, c)
 	}
@@ -61,6 +61,22 @@ func (e *Engine) read(ctx context.Context, request *Request) error {
 		}
 	}
 	return e.onPool(ctx, e.primary, c)
+}
+
+func (e *Engine) readsOnPrimary(ctx context.Context, request *Request) bool {
+	return len(e.replicas) == 0 || request.Primary || ctx.Value(primaryKey{}) != nil
+}
+
+// firstPoolFor returns the pool that read tries first, or nil if read has more to do than to try it.
+func (e *Engine) firstPoolFor(ctx context.Context, request *Request) drivers.Pool {
+	if e.readsOnPrimary(ctx, request) {
+		e.reconnectIfDemoted(ctx)
+		return e.primary
+	}
+	if r := e.replicas[request.Replica%len(e.replicas)]; !r.down.Load() {
+		return r.pool
+	}
+	return nil
 }
 
 // noteReplicaFailure reports whether another server may answer the read.

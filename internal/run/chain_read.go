@@ -68,14 +68,14 @@ func (c Chain) GetWithTotal(ctx context.Context, into reflect.Type) (rows mem.Ro
 	if t.Lock != 0 {
 		return mem.Rows{}, 0, fault.Invalid("LockForUpdate cannot be combined with a total")
 	}
-	rows, err = c.Get(ctx, into, 0)
-	if err != nil {
+	var counted Total
+	rows, err = c.GetCounting(ctx, into, &counted)
+	switch {
+	case err != nil:
 		return mem.Rows{}, 0, err
-	}
-	// A page that is not full is the last one, so it tells the total, unless Skip has gone past the end.
-	isFull := t.HasTake && rows.Len >= t.Take
-	mayBePastEnd := rows.Len == 0 && t.Skip > 0
-	if !isFull && !mayBePastEnd {
+	case counted.IsKnown:
+		return rows, counted.Rows, nil
+	case tellsTotal(t, rows.Len):
 		return rows, int64(t.Skip + rows.Len), nil
 	}
 	total, err = c.Count(ctx)
@@ -85,13 +85,26 @@ func (c Chain) GetWithTotal(ctx context.Context, into reflect.Type) (rows mem.Ro
 	return rows, total, nil
 }
 
-// Page reads the rows after a cursor, and returns the cursor of the next page.
-func (c Chain) Page(ctx context.Context, into reflect.Type, cursor string) (rows mem.Rows, next string, err error) {
+// GetCounting is Get of all the rows. It also sets total, unless that is nil or would take a round trip of its own.
+func (c Chain) GetCounting(ctx context.Context, into reflect.Type, total *Total) (mem.Rows, error) {
+	r, err := c.Start(ctx)
+	if err != nil {
+		return mem.Rows{}, err
+	}
+	defer r.End()
+	r.total = total
+	result, err := r.Rows(into, 0)
+	return rowsOf(result, into, err)
+}
+
+// Page reads the rows after a cursor, and returns the cursor of the next page. The total is as for GetCounting.
+func (c Chain) Page(ctx context.Context, into reflect.Type, cursor string, total *Total) (rows mem.Rows, next string, err error) {
 	r, err := c.Start(ctx)
 	if err != nil {
 		return mem.Rows{}, "", err
 	}
 	defer r.End()
+	r.total = total
 	result, next, err := r.Page(into, cursor)
 	rows, err = rowsOf(result, into, err)
 	return rows, next, err

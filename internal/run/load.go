@@ -22,6 +22,9 @@ func (r *Run) load(rows parents, includes []*compile.Include) error {
 	if rows.Len() == 0 {
 		return nil
 	}
+	if len(includes) > 1 && r.pipelines() {
+		return r.loadTogether(rows, includes, nil)
+	}
 	for _, inc := range includes {
 		if err := r.loadOne(rows, inc); err != nil {
 			return err
@@ -30,16 +33,35 @@ func (r *Run) load(rows parents, includes []*compile.Include) error {
 	return nil
 }
 
-func (r *Run) loadOne(rows parents, inc *compile.Include) error {
-	index := newKeyIndex(r.engine.Dialect(), inc.Link, rows.Len())
-	groupOf := make([]int, rows.Len())
-	for i := range groupOf {
-		groupOf[i] = index.add(rows.Keys(i), inc.ParentKeys)
+// loading is one include on its way to its parents.
+type loading struct {
+	rows     parents
+	inc      *compile.Include
+	index    *keyIndex
+	groupOf  []int // the number of each parent's key
+	children *scan.Result
+}
+
+func (r *Run) startLoading(rows parents, inc *compile.Include) loading {
+	l := loading{rows: rows, inc: inc, index: newKeyIndex(r.engine.Dialect(), inc.Link, rows.Len()), groupOf: make([]int, rows.Len())}
+	for i := range l.groupOf {
+		l.groupOf[i] = l.index.add(rows.Keys(i), inc.ParentKeys)
 	}
-	children := &scan.Result{Plan: inc.Plan, Expected: inc.Link.LastLoad.Guess(index.len())}
-	if err := r.fetchChildren(inc, index.keys, children); err != nil {
+	l.children = &scan.Result{Plan: inc.Plan, Expected: inc.Link.LastLoad.Guess(l.index.len())}
+	return l
+}
+
+func (r *Run) loadOne(rows parents, inc *compile.Include) error {
+	l := r.startLoading(rows, inc)
+	if err := r.fetchChildren(inc, l.index.keys, l.children); err != nil {
 		return err
 	}
+	return r.finishLoading(l)
+}
+
+// finishLoading gives the parents the children that have been fetched.
+func (r *Run) finishLoading(l loading) error {
+	rows, inc, index, groupOf, children := l.rows, l.inc, l.index, l.groupOf, l.children
 	inc.Link.LastLoad.Note(index.len(), children.Len())
 	// Deeper relations load first, so that a child which is copied into its parent is whole.
 	if err := r.complete(children, inc.Includes); err != nil {

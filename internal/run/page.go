@@ -66,6 +66,10 @@ func (r *Run) page(into reflect.Type, after *compile.Position, size int) (*scan.
 	if r.isOverLimit() {
 		return nil, nil, r.tooManyRows()
 	}
+	isWholeRest := end == nil && after == nil // the caller can add its rows to those skipped
+	if !isWholeRest && r.countsWith(result, read.Includes) {
+		return result, end, r.completeWithTotal(result, read.Includes)
+	}
 	return result, end, r.complete(result, read.Includes)
 }
 

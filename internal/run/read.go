@@ -21,6 +21,9 @@ func (r *Run) Rows(into reflect.Type, most int) (*scan.Result, error) {
 	if err := r.fetch(&read.Statement, result); err != nil {
 		return nil, err
 	}
+	if r.countsWith(result, read.Includes) && !tellsTotal(r.query, result.Len()) {
+		return result, r.completeWithTotal(result, read.Includes)
+	}
 	return result, r.complete(result, read.Includes)
 }
 

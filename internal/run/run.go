@@ -26,6 +26,8 @@ type Run struct {
 	// keysStayInTenant lets a write set a foreign key only to a row of the context's tenant.
 	keysStayInTenant bool
 	relatedStructs   []*model.Model
+	// total is where a read puts the count of all its rows, if it gets that on the way. It is usually nil.
+	total *Total
 
 	// memory is charged for the rows, and is nil outside an HTTP request. borrowed is what End refunds.
 	memory, borrowed *budget.Budget

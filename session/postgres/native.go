@@ -22,7 +22,7 @@ import (
 // package stdlib would return it, since cursors and cache entries hold those.
 
 // binaryTypes are those that stdlib reads in binary. Every other type arrives as text.
-var binaryTypes any = pgx.QueryResultFormatsByOID{
+var binaryTypes = pgx.QueryResultFormatsByOID{
 	pgtype.BoolOID: 1, pgtype.ByteaOID: 1,
 	pgtype.Int2OID: 1, pgtype.Int4OID: 1, pgtype.Int8OID: 1, pgtype.Float4OID: 1, pgtype.Float8OID: 1,
 	pgtype.OIDOID: 1, pgtype.CIDOID: 1, pgtype.XIDOID: 1,
@@ -49,7 +49,7 @@ func runNatively(ctx context.Context, raw any, c *drivers.Call, query string, in
 		return err
 	}
 	defer opened.Close()
-	r := &rows{Rows: opened, types: conn.TypeMap(), hasFirst: opened.Next()} // a failed statement has no columns to show
+	r := &rows{source: opened, types: conn.TypeMap(), hasFirst: opened.Next()} // a failed statement has no columns to show
 	if err := opened.Err(); err != nil {
 		return err
 	}
@@ -61,9 +61,15 @@ func runNatively(ctx context.Context, raw any, c *drivers.Call, query string, in
 	return opened.Err()
 }
 
+// source is a result as the server sent it.
+type source interface {
+	Next() bool
+	RawValues() [][]byte
+}
+
 // rows is a scan.Typed.
 type rows struct {
-	pgx.Rows
+	source
 	types    *pgtype.Map
 	fields   []pgconn.FieldDescription
 	hasFirst bool      // the first row has been fetched, and Next has not said so yet
@@ -77,7 +83,7 @@ func (r *rows) Next() bool {
 		r.hasFirst = false
 		return true
 	}
-	return r.Rows.Next()
+	return r.source.Next()
 }
 
 func (r *rows) Columns() ([]scan.Column, error) {

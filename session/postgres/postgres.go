@@ -23,6 +23,7 @@ import (
 func init() {
 	engine.RegisterOpener("postgres", engine.Opener{Connect: connect, Dialect: func(string) schema.Dialect { return pgdialect.New() }})
 	drivers.RegisterNative(stdlib.GetDefaultDriver(), runNatively)
+	drivers.RegisterPipeline(stdlib.GetDefaultDriver(), runTogether)
 }
 
 func connect(url string, config *engine.Config) (*sql.DB, error) {

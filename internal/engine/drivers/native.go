@@ -1,6 +1,7 @@
 package drivers
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"database/sql/driver"
@@ -59,6 +60,11 @@ func (s shortcut) try(ctx context.Context, c *Call, query string) (ran bool, err
 	if s.native == nil || c.Streams || c.Script {
 		return false, nil
 	}
+	return s.on(ctx, func(raw any) error { return s.native(ctx, raw, c, query, s.leased != nil) })
+}
+
+// on lends the driver's connection to use. It reports false if that has declined.
+func (s shortcut) on(ctx context.Context, use func(raw any) error) (ran bool, err error) {
 	conn := s.leased
 	if conn == nil {
 		conn, err = s.db.Conn(ctx)
@@ -67,28 +73,25 @@ func (s shortcut) try(ctx context.Context, c *Call, query string) (ran bool, err
 		}
 		defer conn.Close()
 	}
-	err = s.runOn(ctx, conn, c, query)
+	err = locked(conn, use)
 	// A connection that broke before anything was sent is for database/sql to replace, or to report.
-	if err != nil && (errors.Is(err, ErrDeclined) || errors.Is(err, driver.ErrBadConn) || errors.Is(err, sql.ErrConnDone)) {
+	if errors.Is(err, ErrDeclined) || errors.Is(err, driver.ErrBadConn) || errors.Is(err, sql.ErrConnDone) {
 		return false, nil
 	}
 	return true, err
 }
 
-// runOn holds the connection's lock meanwhile, since plain bun queries may share a transaction.
-func (s shortcut) runOn(ctx context.Context, conn *sql.Conn, c *Call, query string) (err error) {
+// locked holds the connection's lock meanwhile, since plain bun queries may share a transaction.
+func locked(conn *sql.Conn, use func(raw any) error) (err error) {
 	// Raw closes the connection after a panic or an ErrBadConn, and would first wait for any transaction on it to end.
 	var panicked any
 	failed := conn.Raw(func(raw any) error {
 		defer func() { panicked = recover() }()
-		err = s.native(ctx, raw, c, query, s.leased != nil)
+		err = use(raw)
 		return nil
 	})
 	if panicked != nil {
 		panic(panicked)
 	}
-	if failed != nil {
-		return failed
-	}
-	return err
+	return cmp.Or(failed, err)
 }

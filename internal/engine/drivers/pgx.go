@@ -29,6 +29,7 @@ type pgxPool struct {
 	revisionOfAll atomic.Int64
 
 	destination scan.Destination
+	pipeline    NativePipeline // may be nil
 }
 
 // pgxConn is the pool's connections, or a transaction's.
@@ -50,11 +51,15 @@ func (conn pgxConn) send(ctx context.Context, c *Call, query string) error {
 var revisions atomic.Int64
 
 func newPgxPool(db *sql.DB, statements int, native Native) Pool {
-	return &pgxPool{
+	p := &pgxPool{
 		conn: pgxConn{db, shortcut{native: native, db: db}}, statements: newStatementCache(cmp.Or(statements, DefaultStatements)),
 		unprepared: statements == 0, undescribed: pgxExecMode(db.Driver(), 4, "exec"), unnamed: pgxExecMode(db.Driver(), 3, "describe exec"),
 		destination: destinations[packageOf(db.Driver())],
 	}
+	if native != nil {
+		p.pipeline = pipelines[packageOf(db.Driver())]
+	}
+	return p
 }
 
 func (p *pgxPool) Run(ctx context.Context, c *Call) error {
