@@ -141,6 +141,19 @@ func (e *Engine) NullByDefault(ctx context.Context, m *model.Model) ([]string, e
 	return e.askColumns(ctx, e.dialect.NullByDefaultQuery, m)
 }
 
+// Listable returns the columns of a table that an insert can fill from arrays. The dialect must have that query.
+func (e *Engine) Listable(ctx context.Context, m *model.Model) ([]string, error) {
+	return e.askColumns(ctx, e.dialect.ListableQuery, m)
+}
+
+// KeyStep returns the step between the keys that one insert into a table draws, or 0 if the insert must not rely on that.
+func (e *Engine) KeyStep(ctx context.Context, m *model.Model) (step int64, err error) {
+	err = e.ask(ctx, func(db catalog.Querier) error {
+		return askRow(ctx, db, e.dialect.KeyStepQuery, []any{m.Schema, m.Table, m.Schema, m.Table}, &step)
+	})
+	return step, err
+}
+
 func (e *Engine) askColumns(ctx context.Context, query string, m *model.Model) (columns []string, err error) {
 	err = e.ask(ctx, func(db catalog.Querier) error {
 		var list []byte

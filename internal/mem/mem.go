@@ -57,12 +57,14 @@ func SetSlice(dest, first Ptr, n int) {
 func String(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
 
 // Boxed returns *n in an interface without allocating. Nothing may write to *n afterwards.
-func Boxed(n *int64) any {
+func Boxed[T int64 | float64 | string](n *T) any {
 	type words struct{ typ, data unsafe.Pointer }
-	var boxed any = int64(0)
+	var boxed any = zeroOf[T]()
 	(*words)(unsafe.Pointer(&boxed)).data = unsafe.Pointer(n)
 	return boxed
 }
+
+func zeroOf[T any]() (zero T) { return zero }
 
 // Foreign returns an address in memory that Go does not manage, such as SQLite's. The caller knows that it is still there.
 func Foreign(address uintptr) Ptr { return Ptr{*(*unsafe.Pointer)(unsafe.Pointer(&address))} }

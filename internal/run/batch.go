@@ -3,6 +3,8 @@ package run
 import (
 	"slices"
 
+	"github.com/sesame-orm/sesame/internal/compile/dialect"
+	"github.com/sesame-orm/sesame/internal/compile/ir"
 	"github.com/sesame-orm/sesame/internal/model"
 )
 
@@ -33,8 +35,12 @@ func (w *writer) nextBatch(rows []newRow, conflict []*model.Column) []newRow {
 	if !returnsRows && w.needsWriteBack(first) || !slices.Contains(first.presence, given) {
 		return rows[:1]
 	}
-	mayMixDefaults := returnsRows && w.dialect.DefaultKeyword && conflict == nil
-	isRepeated := w.conflictSet(conflict)
+	return w.fitting(rows, conflict, returnsRows && w.dialect.DefaultKeyword && conflict == nil)
+}
+
+// fitting returns the leading rows that fit in one statement.
+func (w *writer) fitting(rows []newRow, conflict []*model.Column, mayMixDefaults bool) []newRow {
+	first, isRepeated := rows[0], w.conflictSet(conflict)
 	rows = rows[:min(len(rows), w.batchSize())]
 	bytes := 0
 	for i, row := range rows {
@@ -85,4 +91,24 @@ func (w *writer) conflictSet(conflict []*model.Column) func(newRow) bool {
 		seen[key] = true
 		return repeated
 	}
+}
+
+// fewestByColumn is the number of rows from which arrays save more than it costs to ask about the columns' types.
+const fewestByColumn = 128
+
+// bindByColumn has a large insert bind an array for each column, if the database and all the values allow that.
+func (w *writer) bindByColumn(in *ir.Insert, rows int) (err error) {
+	if rows < fewestByColumn || w.dialect.ListableQuery == "" {
+		return nil
+	}
+	for i, v := range in.Values {
+		if !dialect.FitsArray(in.Columns[i%len(in.Columns)], v) {
+			return nil
+		}
+	}
+	if w.listable == nil {
+		w.listable, err = w.engine.Listable(w.env.Context, w.model)
+	}
+	in.ByColumn = !slices.ContainsFunc(in.Columns, func(c *model.Column) bool { return !slices.Contains(w.listable, c.Name) })
+	return err
 }

@@ -16,7 +16,7 @@ func (r *Run) explainInsert(in *ir.Insert, st compile.Statement, err error) erro
 	if err == nil {
 		return nil
 	}
-	w := &constraint.Write{Model: in.Model, Columns: in.Columns, Values: in.Values, Args: st.Args}
+	w := &constraint.Write{Model: in.Model, Columns: in.Columns, Values: in.Values, Args: st.Args, ByColumn: in.ByColumn}
 	if in.OnConflict != nil {
 		w.Verb = constraint.Update
 	}

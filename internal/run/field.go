@@ -32,7 +32,7 @@ func (w *writer) fieldOf(row reflect.Value, c *model.Column) (any, presence) {
 	}
 	var held any
 	if field, ok := c.FieldIn(row); ok {
-		held = field.Interface()
+		held = w.arena.Interface(field)
 		if !c.IsEmpty(field) {
 			return held, given
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/sesame-orm/sesame/internal/mem"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/value"
 )
 
 // newRow is a row to insert, with a value and a presence for each of the model's columns.
@@ -54,6 +55,9 @@ func (w *writer) insert(rows []mem.Ptr) (err error) {
 
 func (w *writer) newRows(rows []mem.Ptr) ([]newRow, error) {
 	width := len(w.model.Columns)
+	if len(rows) >= fewestSettled {
+		w.arena = new(value.Arena)
+	}
 	all := make([]newRow, len(rows))
 	values, states := make([]any, len(rows)*width), make([]presence, len(rows)*width)
 	for i, row := range rows {
@@ -131,6 +135,10 @@ func (w *writer) settleUnset(rows []newRow) error {
 
 // insertAll inserts rows, or with the columns of a conflict upserts them.
 func (w *writer) insertAll(rows []newRow, conflict []*model.Column) error {
+	rows, err := w.insertCountingKeys(rows, conflict)
+	if err != nil {
+		return err
+	}
 	for len(rows) > 0 {
 		batch := w.nextBatch(rows, conflict)
 		if err := w.insertBatch(batch, conflict); err != nil {
@@ -150,14 +158,8 @@ func (w *writer) insertBatch(rows []newRow, conflict []*model.Column) error {
 	if w.usesReturning(rows, conflict) {
 		in.Returning = unknown
 	}
-	st, err := compiling(w.Run, func() (compile.Statement, error) { return compile.Insert(&w.env, in) })
+	st, err := w.compileInsert(in, len(rows))
 	if err != nil {
-		return err
-	}
-	if len(st.Args) > mostKeptValues && len(rows) != w.batchSize() {
-		st.OneShot = true
-	}
-	if err := w.engine.KeepConstraints(w.env.Context, w.model); err != nil {
 		return err
 	}
 	request := w.writeRequest(st, w.model)
@@ -176,6 +178,20 @@ func (w *writer) insertBatch(rows []newRow, conflict []*model.Column) error {
 		return nil
 	}
 	return w.undoWriteBack(rows, in.Returning)
+}
+
+func (w *writer) compileInsert(in *ir.Insert, rows int) (compile.Statement, error) {
+	if err := w.bindByColumn(in, rows); err != nil {
+		return compile.Statement{}, err
+	}
+	st, err := compiling(w.Run, func() (compile.Statement, error) { return compile.Insert(&w.env, in) })
+	if err != nil {
+		return st, err
+	}
+	if len(st.Args) > mostKeptValues && rows != w.batchSize() {
+		st.OneShot = true
+	}
+	return st, w.engine.KeepConstraints(w.env.Context, w.model)
 }
 
 // insertion also returns the columns whose stored values the rows do not hold.

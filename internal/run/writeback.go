@@ -126,18 +126,23 @@ func (w *writer) reload(row newRow, by, columns []*model.Column, query func(*tre
 	}
 	q := query(where)
 	q.Lock = tree.Locked | tree.IgnoreUnsupported // reads the row as it is now, and not as the transaction first saw it
+	found, err := w.readColumns(q, []newRow{row}, columns)
+	if err == nil && found == 0 {
+		return w.notFound()
+	}
+	return err
+}
+
+// readColumns is readBack for a query that finds the rows in their order.
+func (w *writer) readColumns(q *tree.Select, rows []newRow, columns []*model.Column) (int, error) {
 	for _, c := range columns {
 		q.Columns = append(q.Columns, named(c))
 	}
 	read, err := w.compileSelect(q, compile.Options{Into: record.Type})
 	if err != nil {
-		return err
+		return 0, err
 	}
-	found, err := w.readBack(&engine.Request{Statement: read.Statement}, []newRow{row}, columns, read.Plan.Cells[len(columns):]...)
-	if err == nil && found == 0 {
-		return w.notFound()
-	}
-	return err
+	return w.readBack(&engine.Request{Statement: read.Statement}, rows, columns, read.Plan.Cells[len(columns):]...)
 }
 
 // readBack scans the columns that a statement returns into rows, and returns how many rows it had.

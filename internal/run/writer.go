@@ -31,6 +31,9 @@ type writer struct {
 	// findsMovedRow is true if a lone new row needs its key even if a trigger has sent it elsewhere. That takes a transaction.
 	findsMovedRow bool
 	storedForms   map[*model.Column]string // of matchingStored
+	// arena holds the values of many new rows, and listable the columns that can take them in arrays. Both may be nil.
+	arena    *value.Arena
+	listable []string
 }
 
 func (r *Run) writer(rowType reflect.Type, rows []mem.Ptr) (*writer, error) {

@@ -46,6 +46,22 @@ func (a *Arena) Boxed(n int64) any {
 	return mem.Boxed(a.ints.hold(n))
 }
 
+// Interface is field.Interface, without an allocation for each of the usual values. A nil arena makes one.
+func (a *Arena) Interface(field reflect.Value) any {
+	if a == nil {
+		return field.Interface()
+	}
+	switch field.Type() {
+	case reflect.TypeFor[int64]():
+		return a.Boxed(field.Int())
+	case reflect.TypeFor[float64]():
+		return mem.Boxed(a.floats.hold(field.Float()))
+	case reflect.TypeFor[string]():
+		return mem.Boxed(a.strings.hold(field.String()))
+	}
+	return field.Interface()
+}
+
 type slab[T any] struct{ used []T }
 
 // hold returns the address of a copy of v.

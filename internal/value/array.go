@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/sesame-orm/sesame/internal/mem"
 )
 
 var arrayEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
@@ -14,7 +16,13 @@ var arrayEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
 // ArrayText writes encoded values as the text of a PostgreSQL array, which any driver can bind as one parameter.
 // An item may itself be a []any.
 func ArrayText(items []any) string {
-	return string(appendArray(make([]byte, 0, 2+8*len(items)), items))
+	const perItem = 8
+	size := 2 + perItem*len(items)
+	for _, item := range items {
+		text, _ := item.(string)
+		size += len(text)
+	}
+	return mem.String(appendArray(make([]byte, 0, size), items))
 }
 
 func appendArray(b []byte, items []any) []byte {
@@ -37,7 +45,7 @@ func appendArray(b []byte, items []any) []byte {
 		case time.Time:
 			b = strconv.AppendQuote(b, PostgresTime(x))
 		case float64:
-			b = append(b, FloatText(x)...)
+			b = appendFloat(b, x)
 		default:
 			b = append(b, '"')
 			b = append(b, arrayEscapes.Replace(ToText(item))...)

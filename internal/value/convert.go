@@ -195,13 +195,18 @@ func ToText(src any) string {
 
 // FloatText spells a float as bun and PostgreSQL do.
 func FloatText(f float64) string {
+	var room [32]byte
+	return string(appendFloat(room[:0], f))
+}
+
+func appendFloat(b []byte, f float64) []byte {
 	switch {
 	case math.IsInf(f, 1):
-		return "Infinity"
+		return append(b, "Infinity"...)
 	case math.IsInf(f, -1):
-		return "-Infinity"
+		return append(b, "-Infinity"...)
 	}
-	return strconv.FormatFloat(f, 'f', -1, 64)
+	return strconv.AppendFloat(b, f, 'f', -1, 64)
 }
 
 func toBytes(src any) ([]byte, error) {

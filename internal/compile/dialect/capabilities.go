@@ -111,6 +111,11 @@ type Introspection struct {
 	// NullByDefaultQuery is ColumnsQuery for the columns in which DEFAULT means NULL.
 	// It is worth asking where a large statement takes as long to prepare as to run.
 	NullByDefaultQuery string
+	// ListableQuery is ColumnsQuery for the columns whose values an insert can take from an array; see ir.Insert.ByColumn.
+	ListableQuery string
+	// KeyStepQuery takes a table's schema, or '', and its name, twice. It returns the step between the keys that one insert draws,
+	// or 0 unless the insert can be undone and its rows read. It is needed where an insert cannot return its rows.
+	KeyStepQuery string
 	// CollationQuery is a format of a quoted column and its table. It is needed where the printer asks [Facts] for one.
 	CollationQuery string
 	// TypeQuery is a format of a query of one column, and returns its type. It is needed where a driver does not tell that.

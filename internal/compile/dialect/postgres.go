@@ -57,6 +57,9 @@ func newPostgres() *Dialect {
 				TypeQuery:    "SELECT pg_typeof((%s))::text",
 				LastKeyQuery: postgresLastKey,
 				SkipKeyQuery: postgresSkipKey,
+				ListableQuery: postgresColumns + " AND (SELECT typcategory IN ('B', 'D', 'E', 'I', 'N', 'S', 'T', 'U') AND typtype IN ('b', 'e') " +
+					"AND typarray <> 0 AND typdelim = ',' FROM pg_type WHERE oid = atttypid) " +
+					"AND (SELECT relkind IN ('r', 'p') AND NOT relhasrules FROM pg_class WHERE oid = attrelid)",
 				NullByDefaultQuery: postgresColumns + " AND NOT atthasdef AND attidentity = '' " +
 					"AND (SELECT typdefault IS NULL FROM pg_type WHERE oid = atttypid) " +
 					"AND (SELECT relkind IN ('r', 'p') FROM pg_class WHERE oid = attrelid)", // a view has its table's defaults

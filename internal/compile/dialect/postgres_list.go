@@ -1,7 +1,10 @@
 package dialect
 
 import (
+	"time"
+
 	"github.com/sesame-orm/sesame/internal/compile/ir"
+	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/value"
 )
 
@@ -89,4 +92,30 @@ func (postgres) rawIn(p *printer, values []any, negated bool) {
 		p.text("::bigint[]")
 	}
 	p.text(")")
+}
+
+// FitsArray reports whether an array spells an encoded value as a parameter for the column does.
+func FitsArray(column *model.Column, v any) bool {
+	switch x := v.(type) {
+	case nil, string, float64, bool:
+		return true
+	case int64:
+		return !column.HoldsDuration()
+	case time.Time:
+		return x.UTC().Year() >= 1
+	}
+	return false
+}
+
+// valuesByColumn prints the rows of an insert. The branch that is never taken gives each array its column's type, and needs
+// no privilege. The statement is not kept, so that this is always the type that the column has now.
+func (p *printer) valuesByColumn(in *ir.Insert) {
+	p.oneShot = true
+	p.text(" SELECT ") // in FROM, each array would first be copied
+	for i, column := range in.Columns {
+		p.separate(i, ", ")
+		p.text("unnest(CASE WHEN FALSE THEN ARRAY(SELECT typed.", column.Quoted, " FROM ", in.Model.Quoted, " AS typed) ELSE ")
+		p.param(value.ArrayText(tupleColumn(in.Values, len(in.Columns), i)))
+		p.text(" END)")
+	}
 }

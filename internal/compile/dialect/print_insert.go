@@ -34,9 +34,12 @@ func (p *printer) insert(in *ir.Insert) {
 	if outputs {
 		p.output(in.Returning)
 	}
-	if listsColumns {
+	switch {
+	case in.ByColumn:
+		p.valuesByColumn(in)
+	case listsColumns:
 		p.values(in.Columns, in.Values)
-	} else {
+	default:
 		p.text(" DEFAULT VALUES")
 	}
 	if in.OnConflict != nil {

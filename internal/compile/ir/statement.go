@@ -87,6 +87,8 @@ type Insert struct {
 	Values     []any
 	OnConflict *OnConflict
 	Returning  []*model.Column
+	// ByColumn binds one array for each column, which PostgreSQL takes much faster than a parameter for each value.
+	ByColumn bool
 }
 
 // Default stands among an insert's values for the column's default.

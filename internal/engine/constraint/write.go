@@ -27,6 +27,8 @@ type Write struct {
 	// Values has those of Columns for each row, encoded. One that the database supplies or computes is ir.Default.
 	Values []any
 	Args   []any // the statement's
+	// ByColumn is true if those start with an array for each of Columns.
+	ByColumn bool
 }
 
 func isKnown(v any) bool {
@@ -75,6 +77,9 @@ func (w *Write) hasEntry(columns []string, entry string) bool {
 func (w *Write) columnOfParameter(n int) *model.Column {
 	if n < 1 || n > len(w.Args) {
 		return nil
+	}
+	if w.ByColumn && n <= len(w.Columns) {
+		return w.Columns[n-1]
 	}
 	text := value.ToText(w.Args[n-1])
 	isAlike := func(v any) bool { return value.ToText(v) == text }
