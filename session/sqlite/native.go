@@ -92,7 +92,7 @@ func (e *execution) run(ctx context.Context, c *drivers.Call) error {
 }
 
 func (e *execution) runForEffect(c *drivers.Call) error {
-	for e.Next() { //nolint:revive // its rows are not wanted
+	for e.Next() { // its rows are not wanted
 	}
 	if err := e.err(); err != nil {
 		return err

@@ -82,7 +82,7 @@ func (e *execution) unbind(args []any) {
 	for i, arg := range args {
 		switch arg.(type) {
 		case string, []byte:
-			sqlite3.Xsqlite3_bind_null(e.tls, e.stmt, int32(i+1)) //nolint:gosec // as in bind
+			sqlite3.Xsqlite3_bind_null(e.tls, e.stmt, int32(i+1))
 		}
 	}
 	libc.Xfree(e.tls, e.text)

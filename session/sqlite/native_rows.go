@@ -31,7 +31,7 @@ func (e *execution) Next() bool {
 func (e *execution) Columns() ([]scan.Column, error) {
 	columns := make([]scan.Column, e.width)
 	for i := range columns {
-		name := libc.GoString(sqlite3.Xsqlite3_column_name(e.tls, e.stmt, int32(i))) //nolint:gosec // SQLite has counted them
+		name := libc.GoString(sqlite3.Xsqlite3_column_name(e.tls, e.stmt, int32(i)))
 		columns[i] = scan.Column{Name: name, SQLType: strings.ToUpper(libc.GoString(e.declaredType(i)))}
 	}
 	return columns, nil
@@ -44,7 +44,7 @@ func (e *execution) declaredType(column int) uintptr {
 func (e *execution) ReadRow(sink scan.Sink) (err error) {
 	tls := e.tls
 	for i := range e.width {
-		cell := sqlite3.Xsqlite3_column_value(tls, e.stmt, int32(i)) //nolint:gosec // SQLite has counted them
+		cell := sqlite3.Xsqlite3_column_value(tls, e.stmt, int32(i))
 		switch sqlite3.Xsqlite3_value_type(tls, cell) {
 		case sqlite3.SQLITE_INTEGER:
 			err = sink.Int(i, sqlite3.Xsqlite3_value_int64(tls, cell))
