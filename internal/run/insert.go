@@ -233,6 +233,9 @@ func (w *writer) insertion(rows []newRow, conflict []*model.Column) (in *ir.Inse
 	}
 	if conflict != nil {
 		in.OnConflict = &ir.OnConflict{Columns: conflict, Overwrite: w.overwritten(rows[0], conflict), Increment: w.model.Version}
+		if mark := w.revived(in.OnConflict.Overwrite); mark != nil {
+			in.OnConflict.Overwrite = append(in.OnConflict.Overwrite, mark)
+		}
 	}
 	return in, unknown
 }

@@ -113,6 +113,19 @@ func (w *writer) overwritten(row newRow, conflict []*model.Column) []*model.Colu
 	return columns
 }
 
+// revived returns the column of soft delete if an upsert must clear it besides those that it overwrites, or else nil.
+// A second struct for the table, or a Row, may say nothing of it.
+func (w *writer) revived(overwritten []*model.Column) *model.Column {
+	rules, err := w.engine.Rules(w.model) // the upsert has reported any error
+	if err != nil || rules.SoftDelete == nil || w.selected != nil || slices.ContainsFunc(overwritten, rules.SoftDelete.SameName) {
+		return nil
+	}
+	if own := w.model.Column(rules.SoftDelete.Name); own != nil && !w.isRow() {
+		return nil // its tags have kept it out
+	}
+	return rules.SoftDelete
+}
+
 func (w *writer) hiddenConflict() error {
 	kind := fault.ErrDuplicateKey
 	if len(w.tenants) > 0 {
@@ -197,11 +210,13 @@ func (w *writer) upsertByHand(row newRow, conflict []*model.Column) error {
 		}
 	}
 	var values []model.ColumnValue
-	for _, c := range w.overwritten(row, conflict) {
+	overwritten := w.overwritten(row, conflict)
+	for _, c := range overwritten {
 		v, _ := w.field(row.at, c)
 		values = append(values, model.ColumnValue{Column: c, Value: v})
 	}
 	change := setting(values, conflict[0])
+	change.Restore = w.revived(overwritten) != nil
 	changed, err := w.write(w.rowQuery(where), change)
 	if err != nil {
 		return err

@@ -13,10 +13,6 @@ func isKnownFault(got reply, logged string) bool {
 	return got.err != nil && strings.Contains(said, "Error 1093") && strings.Contains(said, "'visit'")
 }
 
-// missesRevival is true for a door whose upsert leaves a deleted row deleted, as it does not send the mark.
-// A Row has the same fault unless it sets the mark itself.
-func (c *draft) missesRevival() bool { return c.via.only != nil && c.stage.guards.softDeletes[c.table] }
-
 // refusalsInTurn returns why an upsert fails that judges each row after the earlier ones are written.
 // Sesame does that as well as judging it against the rows as they were, so an earlier row can take away the right to a later one.
 func (c *draft) refusalsInTurn(s sight, rows []record) []error {

@@ -96,13 +96,13 @@ func (c *draft) insert() deed {
 
 func (c *draft) upsert() deed {
 	e := c.table
-	if e.keys == nil || c.missesRevival() {
+	if e.keys == nil {
 		return c.insert()
 	}
 	var rows []record
 	for range pick(c.dice, 1, 1, 2, 3) {
 		r := c.row(c.oneIn(2))
-		if c.via.isTable {
+		if c.via.isTable && !c.stage.guards.softDeletes[e] { // with soft delete, the upsert clears it
 			r["gone"] = false
 		}
 		if !slices.ContainsFunc(rows, func(earlier record) bool { return e.find([]record{r}, earlier) >= 0 }) {
