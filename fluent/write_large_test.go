@@ -134,11 +134,41 @@ func TestLargeInsertOnPostgresFollowsTheColumnsType(t *testing.T) {
 	}
 }
 
+func TestLargeInsertOnPostgresKeepsToTheServersSettings(t *testing.T) {
+	if testdb.Pooled() {
+		t.Skip("a pooler takes no settings in the URL")
+	}
+	type stamp struct {
+		ID   int64 `bun:",pk,autoincrement"`
+		Note *string
+		At   time.Time `bun:",nullzero,notnull,default:current_timestamp"`
+	}
+	for _, setting := range []string{"&datestyle=German", "&array_nulls=off"} {
+		db := testdb.New(t, testdb.Postgres)
+		db.Create((*stamp)(nil))
+		db.URL += setting
+		s, rows := db.Open(), make([]*stamp, largeInsert)
+		for i := range rows {
+			rows[i] = new(stamp)
+		}
+		rows[0].Note = new("one")
+		require.NoError(t, fluent.Insert(t.Context(), s, rows...), setting)
+		noted, err := fluent.From[stamp](s).Where(fluent.Named("note").IsNotNull()).Count(t.Context())
+		require.NoError(t, err)
+		require.EqualValues(t, 1, noted, setting)
+	}
+}
+
 func TestLargeInsertOnMySQLGetsKeysThatATriggerSets(t *testing.T) {
-	db := testdb.New(t, testdb.MySQL)
-	db.Create((*Stub)(nil))
-	db.Exec("CREATE TRIGGER own_key BEFORE INSERT ON stubs FOR EACH ROW SET NEW.id = IF(NEW.text = '{7}', 5000, NEW.id)")
-	s, rows := db.Session(), stubs()
-	require.NoError(t, fluent.Insert(t.Context(), s, rows...))
-	requireStoredAsWrittenBack(t, s, rows)
+	// The second trigger sets the same keys as would be counted from the last row's, but in the other order.
+	for _, key := range []string{"IF(NEW.text = '{7}', 5000, NEW.id)", "300 - REPLACE(REPLACE(NEW.text, '{', ''), '}', '')"} {
+		db := testdb.New(t, testdb.MySQL)
+		db.Create((*Stub)(nil))
+		s, rows := db.Open(), stubs()
+		s.DB().SetMaxOpenConns(1)
+		require.NoError(t, fluent.Insert(t.Context(), s, &Stub{Text: "leaves the connection with 1 as its last key"}))
+		db.Exec("TRUNCATE stubs", "CREATE TRIGGER own_key BEFORE INSERT ON stubs FOR EACH ROW SET NEW.id = "+key)
+		require.NoError(t, fluent.Insert(t.Context(), s, rows...))
+		requireStoredAsWrittenBack(t, s, rows)
+	}
 }

@@ -38,7 +38,7 @@ func (e *Engine) QueryTogether(ctx context.Context, requests []*Request, consume
 		case err != nil:
 		case i < done:
 			err = r.call.ConsumerErr
-		case i == done && failed != nil && r.call.Rows > 0:
+		case i == done && failed != nil && (r.call.Rows > 0 || drivers.HasWaitedEnough(failed)):
 			err = e.classify(ctx, failed)
 		default: // also after an error, which it may mend
 			if events[i] != nil {

@@ -12,7 +12,7 @@ import (
 
 // MySQL returns nothing from an insert but the first key that it drew. InnoDB reserves the keys of all its rows at once, so
 // the others can be counted from that. A trigger may still set keys of its own. So the rows are read back by the counted
-// keys, and if one is missing, the insert is undone and done again row by row.
+// keys. If one is missing, or the first was not drawn, the insert is undone and done again row by row.
 
 // fewestCounted is the number of rows from which that takes less time than inserting each by itself.
 const fewestCounted = 16
@@ -66,7 +66,9 @@ func (w *writer) insertCounted(rows []newRow, step int64) error {
 		keys[i] = first + int64(i)*step
 	}
 	key := named(w.model.Keys[0])
-	q := w.unfiltered(&tree.Node{Op: tree.In, Left: key, Value: keys})
+	isDrawn := &tree.Node{Op: tree.Raw, Text: w.dialect.DrewKey, Args: []*tree.Node{tree.ValueNode(first)}}
+	// It takes no lock, since one on a range of keys would make two such inserts wait for each other.
+	q := w.unfiltered(tree.Combine(tree.And, isDrawn, &tree.Node{Op: tree.In, Left: key, Value: keys}))
 	q.Order = []*tree.Node{key}
 	found, err := w.readColumns(q, rows, unknown)
 	if err == nil && found != len(rows) {

@@ -138,3 +138,22 @@ func TestErrorInASharedRoundTripLeavesTheConnectionUsable(t *testing.T) {
 		a.requireFirstPage(t)
 	})
 }
+
+func TestSharedRoundTripDoesNotWaitTwiceForALock(t *testing.T) {
+	eachMode(t, func(t *testing.T, a albums) {
+		if testdb.Pooled() {
+			t.Skip("a pooler does not keep a connection's settings")
+		}
+		_, err := fluent.Exec(t.Context(), a.s, "SET lock_timeout = 10")
+		require.NoError(t, err)
+		tx, err := a.Bun.BeginTx(t.Context(), nil)
+		require.NoError(t, err)
+		defer func() { require.NoError(t, tx.Rollback()) }()
+		_, err = tx.ExecContext(t.Context(), "LOCK TABLE reviews")
+		require.NoError(t, err)
+		a.writes.Store(0)
+		_, err = a.page.Get(t.Context())
+		require.ErrorIs(t, err, session.ErrLockNotAvailable)
+		require.EqualValues(t, 2, a.writes.Load())
+	})
+}

@@ -116,6 +116,9 @@ type Introspection struct {
 	// KeyStepQuery takes a table's schema, or '', and its name, twice. It returns the step between the keys that one insert draws,
 	// or 0 unless the insert can be undone and its rows read. It is needed where an insert cannot return its rows.
 	KeyStepQuery string
+	// DrewKey is a condition on a key: that it is the first which the last insert drew, and not one that a trigger set.
+	// KeyStepQuery makes the connection forget any earlier one.
+	DrewKey string
 	// CollationQuery is a format of a quoted column and its table. It is needed where the printer asks [Facts] for one.
 	CollationQuery string
 	// TypeQuery is a format of a query of one column, and returns its type. It is needed where a driver does not tell that.

@@ -48,9 +48,10 @@ func newMySQL(of schema.Dialect, mariaDB, bunTimes bool) *Dialect {
 				WritersQuery: "SELECT CONCAT(id), '' FROM information_schema.processlist WHERE command IN ('Query', 'Execute', 'Killed') " +
 					"AND user = SUBSTRING_INDEX(USER(), '@', 1) AND db <=> DATABASE() AND COALESCE(info, '') NOT LIKE 'SELECT%'",
 				KeyStepQuery: "SELECT IF(COUNT(*) > 0 AND MIN(t.engine = 'InnoDB' AND FIND_IN_SET('select', c.privileges) > 0), " +
-					"@@auto_increment_increment, 0) FROM information_schema.tables AS t, information_schema.columns AS c " +
+					"@@auto_increment_increment, 0) + LAST_INSERT_ID(0) FROM information_schema.tables AS t, information_schema.columns AS c " +
 					"WHERE t.table_schema = COALESCE(NULLIF(?, ''), DATABASE()) AND t.table_name = ? " +
 					"AND c.table_schema = COALESCE(NULLIF(?, ''), DATABASE()) AND c.table_name = ?",
+				DrewKey:         "LAST_INSERT_ID() = ?",
 				CollationQuery:  "SELECT COLLATION(MAX(t.%s)) FROM %s AS t WHERE FALSE",
 				DriverZoneQuery: "SELECT CAST('2000-01-01' AS DATETIME)",
 			},

@@ -59,7 +59,9 @@ func newPostgres() *Dialect {
 				SkipKeyQuery: postgresSkipKey,
 				ListableQuery: postgresColumns + " AND (SELECT typcategory IN ('B', 'D', 'E', 'I', 'N', 'S', 'T', 'U') AND typtype IN ('b', 'e') " +
 					"AND typarray <> 0 AND typdelim = ',' FROM pg_type WHERE oid = atttypid) " +
-					"AND (SELECT relkind IN ('r', 'p') AND NOT relhasrules FROM pg_class WHERE oid = attrelid)",
+					"AND (SELECT relkind IN ('r', 'p') AND NOT relhasrules FROM pg_class WHERE oid = attrelid) " +
+					// Otherwise NULL would be stored as text, and the times that such an insert returns could not be read.
+					"AND current_setting('array_nulls')::bool AND current_setting('DateStyle') LIKE 'ISO%'",
 				NullByDefaultQuery: postgresColumns + " AND NOT atthasdef AND attidentity = '' " +
 					"AND (SELECT typdefault IS NULL FROM pg_type WHERE oid = atttypid) " +
 					"AND (SELECT relkind IN ('r', 'p') FROM pg_class WHERE oid = attrelid)", // a view has its table's defaults

@@ -3,6 +3,7 @@ package drivers
 import (
 	"context"
 	"database/sql/driver"
+	"errors"
 )
 
 // Pipeline is a Pool that can send several reads in one round trip.
@@ -48,4 +49,11 @@ func (p *pgxPool) RunTogether(ctx context.Context, calls []*Call) (done int, err
 		return err
 	})
 	return done, err
+}
+
+// HasWaitedEnough reports whether the server has ended a statement for taking too long, so that it must not run again.
+func HasWaitedEnough(err error) bool {
+	const queryCanceled, lockNotAvailable = "57014", "55P03"
+	var fromServer interface{ SQLState() string }
+	return errors.As(err, &fromServer) && (fromServer.SQLState() == queryCanceled || fromServer.SQLState() == lockNotAvailable)
 }
