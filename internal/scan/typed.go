@@ -1,9 +1,6 @@
 package scan
 
-import (
-	"database/sql"
-	"fmt"
-)
+import "fmt"
 
 // Typed is an open result whose driver hands over the common types of value without putting them in an interface.
 type Typed interface {
@@ -43,12 +40,15 @@ func (r *TypedRows) readInto(sink Sink, width int) error {
 	return r.ReadRow(sink)
 }
 
+// scanner is sql.Scanner.
+type scanner interface{ Scan(src any) error }
+
 type scanners []any
 
 func (s *scanners) Int(column int, n int64) error     { return s.Value(column, n) }
 func (s *scanners) Float(column int, f float64) error { return s.Value(column, f) }
 func (s *scanners) Text(column int, b []byte) error   { return s.Value(column, string(b)) }
-func (s *scanners) Value(column int, src any) error   { return (*s)[column].(sql.Scanner).Scan(src) }
+func (s *scanners) Value(column int, src any) error   { return (*s)[column].(scanner).Scan(src) }
 
 // readerSink is a Reader as a Sink. What does not go straight into a field takes the way of any driver's value.
 type readerSink Reader
