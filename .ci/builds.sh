@@ -11,9 +11,13 @@ newest_root=$(GOTOOLCHAIN=$newest_go go env GOROOT)
 # Nothing here reads debugging information, and go vet runs by itself with more checks than go test gives it.
 common_flags="$(go env GOFLAGS) -vet=off -gcflags=all=-dwarf=false"
 
+# SQLite's own code, which is translated from C, keeps its data in memory that the race detector does not watch.
+# Instrumenting it would only make its queries many times slower. The driver and its libc are still instrumented.
+race_flags="-race -gcflags=modernc.org/sqlite/lib=-race=false"
+
 # The only C of any size is the SQLite that the benchmark's GORM uses, which is linted and never run.
 race_build() {
-	GOROOT=$oldest_root PATH=$oldest_root/bin:$PATH GOTOOLCHAIN=local GOFLAGS="$common_flags -race" \
+	GOROOT=$oldest_root PATH=$oldest_root/bin:$PATH GOTOOLCHAIN=local GOFLAGS="$common_flags $race_flags" \
 		CGO_ENABLED=1 CGO_CFLAGS=-O0 GORACE=atexit_sleep_ms=0 "$@"
 }
 
