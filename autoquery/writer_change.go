@@ -88,10 +88,28 @@ func (w *writer) missing(ctx context.Context, c *change) (render.Outcome, error)
 func (w *writer) createUnlessTaken(ctx context.Context, c *change) (render.Outcome, error) {
 	anyRow := w.endpoint.start(w.session).Where(w.isRow(c.Key)...).WithDeleted()
 	taken, err := withoutFilters(anyRow, w.session).Exists(ctx)
-	if err != nil || taken {
+	switch {
+	case err != nil:
 		return render.Outcome{}, errors.Join(err, fault.ErrNotFound)
+	case taken:
+		return render.Outcome{}, w.refuseTaken(ctx, c)
 	}
 	return w.create(ctx, c)
+}
+
+// refuseTaken returns the error for a save of a hidden row. A natural key may be a secret, as that of a membership is.
+// So a caller who could not have created the row gets the answer that a free key would have had. The error undoes the try.
+func (w *writer) refuseTaken(ctx context.Context, c *change) error {
+	spec := &w.endpoint.spec
+	rules, err := engineOf(w.session).Rules(spec.Model)
+	if err != nil || !rules.HasPolicy() || slices.ContainsFunc(spec.Model.Keys, (*model.Column).IsDrawn) {
+		return errors.Join(err, fault.ErrNotFound)
+	}
+	_, err = w.create(ctx, c)
+	if _, meetsConstraint := errors.AsType[*fault.ConstraintError](err); err == nil || meetsConstraint {
+		return fault.ErrNotFound
+	}
+	return err
 }
 
 // withServerValues adds the columns that the server sets to values, which it may change.

@@ -41,6 +41,8 @@ func TestPoliciesBindEndpoints(t *testing.T) {
 			v.gets(status, request)
 		}
 		require.Equal(t, v.gets(http.StatusConflict, `POST /comments {"noteId":99}`), v.gets(http.StatusConflict, `POST /comments {"noteId":4}`))
+		isMember, isNone := `PUT /members {"orgId":2,"userId":3}`, `PUT /members {"orgId":2,"userId":1}`
+		require.Equal(t, v.gets(http.StatusForbidden, isNone), v.gets(http.StatusForbidden, isMember))
 		require.Equal(t, seededTitles, w.titles())
 		v.gets(http.StatusCreated, `POST /comments {"noteId":2}`)
 		require.Contains(t, v.gets(http.StatusOK, "DELETE /notes?idAbove=0"), `"count":1`)

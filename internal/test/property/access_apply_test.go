@@ -58,6 +58,9 @@ func (w *submission) apply(v view, item record) verdict {
 	case index < 0, !v.shows(v.data[w.table][index], w.variable):
 		want := refused(notFound)
 		want.meetsConstraint = w.action == autoquery.Save
+		if want.meetsConstraint && !w.table.generatesKey() && slices.Contains(w.create(v, values.with(key)).refusals, forbidden) {
+			want.doubts = append(want.doubts, forbidden)
+		}
 		return want
 	case w.action == autoquery.Delete:
 		want := v.remove(w.table, []int{index}, v.softDeletes[w.table])
