@@ -13,6 +13,7 @@ import (
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/run"
 	"github.com/sesame-orm/sesame/internal/value"
+	"github.com/sesame-orm/sesame/internal/value/record"
 )
 
 // write hands the endpoint's model to the row writer, which fluent's writes go through too.
@@ -67,10 +68,24 @@ func (w *writer) create(ctx context.Context, c *change) (render.Outcome, error) 
 		return render.Outcome{}, err
 	}
 	err = w.reread(ctx, c, alike, &o)
-	if !w.endpoint.spec.Reshapes() {
+	if err == nil && !w.endpoint.spec.Reshapes() {
+		w.complete(row, o.Result.First)
 		o.Result.First = row // the one that was read may be another with the same values
 	}
 	return o, err
+}
+
+// complete gives a catalog's new row the columns that the database has not returned, from one that was read.
+func (w *writer) complete(row, read mem.Ptr) {
+	if w.endpoint.spec.Model.IsStruct() {
+		return
+	}
+	created, whole := mem.As[record.Row](row), *mem.As[record.Row](read)
+	for _, name := range whole.Columns() {
+		if _, has := created.Lookup(name); !has {
+			created.Set(name, whole.Get(name))
+		}
+	}
 }
 
 // keyOf returns the key of a new row, or nil if it has none or the database has not told it.

@@ -29,6 +29,9 @@ func (r *resolver) restrict(t *table) {
 	}
 	conditions := r.conditionsFor(t, tableRules)
 	t.Restricted = true
+	if r.dialect.LosesNestedSubqueries && t != r.tables[0] {
+		r.keepFromJoining(conditions)
+	}
 	switch {
 	case len(conditions) == 0:
 	case t.isFilteredFirst():
@@ -39,6 +42,15 @@ func (r *resolver) restrict(t *table) {
 		t.join.On = append(t.join.On, conditions...)
 	default:
 		*t.scope.where = slices.Insert(*t.scope.where, t.scope.filtersAt, conditions...)
+	}
+}
+
+// keepFromJoining puts each condition that has an EXISTS or an IN in a form that the database does not turn into a join.
+func (r *resolver) keepFromJoining(conditions []*ir.Expr) {
+	for i, condition := range conditions {
+		if condition.Contains(func(e *ir.Expr) bool { return e.Query != nil && e.Op != tree.Subquery }) {
+			conditions[i] = r.binary(tree.Eq, r.unary(ir.OneIfTrue, condition), r.verbatim("1"))
+		}
 	}
 }
 

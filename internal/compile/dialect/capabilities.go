@@ -60,6 +60,10 @@ type Queries struct {
 	// WriteReadsOwnTable is true if a subquery of an UPDATE or DELETE may read the table that is written.
 	// Otherwise only a derived table may, and only one that the database cannot merge back into the statement.
 	WriteReadsOwnTable bool
+	// FoldingFailsWrites is true if such a derived table is refused once a constant condition has removed one of its subqueries.
+	FoldingFailsWrites bool
+	// LosesNestedSubqueries is true if a subquery's own subquery may be ignored, where both become a part of an outer join.
+	LosesNestedSubqueries bool
 }
 
 // Inserts is how the row writer may insert rows, and learn what the database made of them.

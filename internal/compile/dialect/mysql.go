@@ -26,16 +26,18 @@ func newMySQL(of schema.Dialect, mariaDB, bunTimes bool) *Dialect {
 				Lexing: sqltext.Lexing{
 					BackslashEscapes: true, DoubleQuotedText: true, BacktickNames: true, HashComments: true, DashesNeedSpace: true,
 				},
-				MostArgs:            65535,
-				MostKeyArgs:         16384, // each is a parameter
-				RowLocks:            true,
-				LockSpreadsToJoins:  true, // MariaDB cannot say which table to lock
-				TupleInQuery:        true,
-				CastLosesDigits:     true,
-				DatesHaveZeroParts:  true,
-				EnumsSortByPosition: true,
-				UsualSortLength:     1024,
-				MostSortLength:      8 << 20,
+				MostArgs:              65535,
+				MostKeyArgs:           16384, // each is a parameter
+				RowLocks:              true,
+				LockSpreadsToJoins:    true, // MariaDB cannot say which table to lock
+				TupleInQuery:          true,
+				LosesNestedSubqueries: !mariaDB, // seen on MySQL 9.6
+				FoldingFailsWrites:    !mariaDB,
+				CastLosesDigits:       true,
+				DatesHaveZeroParts:    true,
+				EnumsSortByPosition:   true,
+				UsualSortLength:       1024,
+				MostSortLength:        8 << 20,
 			},
 			Inserts{RowsPerInsert: usualRowsPerInsert, ReturnsInOrder: true, LastInsertID: true, DefaultKeyword: true},
 			Transactions{

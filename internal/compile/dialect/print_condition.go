@@ -20,9 +20,9 @@ var symbols = [...]string{
 func (p *printer) condition(e *ir.Expr) {
 	switch e.Op {
 	case tree.And:
-		p.connective(e, " AND ", sqlTrue)
+		p.connective(e, " AND ", p.constant(sqlTrue))
 	case tree.Or:
-		p.connective(e, " OR ", sqlFalse)
+		p.connective(e, " OR ", p.constant(sqlFalse))
 	case tree.Not:
 		p.template("NOT (§)", e.Left)
 	case ir.IsNotTrue:
@@ -133,4 +133,12 @@ func (p *printer) comparison(e *ir.Expr) {
 		p.text(symbols[e.Op])
 		p.syntax.comparable(p, e.Right)
 	}
+}
+
+// constant returns sqlTrue or sqlFalse, if need be in a form that the database does not fold.
+func (p *printer) constant(sql string) string {
+	if p.hidesConstants {
+		return "EXISTS (SELECT 1 FROM DUAL WHERE " + sql + ")"
+	}
+	return sql
 }

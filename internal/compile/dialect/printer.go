@@ -44,8 +44,10 @@ func (d *Dialect) Print(statement ir.Statement, facts Facts) (Printed, error) {
 		p.insert(s)
 	case *ir.Update:
 		p.check.stores = true
+		p.hidesConstants = d.FoldingFailsWrites
 		p.update(s)
 	case *ir.Delete:
+		p.hidesConstants = d.FoldingFailsWrites
 		p.delete(s)
 	case *ir.Expr:
 		p.expr(s)
@@ -73,6 +75,8 @@ type printer struct {
 	args    []any
 	oneShot bool
 	err     error
+	// hidesConstants is true inside a write; see FoldingFailsWrites.
+	hidesConstants bool
 
 	outermost *ir.Select
 	check     typeCheck

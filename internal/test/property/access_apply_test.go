@@ -58,7 +58,7 @@ func (w *submission) apply(v view, item record) verdict {
 	case index < 0, !v.shows(v.data[w.table][index], w.variable):
 		want := refused(notFound)
 		want.meetsConstraint = w.action == autoquery.Save
-		if want.meetsConstraint && !w.table.generatesKey() && slices.Contains(w.create(v, values.with(key)).refusals, forbidden) {
+		if want.meetsConstraint && !w.table.generatesKey() && slices.Contains(w.create(v, values.with(key)).refusals, error(forbidden)) {
 			want.doubts = append(want.doubts, forbidden)
 		}
 		return want
