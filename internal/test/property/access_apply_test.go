@@ -58,7 +58,10 @@ func (w *submission) apply(v view, item record) verdict {
 	case index < 0, !v.shows(v.data[w.table][index], w.variable):
 		want := refused(notFound)
 		want.meetsConstraint = w.action == autoquery.Save
-		if want.meetsConstraint && !w.table.generatesKey() && slices.Contains(w.create(v, values.with(key)).refusals, error(forbidden)) {
+		isDenied := func(reason error) bool {
+			return errors.Is(reason, session.ErrDenied) || errors.Is(reason, session.ErrCrossTenant)
+		}
+		if want.meetsConstraint && !w.table.generatesKey() && slices.ContainsFunc(w.create(v, values.with(key)).refusals, isDenied) {
 			want.doubts = append(want.doubts, forbidden)
 		}
 		return want
