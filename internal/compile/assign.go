@@ -56,9 +56,12 @@ func assigns(column *model.Column) func(ir.Assignment) bool {
 	return func(a ir.Assignment) bool { return a.Column == column }
 }
 
+// isComputed reports whether only the database knows an assignment's value.
+func isComputed(a ir.Assignment) bool { return a.Value.Op != ir.Stored && a.Value.Op != ir.Restored }
+
 // storedValue returns nil for an assignment whose value the database computes.
 func storedValue(a ir.Assignment) any {
-	if a.Value.Op != ir.Stored && a.Value.Op != ir.Restored {
+	if isComputed(a) {
 		return nil
 	}
 	return a.Value.Value

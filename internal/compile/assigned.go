@@ -18,7 +18,7 @@ func Assigned(env *Env, q *tree.Select, m *model.Model, change Change) (columns 
 	s.noJoins = true
 	for _, a := range r.assignments(s.root(), change) {
 		var v any = ir.Default{}
-		if a.Value.Op == ir.Stored || a.Value.Op == ir.Restored {
+		if !isComputed(a) {
 			v = a.Value.Value
 		}
 		columns, values = append(columns, a.Column), append(values, v)
@@ -45,8 +45,7 @@ func (r *resolver) actionOf(t *table, change Change, set []ir.Assignment) tree.A
 		if !a.Column.SameName(tableRules.SoftDelete) {
 			return false
 		}
-		isKnown := a.Value.Op == ir.Stored || a.Value.Op == ir.Restored
-		return !isKnown || !value.IsUnset(a.Value.Value) && !value.Same(a.Value.Value, r.liveMark(tableRules), a.Column.Kind)
+		return isComputed(a) || !value.IsUnset(a.Value.Value) && !value.Same(a.Value.Value, r.liveMark(tableRules), a.Column.Kind)
 	}
 	if r.err == nil && tableRules.SoftDelete != nil && slices.ContainsFunc(set, mayMark) {
 		return tree.Mark

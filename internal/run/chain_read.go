@@ -12,12 +12,19 @@ import (
 )
 
 // Get reads the chain's rows as values of type into. With most above 0 it reads no more than that.
+//
+//go:noinline
 func (c Chain) Get(ctx context.Context, into reflect.Type, most int) (mem.Rows, error) {
+	return c.get(ctx, into, most, nil)
+}
+
+func (c Chain) get(ctx context.Context, into reflect.Type, most int, total *Total) (mem.Rows, error) {
 	r, err := c.Start(ctx)
 	if err != nil {
 		return mem.Rows{}, err
 	}
 	defer r.End()
+	r.total = total
 	result, err := r.Rows(into, most)
 	return rowsOf(result, into, err)
 }
@@ -87,14 +94,7 @@ func (c Chain) GetWithTotal(ctx context.Context, into reflect.Type) (rows mem.Ro
 
 // GetCounting is Get of all the rows. It also sets total, unless that is nil or would take a round trip of its own.
 func (c Chain) GetCounting(ctx context.Context, into reflect.Type, total *Total) (mem.Rows, error) {
-	r, err := c.Start(ctx)
-	if err != nil {
-		return mem.Rows{}, err
-	}
-	defer r.End()
-	r.total = total
-	result, err := r.Rows(into, 0)
-	return rowsOf(result, into, err)
+	return c.get(ctx, into, 0, total)
 }
 
 // Page reads the rows after a cursor, and returns the cursor of the next page. The total is as for GetCounting.

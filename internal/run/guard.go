@@ -23,7 +23,7 @@ type guard struct {
 	rule  *compile.Rule // nil if every row passes
 	// references are the table's foreign keys to tables that may hide rows from the caller.
 	references []model.Reference
-	tenants    []compile.Tenant // of the table, if it has such references
+	tenants    []compile.Tenant // of the table, if it has any foreign key
 }
 
 // guardAttempts lets a write start again whose statement was prepared for an older table, as a lone statement would.
@@ -34,19 +34,16 @@ func (r *Run) guardFor(m *model.Model, action tree.Action) (*guard, error) {
 	if !r.engine.RuleSet().HasPolicy() && !r.keysStayInTenant {
 		return nil, nil
 	}
-	references, err := r.guardedReferences(m)
+	g := &guard{Run: r, table: m}
+	err := g.findReferences()
 	if err != nil {
 		return nil, err
 	}
-	rule, err := compiling(r, func() (*compile.Rule, error) { return compile.RuleFor(&r.env, m, action) })
-	if err != nil || rule == nil && len(references) == 0 {
+	g.rule, err = compiling(r, func() (*compile.Rule, error) { return compile.RuleFor(&r.env, m, action) })
+	if err != nil || g.rule == nil && len(g.references) == 0 {
 		return nil, err
 	}
-	g := &guard{Run: r, table: m, rule: rule, references: references}
-	if len(references) > 0 {
-		g.tenants, err = r.tenantsOf(m)
-	}
-	return g, err
+	return g, nil
 }
 
 func (r *Run) hasPolicy(m *model.Model) (bool, error) {

@@ -12,34 +12,36 @@ import (
 
 // This file lets a write set a foreign key only to a row that the caller can read.
 
-// guardedReferences returns the foreign keys of a table that lead to one with a policy, or to a tenant's if the run asks for that.
-func (r *Run) guardedReferences(m *model.Model) ([]model.Reference, error) {
-	if !r.keysStayInTenant && r.lifts(rules.PolicyName) {
-		return nil, nil
+// findReferences finds the foreign keys of the guard's table that lead to one with a policy, or to a tenant's if the run asks for that.
+func (g *guard) findReferences() error {
+	if !g.keysStayInTenant && g.lifts(rules.PolicyName) {
+		return nil
 	}
-	all, err := r.engine.References(r.env.Context, m, r.relatedStructs)
+	all, err := g.engine.References(g.env.Context, g.table, g.relatedStructs)
 	if err != nil || len(all) == 0 {
-		return nil, err
+		return err
 	}
-	tenants, err := r.tenantsOf(m)
+	g.tenants, err = g.tenantsOf(g.table)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	var guarded []model.Reference
 	for _, ref := range all {
-		isTenant := func(t compile.Tenant) bool { return len(ref.From) == 1 && t.Column.SameName(ref.From[0]) }
-		if slices.ContainsFunc(tenants, isTenant) { // the context sets it, and the caller has no choice
+		if len(ref.From) == 1 && g.isTenant(ref.From[0]) { // the context sets it, and the caller has no choice
 			continue
 		}
-		hides, err := r.hidesParents(ref.Parent())
+		hides, err := g.hidesParents(ref.Parent())
 		if err != nil {
-			return nil, err
+			return err
 		}
 		if hides {
-			guarded = append(guarded, ref)
+			g.references = append(g.references, ref)
 		}
 	}
-	return guarded, nil
+	return nil
+}
+
+func (g *guard) isTenant(c *model.Column) bool {
+	return slices.ContainsFunc(g.tenants, func(t compile.Tenant) bool { return t.Column.SameName(c) })
 }
 
 func (r *Run) lifts(filter string) bool {
@@ -106,11 +108,10 @@ func (g *guard) keysToCheck(ref model.Reference, values rowValues, before *rowVa
 func (g *guard) meansNone(ref model.Reference, key []any) bool {
 	isAllZero := true
 	for i, part := range key {
-		isTenant := func(t compile.Tenant) bool { return t.Column.SameName(ref.From[i]) }
 		switch {
 		case isZero(part) && ref.To[i].IsDrawn():
 			return true
-		case !isZero(part) && !slices.ContainsFunc(g.tenants, isTenant):
+		case !isZero(part) && !g.isTenant(ref.From[i]):
 			isAllZero = false
 		}
 	}

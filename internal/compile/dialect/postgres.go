@@ -225,11 +225,11 @@ func (s postgres) compareValue(p *printer, left *ir.Expr, op tree.Op, v any) {
 	}
 }
 
-// match does not use ILIKE, which in the C locale knows only ASCII.
 // longestLikeSearch is the longest segment that LIKE may search for. The server cannot cancel that search, which compares
 // up to the whole segment at each position. A regular expression reads the text once.
 const longestLikeSearch = 100
 
+// match does not use ILIKE, which in the C locale knows only ASCII.
 func (postgres) match(p *printer, left *ir.Expr, pattern ir.Pattern) {
 	if !pattern.Fold && longestSearch(segmentsOf(pattern)) <= longestLikeSearch {
 		p.template("§::text LIKE ", left)
