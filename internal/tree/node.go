@@ -43,7 +43,7 @@ const (
 
 // Aggregates of Left. A Count without it counts rows.
 const (
-	Count Op = iota + 32
+	Count Op = iota + 48
 	Sum
 	Avg
 	Min

@@ -20,6 +20,7 @@ import (
 
 	"github.com/sesame-orm/sesame/cache"
 	"github.com/sesame-orm/sesame/internal/compile"
+	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/model/catalog"
 	"github.com/sesame-orm/sesame/internal/value/wire"
 )
@@ -94,6 +95,9 @@ func (c *Cache) Read(ctx context.Context, r Read) error {
 	c.Misses.Add(1)
 	if key != "" && c.isMarked(ctx, versions) {
 		key = ""
+	}
+	if err := fault.ContextError(ctx); err != nil { // the store may have failed for this reason alone, so nothing is sent
+		return fmt.Errorf("sesame: %w", err)
 	}
 	entry, err := c.fill(ctx, key, r, found)
 	if err != nil {
