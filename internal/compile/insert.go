@@ -24,6 +24,19 @@ func Insert(env *Env, in *ir.Insert) (Statement, error) {
 	return r.finish(&upsert)
 }
 
+// Taken compiles a statement that returns those of the keys that any row has in some columns, as a unique index sees them all.
+func Taken(env *Env, m *model.Model, columns []*model.Column, keys []any, lock tree.Lock) (Statement, error) {
+	r := begin(env)
+	defer r.release()
+	s := r.open(noQuery, m)
+	s.root().Restricted = true
+	s.and(r.hasKey(s.root(), columns, keys))
+	r.from(s)
+	s.body.Items = r.columnItems(s.root(), columns)
+	s.body.Lock = lock
+	return r.finish(r.close(s))
+}
+
 // Columns resolves nodes that must be columns of the model itself.
 func Columns(env *Env, m *model.Model, nodes []*tree.Node) ([]*model.Column, error) {
 	if len(nodes) == 0 {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"slices"
 	"strings"
 	"time"
 
@@ -40,6 +41,15 @@ func (e *Engine) KeepConstraints(ctx context.Context, m *model.Model) error {
 		}
 		return err
 	})
+}
+
+// Constraints reads those of one kind that a table has now.
+func (e *Engine) Constraints(ctx context.Context, m *model.Model, kind catalog.ConstraintKind) (all []*catalog.Constraint, err error) {
+	err = e.ask(ctx, func(db catalog.Querier) (err error) {
+		all, err = catalog.ReadConstraints(ctx, db, e.dialect.Name, catalog.TableName{Schema: m.Schema, Table: m.Table}, kind)
+		return err
+	})
+	return slices.DeleteFunc(all, func(c *catalog.Constraint) bool { return c.Kind != kind }), err
 }
 
 // afterFailure is the database as it can be reached after a write has failed.

@@ -123,11 +123,7 @@ func (r *Run) cells(statement func() (compile.Statement, error), width int) ([][
 	if err != nil {
 		return nil, err
 	}
-	plan := &scan.Plan{Type: reflect.TypeFor[bool](), Cells: make([]scan.Cell, width)}
-	for i := range width {
-		plan.KeepKey(i)
-	}
-	result := &scan.Result{Plan: plan}
+	result := cellsOf(width)
 	if err := r.fetchUnlimited(&st, result); err != nil {
 		return nil, err
 	}
@@ -136,6 +132,15 @@ func (r *Run) cells(statement func() (compile.Statement, error), width int) ([][
 		rows[i] = result.Keys(i)
 	}
 	return rows, nil
+}
+
+// cellsOf returns a result whose Keys are the width columns of each row.
+func cellsOf(width int) *scan.Result {
+	plan := &scan.Plan{Type: reflect.TypeFor[bool](), Cells: make([]scan.Cell, width)}
+	for i := range width {
+		plan.KeepKey(i)
+	}
+	return &scan.Result{Plan: plan}
 }
 
 // rebound returns a column's value as the driver gave it, in the form in which it is bound.

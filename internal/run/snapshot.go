@@ -39,8 +39,12 @@ func (s snapshot) restoreAfter(err *error) {
 	}
 }
 
-func (s snapshot) restore() {
+func (s snapshot) restore() { s.restoreBut(nil) }
+
+func (s snapshot) restoreBut(kept map[mem.Ptr]bool) {
 	for i, row := range s.rows {
-		row.Value(s.at(i).Type()).Set(s.at(i))
+		if !kept[row] {
+			row.Value(s.at(i).Type()).Set(s.at(i))
+		}
 	}
 }

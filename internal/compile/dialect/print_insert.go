@@ -45,6 +45,9 @@ func (p *printer) insert(in *ir.Insert) {
 	if in.OnConflict != nil {
 		p.onConflict(in.OnConflict)
 	}
+	if in.SkipsClashes {
+		p.text(" ON CONFLICT DO NOTHING")
+	}
 	if !p.outputClause && len(in.Returning) > 0 {
 		p.returning(in.Returning)
 	}

@@ -89,6 +89,8 @@ type Insert struct {
 	Returning  []*model.Column
 	// ByColumn binds one array for each column, which PostgreSQL takes much faster than a parameter for each value.
 	ByColumn bool
+	// SkipsClashes passes over the rows that clash with any unique key.
+	SkipsClashes bool
 }
 
 // Default stands among an insert's values for the column's default.

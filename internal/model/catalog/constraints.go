@@ -32,6 +32,8 @@ type Constraint struct {
 	Label   string
 	Table   string
 	Columns []string
+	// Computed marks an index of MySQL's that holds an expression of its columns.
+	Computed bool
 
 	// For a foreign key.
 	Parent        string

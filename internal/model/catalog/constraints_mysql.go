@@ -40,6 +40,7 @@ func readMySQLConstraints(ctx context.Context, db Querier, table TableName, kind
 	switch kind {
 	case Index:
 		return read(mysqlTableIndexes, func(c *Constraint) {
+			c.Computed = c.Computed || column == ""
 			c.addColumns(column)
 			c.addColumns(mysqlColumnsIn(expression)...)
 		}, &name, &column, &expression)
