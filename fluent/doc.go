@@ -24,7 +24,8 @@
 // # Writing
 //
 // [Insert], [Upsert], [Update] and [Delete] write models. [Query.Update] and [Query.Delete] write the rows that a chain finds.
-// An integer field tagged sesame:"version" gives optimistic concurrency.
+// An integer field tagged sesame:"version" gives optimistic concurrency. Time fields tagged sesame:"created" and
+// sesame:"updated" are set by each write.
 //
 // # Raw SQL
 //

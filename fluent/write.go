@@ -13,7 +13,8 @@ import (
 // Insert inserts any number of rows, all or none, and writes generated keys and defaults back into them.
 //
 // As in bun, a nil pointer, and a zero in a field tagged nullzero, autoincrement or default, is left to the database.
-// [Query.KeepZero] stores it. A zero version becomes 1. Bun's BeforeAppendModel hook runs on each row first.
+// [Query.KeepZero] stores it. A zero version becomes 1, and a zero created or updated time the present.
+// Bun's BeforeAppendModel hook runs on each row first.
 //
 //go:noinline
 func Insert[T any](ctx context.Context, s *session.Session, rows ...*T) error {
@@ -41,7 +42,7 @@ func upsert(ctx context.Context, s *session.Session, model reflect.Type, rows []
 }
 
 // Update writes a row's columns, or only the given ones, to the row with its primary key.
-// It leaves out the soft-delete column, fields tagged skipupdate, and zeros in fields tagged both nullzero and notnull.
+// It leaves out the soft-delete column, the created time, fields tagged skipupdate, and zeros in fields tagged both nullzero and notnull.
 //
 // The error matches sql.ErrNoRows if there is no such row, and session.ErrStaleVersion if its version has moved on.
 //

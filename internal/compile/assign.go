@@ -49,7 +49,7 @@ func (r *resolver) assignments(t *table, change Change) []ir.Assignment {
 		current := tree.WithValue(tree.Coalesce, &tree.Node{Op: tree.Name, Text: version.Name}, 0)
 		set = append(set, ir.Assignment{Column: version, Value: r.exprOf(tree.WithValue(tree.Add, current, 1))})
 	}
-	return set
+	return r.withStamp(set, m)
 }
 
 func assigns(column *model.Column) func(ir.Assignment) bool {

@@ -12,6 +12,7 @@ import (
 	"context"
 	"reflect"
 	"slices"
+	"time"
 
 	"github.com/sesame-orm/sesame/internal/compile/dialect"
 	"github.com/sesame-orm/sesame/internal/compile/ir"
@@ -40,6 +41,8 @@ type Env struct {
 	Cached  bool     // statements list the tables that they read
 	// SubquerySteps collects the steps of every subquery that has been resolved.
 	SubquerySteps tree.Steps
+	// Time is what [Env.Now] returns, once it is set.
+	Time time.Time
 
 	evaluated []evaluatedFilter
 	kept      [8]*resolver // of the first includes; the collector takes any others

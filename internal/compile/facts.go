@@ -38,6 +38,11 @@ func (env *Env) TypeOf(c *model.Column) (string, error) {
 	if !c.TypeIsGuess {
 		return c.SQLType, nil
 	}
+	return env.storedType(c)
+}
+
+// storedType is TypeOf that takes no tag's word for it.
+func (env *Env) storedType(c *model.Column) (string, error) {
 	if sqlType, ok := env.Schema.KnownType(c); ok {
 		return sqlType, nil
 	}

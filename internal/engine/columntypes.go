@@ -81,7 +81,13 @@ func (e *Engine) AskType(ctx context.Context, c *model.Column) (sqlType string, 
 		sqlType, err = resultType(ctx, db, noRows)
 		return err
 	})
-	return strings.ToLower(sqlType), err
+	var scale string
+	if err == nil && c.IsStamp() && e.dialect.ScaleQuery != "" { // nothing else depends on it
+		err = e.ask(ctx, func(db catalog.Querier) error {
+			return askRow(ctx, db, e.dialect.ScaleQuery, []any{c.Model.Quoted, c.Name}, &scale)
+		})
+	}
+	return strings.ToLower(sqlType) + scale, err
 }
 
 func resultType(ctx context.Context, db catalog.Querier, query string) (string, error) {

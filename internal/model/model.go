@@ -35,6 +35,8 @@ type Model struct {
 	Relations  []*Relation
 	SoftDelete *Column // bun's soft_delete field
 	Version    *Column
+	// Created and Updated are the stamps; see stamp.go. Either may be nil.
+	Created, Updated *Column
 	// RowID is SQLite's own number for a row, if the key may be NULL and so does not tell rows apart.
 	RowID *Column
 

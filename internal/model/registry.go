@@ -112,7 +112,7 @@ func addColumns(m *Model, table *schema.Table) error {
 		if f == table.SoftDeleteField {
 			m.SoftDelete = c
 		}
-		if slices.Contains(strings.Split(c.Tag.Get("sesame"), ","), "version") {
+		if hasOption(c.Tag, "version") {
 			isPlainInteger := c.Kind.IsInteger() && !f.IsPtr && f.IndirectType.Kind() != reflect.Struct
 			if !isPlainInteger || m.Version != nil {
 				return fmt.Errorf("%s cannot be the version: a model has one, and it is a plain integer", f.GoName)
@@ -129,7 +129,7 @@ func addColumns(m *Model, table *schema.Table) error {
 	if len(m.Columns)+len(m.ScanOnly) == 0 {
 		return errors.New("it has no exported fields to use as columns")
 	}
-	return nil
+	return m.findStamps()
 }
 
 func columnOf(owner reflect.Type, f *schema.Field) *Column {

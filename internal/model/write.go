@@ -56,12 +56,13 @@ func (c *Column) TagDefault() string {
 
 // Assignable reports whether an update of a row may set the column to a value of the caller's.
 func (c *Column) Assignable() bool {
-	return !c.Key && !c.Generated && !c.AutoIncrement && c != c.Model.Version
+	return !c.Key && !c.Generated && !c.AutoIncrement && c != c.Model.Version && c != c.Model.Updated
 }
 
-// Updatable reports whether an update of a whole row sets the column. One tagged skipupdate is set only if it is named.
+// Updatable reports whether an update of a whole row sets the column.
+// The created time, and one tagged skipupdate, is set only if it is named.
 func (c *Column) Updatable() bool {
-	return c.Assignable() && (c.Field == nil || !c.Field.SkipUpdate())
+	return c.Assignable() && c != c.Model.Created && (c.Field == nil || !c.Field.SkipUpdate())
 }
 
 // KeptWhenEmpty reports whether an update of a whole row leaves the column as it is if the row has no value for it.

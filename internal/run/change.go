@@ -2,7 +2,6 @@ package run
 
 import (
 	"fmt"
-	"time"
 
 	"github.com/sesame-orm/sesame/internal/compile"
 	"github.com/sesame-orm/sesame/internal/model"
@@ -16,7 +15,7 @@ func (r *Run) Change(change compile.Change) (int64, error) {
 	q := *r.query
 	q.Deleted = rowsFor(change, q.Deleted)
 	if change.Delete {
-		change.Now = now()
+		change.Now = r.env.Now()
 	}
 	var m *model.Model
 	st, err := compiling(r, func() (st compile.Statement, err error) {
@@ -45,9 +44,6 @@ func rowsFor(change compile.Change, asked tree.Deleted) tree.Deleted {
 	}
 	return tree.WithoutDeleted
 }
-
-// now has the precision that every database keeps.
-func now() time.Time { return time.Now().Truncate(time.Microsecond) }
 
 // write is Change for a query on the writer's model.
 func (w *writer) write(q *tree.Select, change compile.Change) (int64, error) {

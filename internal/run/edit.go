@@ -99,7 +99,8 @@ func (r *Run) DrawKeysAfter(row mem.Ptr) error {
 }
 
 // Update edits the row with a primary key, which the caller has read and locked.
-// It writes the columns that the edit, Validate or the hook change. The version goes up if the edit names any column.
+// It writes the columns that the edit, Validate or the hook change. The version and the updated time move on
+// if the edit names any column.
 func (r *Run) Update(row mem.Ptr, key []any, edit Edit) error {
 	w, err := r.modelWriter()
 	if err != nil {
@@ -130,7 +131,8 @@ func (r *Run) Update(row mem.Ptr, key []any, edit Edit) error {
 	namesColumn := len(values) > 0
 	values = slices.DeleteFunc(values, func(v model.ColumnValue) bool { return w.isStored(row, v, stored, edit) })
 	where := andEqual(nil, w.model.Keys, key)
-	if !namesColumn || len(values) == 0 && w.model.Version == nil {
+	notesUpdate := w.model.Version != nil || w.model.Updated != nil
+	if !namesColumn || len(values) == 0 && !notesUpdate {
 		return w.checkAllowed(w.rowQuery(where), tree.Update)
 	}
 	for i, v := range values {

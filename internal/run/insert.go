@@ -77,6 +77,9 @@ func (w *writer) fill(row newRow) error {
 	if err := w.startVersion(row.at); err != nil {
 		return err
 	}
+	if err := w.startStamps(row.at); err != nil {
+		return err
+	}
 	held := row.at.Value(w.rowType)
 	for i, c := range w.model.Columns {
 		v, state := w.fieldOf(held, c)

@@ -110,7 +110,7 @@ func (w *writer) update(row mem.Ptr, key *tree.Node, values []model.ColumnValue)
 	if err != nil {
 		return err
 	}
-	return w.advanceVersion(row, version)
+	return w.advance(row, version)
 }
 
 // withoutZeroDates leaves out the zero times that the row has already. A strict server refuses to store its own zero date again.
@@ -131,7 +131,7 @@ func (w *writer) delete(row mem.Ptr, key *tree.Node) error {
 	if err != nil {
 		return err
 	}
-	change := compile.Change{Delete: true, Now: now()}
+	change := compile.Change{Delete: true, Now: w.env.Now()}
 	version, err := w.changeRow(row, key, change)
 	if err != nil || rules.SoftDelete == nil {
 		return err
@@ -142,7 +142,7 @@ func (w *writer) delete(row mem.Ptr, key *tree.Node) error {
 			return err
 		}
 	}
-	return w.advanceVersion(row, version)
+	return w.advance(row, version)
 }
 
 // changeRow changes the one of the query's rows that has the key, if it still has the row's version.

@@ -26,6 +26,7 @@ func (r *Run) upsert(rowType reflect.Type, rows []mem.Ptr) (err error) {
 	if err != nil {
 		return err
 	}
+	w.upserts = true
 	conflict, err := w.conflictColumns()
 	if err != nil {
 		return err
@@ -106,7 +107,8 @@ func (w *writer) valueOf(row newRow, c *model.Column) any {
 func (w *writer) overwritten(row newRow, conflict []*model.Column) []*model.Column {
 	var columns []*model.Column
 	for i, c := range w.model.Columns {
-		if row.presence[i] != defaulted && !slices.Contains(conflict, c) && w.updates(c) {
+		isWritten := w.updates(c) || c == w.model.Updated
+		if isWritten && row.presence[i] != defaulted && !slices.Contains(conflict, c) {
 			columns = append(columns, c)
 		}
 	}

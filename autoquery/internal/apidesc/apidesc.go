@@ -71,6 +71,8 @@ type Column struct {
 	Operators map[string]string `json:"operators,omitempty"`
 	Writable  bool              `json:"writable,omitempty"` // by at least one of the caller's writes
 	Required  bool              `json:"required,omitempty"` // on create
+	// Stamp is true for the time when the row was created or last updated, which only the server sets.
+	Stamp bool `json:"stamp,omitempty"`
 }
 
 // Relation is an open relation. Its name works in include, in fields, and before a dot in arguments.

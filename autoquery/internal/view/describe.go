@@ -57,6 +57,7 @@ func describeFields(fields []*Field, quoteInt64 bool) []apidesc.Column {
 		}
 		if f.Column != nil {
 			c.SQLType = f.Column.SQLType
+			c.Stamp = f.Column.IsStamp()
 		}
 		columns[i] = c
 	}

@@ -95,7 +95,7 @@ func (b *formBuilder) findServerColumns() error {
 
 // serverSets reports whether a column is one that no client writes.
 func (b *formBuilder) serverSets(c *model.Column) bool {
-	return c.Generated || slices.Contains(b.view.ServerSet, c) || slices.Contains(b.sessionSet, c.Name)
+	return c.Generated || c.IsStamp() || slices.Contains(b.view.ServerSet, c) || slices.Contains(b.sessionSet, c.Name)
 }
 
 func (b *formBuilder) form(action Action, request reflect.Type) (*Form, error) {

@@ -127,6 +127,9 @@ type Introspection struct {
 	CollationQuery string
 	// TypeQuery is a format of a query of one column, and returns its type. It is needed where a driver does not tell that.
 	TypeQuery string
+	// ScaleQuery takes a table's quoted name and the name of a column of times. It returns the digits that this keeps of
+	// a second in brackets, or ''. It is needed where TypeQuery leaves that out.
+	ScaleQuery string
 	// RowIDQuery takes a table's name, and returns the type of its model.Model.RowID, or "" if its key tells its rows apart.
 	RowIDQuery string
 	// DriverZoneQuery returns a time. It is needed where times have no zone but the one that the driver is set to.

@@ -1,7 +1,11 @@
 package dialect
 
 import (
+	"math"
 	"regexp"
+	"strconv"
+	"strings"
+	"time"
 
 	"github.com/sesame-orm/sesame/internal/model"
 )
@@ -26,4 +30,23 @@ func (p *printer) hasType(column *model.Column, pattern *regexp.Regexp) bool {
 	sqlType, err := p.facts.TypeOf(column)
 	p.fail(err)
 	return pattern.MatchString(sqlType)
+}
+
+// TimeStep returns a step whose multiples a column keeps exactly. Its type has any scale in brackets, and is "" if unknown.
+func (*Dialect) TimeStep(sqlType string) time.Duration {
+	name, scale, _ := strings.Cut(strings.TrimSuffix(sqlType, ")"), "(")
+	digits, err := strconv.Atoi(scale)
+	switch {
+	case name == "":
+		return time.Second
+	case name == "date":
+		return 24 * time.Hour
+	case name == "smalldatetime":
+		return time.Minute
+	case err == nil && digits >= 0 && digits < 6:
+		return time.Second / time.Duration(math.Pow10(digits))
+	case err != nil && name == "datetime": // SQL Server's, which counts 300ths of a second
+		return 10 * time.Millisecond
+	}
+	return time.Microsecond
 }

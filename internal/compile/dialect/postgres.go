@@ -55,6 +55,7 @@ func newPostgres() *Dialect {
 					"AND (mode IN ('RowExclusiveLock', 'AccessExclusiveLock') OR NOT granted)",
 				ColumnsQuery: postgresColumns,
 				TypeQuery:    "SELECT pg_typeof((%s))::text",
+				ScaleQuery:   postgresScale,
 				LastKeyQuery: postgresLastKey,
 				SkipKeyQuery: postgresSkipKey,
 				ListableQuery: postgresColumns + " AND (SELECT typcategory IN ('B', 'D', 'E', 'I', 'N', 'S', 'T', 'U') AND typtype IN ('b', 'e') " +
@@ -257,3 +258,7 @@ const postgresSkipKey = `SELECT count(CASE
 	WHEN $3::bigint >= COALESCE(pg_sequence_last_value(seqrelid), nextval(seqrelid)) THEN setval(seqrelid, $3::bigint) END)
 FROM pg_sequence
 WHERE seqrelid = pg_get_serial_sequence($1, $2)::regclass AND seqincrement > 0 AND $3::bigint BETWEEN seqmin AND seqmax`
+
+// postgresScale also looks into a domain, which has the scale in its type.
+const postgresScale = "SELECT COALESCE('(' || NULLIF(MAX(GREATEST(atttypmod, typtypmod)), -1) || ')', '') " +
+	"FROM pg_attribute JOIN pg_type ON pg_type.oid = atttypid WHERE attrelid = to_regclass($1::text) AND attname = $2::text"

@@ -79,6 +79,7 @@ type schema struct {
 	Type        string     `json:"type,omitempty"`
 	Format      string     `json:"format,omitempty"`
 	Nullable    bool       `json:"nullable,omitempty"`
+	ReadOnly    bool       `json:"readOnly,omitempty"`
 	Enum        []*string  `json:"enum,omitempty"` // nil is null
 	Minimum     *int       `json:"minimum,omitempty"`
 	MaxItems    int        `json:"maxItems,omitempty"`

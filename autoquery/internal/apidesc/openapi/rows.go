@@ -40,7 +40,7 @@ func (b *builder) addRows() {
 func sameColumns(a, b []apidesc.Column) bool {
 	return slices.EqualFunc(a, b, func(a, b apidesc.Column) bool {
 		return a.Name == b.Name && slices.Equal(a.Path, b.Path) && slices.Equal(a.Enum, b.Enum) &&
-			a.Type == b.Type && a.JSON == b.JSON && a.Nullable == b.Nullable && a.Unsigned == b.Unsigned
+			a.Type == b.Type && a.JSON == b.JSON && a.Nullable == b.Nullable && a.Unsigned == b.Unsigned && a.Stamp == b.Stamp
 	})
 }
 
@@ -52,7 +52,9 @@ func (b *builder) newRow(title string, columns []apidesc.Column) *row {
 		r.schema.Description = title // a schema's name holds only ASCII
 	}
 	for _, c := range columns {
-		r.schema.put(c.Name, c.Path, valueSchema(c.Value), false)
+		value := *valueSchema(c.Value)
+		value.ReadOnly = c.Stamp
+		r.schema.put(c.Name, c.Path, &value, false)
 	}
 	return r
 }
