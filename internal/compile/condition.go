@@ -25,9 +25,17 @@ func (r *resolver) condition(n *tree.Node) *ir.Expr {
 	case tree.IsNull:
 		return r.unary(n.Op, r.expr(r.subject(n.Left)))
 	case tree.In:
-		return r.in(r.subject(n.Left), n.Value.([]any))
+		left := r.subject(n.Left)
+		if left.isAnyJSON() {
+			return r.inAnyJSON(left, n.Value.([]any))
+		}
+		return r.in(left, n.Value.([]any))
 	case tree.Match:
 		return r.match(n)
+	case tree.Search:
+		return r.search(n)
+	case tree.FullText:
+		return r.fullText(n)
 	case tree.HasAll, tree.HasAny:
 		return r.bitTest(n)
 	case tree.Contains, tree.ContainedBy, tree.Overlaps:
@@ -65,6 +73,7 @@ func (r *resolver) comparison(n *tree.Node) *ir.Expr {
 	if n.Right.Op != tree.Value {
 		return r.binary(n.Op, r.compared(left, n.Op), r.compared(r.subject(n.Right), n.Op))
 	}
+	left = r.narrowed(left, n.Right.Value)
 	encoded := r.encode(left, n.Right.Value)
 	switch {
 	case encoded == nil && n.Op == tree.Eq:
@@ -114,7 +123,7 @@ func mayHoldList(kind value.Kind) bool {
 }
 
 func (r *resolver) match(n *tree.Node) *ir.Expr {
-	e := r.unary(n.Op, r.expr(r.subject(n.Left)))
+	e := r.unary(n.Op, r.expr(r.narrowed(r.subject(n.Left), "")))
 	pattern, err := parsePattern(n.Text, n.Fold)
 	if err != nil {
 		r.fail(fault.New(fault.ErrInvalidValue, "text to match: %w", err))

@@ -58,6 +58,12 @@ func (r *resolver) computed(op operand) *ir.Expr {
 		return r.node(n.Op)
 	case tree.Lower, tree.Upper, tree.Trim, tree.Length, tree.Count, tree.Sum, tree.Avg, tree.Min, tree.Max:
 		return r.function(n, r.argument)
+	case tree.JSONValue:
+		return r.jsonValue(op)
+	case tree.StartOf, tree.PartOf:
+		return r.calendar(n)
+	case tree.Relevance:
+		return r.fullText(n)
 	case tree.Coalesce:
 		left := r.operand(n.Left)
 		e := r.binary(n.Op, r.expr(left), r.beside(left, n.Right))

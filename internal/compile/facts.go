@@ -1,17 +1,21 @@
 package compile
 
 import (
+	"time"
+
 	"github.com/sesame-orm/sesame/internal/compile/rules"
 	"github.com/sesame-orm/sesame/internal/model"
 )
 
-// Missing is the error of a compilation that needs a fact from the database: one of RulesOf, CollationOf and TypeOf
-// if it is set, and otherwise Table. The caller asks the database, puts the answer in [Facts], and compiles again.
+// Missing is the error of a compilation that needs a fact from the database: the one whose field is set,
+// or otherwise Table. The caller asks the database, puts the answer in [Facts], and compiles again.
 type Missing struct {
 	Table       string
 	RulesOf     *model.Model
 	CollationOf *model.Column
 	TypeOf      *model.Column
+	FullTextOn  []*model.Column
+	DriverZone  bool
 }
 
 func (*Missing) Error() string { return "sesame: the compiler needs to ask the database" }
@@ -22,6 +26,8 @@ type Facts struct {
 	Rules      map[*model.Model]*rules.Table
 	Collations map[*model.Column]string
 	Types      map[*model.Column]string
+	FullText   map[string]*model.FullTextIndex // by FullTextKey; nil where there is none
+	DriverZone *time.Location
 }
 
 // Collation returns the collation of a text column.

@@ -51,6 +51,10 @@ func (r *resolver) operand(n *tree.Node) operand {
 		if n.Value != nil {
 			op.kind = value.KindOf(reflect.TypeOf(n.Value))
 		}
+	case tree.JSONValue:
+		return r.jsonOperand(n)
+	case tree.StartOf:
+		return r.startOperand(n)
 	case tree.Lower, tree.Upper, tree.Trim:
 		op.kind = value.Text
 	case tree.Length, tree.Count, tree.RelatedCount:
@@ -151,6 +155,7 @@ var opNames = map[tree.Op]string{
 	tree.Value: "value", tree.Raw: "sql", tree.Call: "call", tree.Subquery: "subquery", tree.Random: "random",
 	tree.Lower: "lower", tree.Upper: "upper", tree.Trim: "trim", tree.Length: "length", tree.Coalesce: "coalesce",
 	tree.Add: "add", tree.Sub: "sub", tree.Mul: "mul", tree.Div: "div", tree.Mod: "mod", tree.RelatedCount: "count",
+	tree.JSONValue: "json", tree.StartOf: "start", tree.PartOf: "part", tree.Relevance: "relevance",
 	tree.Count: "count", tree.Sum: "sum", tree.Avg: "avg", tree.Min: "min", tree.Max: "max", tree.First: "first", tree.Last: "last",
 }
 

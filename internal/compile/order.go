@@ -59,7 +59,7 @@ func (r *resolver) sortKeys(keys []sortKey, s *scope, items []item) []sortKey {
 		} else if s.query.Distinct && s.query.RawSelect == nil {
 			r.invalid("with Distinct, each sort key must be selected, and %s is not", describe(key.operand))
 		}
-		keys = withKey(keys, key)
+		keys = withKey(r.withJSONScalars(keys, key), key)
 	}
 	return keys
 }

@@ -77,6 +77,9 @@ func scalarSetter(into reflect.Type, like *model.Column) *value.Setter {
 	if like != nil && into.Kind() == reflect.Interface {
 		return value.DecodingSetter(into, like.Decode)
 	}
+	if isComputedValue(like) {
+		return value.ScalarSetter(into).Decoding(like.Decode)
+	}
 	if isTagged(like) && like.Type == into {
 		return value.BareSetterOf(like.Field)
 	}

@@ -111,6 +111,9 @@ func fieldFor(it item, target *model.Model, root *table) *model.Column {
 
 // fieldSetter lets a field with no tag of its own read what the source's tag wrote, such as an array.
 func fieldSetter(field, from *model.Column) *value.Setter {
+	if isComputedValue(from) {
+		return field.Setter.Decoding(from.Decode)
+	}
 	if field == from || !isTagged(from) || field.Type != from.Type || !field.Field.Tag.IsZero() {
 		return field.Setter
 	}

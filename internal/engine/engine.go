@@ -12,6 +12,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/uptrace/bun"
 
@@ -87,7 +88,9 @@ type Engine struct {
 	catalog  atomic.Pointer[catalog.Catalog]
 	// constraints has what KeepConstraints has read, by quoted table.
 	constraints sync.Map
-	types       sync.Map  // *model.Column → knownType
+	types       sync.Map // *model.Column → knownType
+	fullText    sync.Map // a quoted table → knownFullText
+	driverZone  atomic.Pointer[time.Location]
 	references  sync.Map  // referencesKey → *knownReferences
 	doubts      allowance // of MayDoubtCatalog
 	zones       *zoneCheck

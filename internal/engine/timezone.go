@@ -12,7 +12,6 @@ import (
 // zoneCheck watches for a time that bun would write otherwise. MySQL keeps no zone with a time: the driver writes and
 // reads in its own, and bun writes in its dialect's, or else in the value's.
 type zoneCheck struct {
-	driver atomic.Pointer[time.Location]
 	warned atomic.Bool
 }
 
@@ -35,18 +34,25 @@ func (e *Engine) checkZones(ctx context.Context, args []any) {
 
 func (e *Engine) bunWritesOtherwise(ctx context.Context, t time.Time) bool {
 	var byBun, byDriver [32]byte
-	driverText := t.In(e.driverZone(ctx)).AppendFormat(byDriver[:0], time.DateTime)
+	zone, err := e.DriverZone(ctx)
+	if err != nil { // the statement itself has that to report
+		return false
+	}
+	driverText := t.In(zone).AppendFormat(byDriver[:0], time.DateTime)
 	return !bytes.Contains(e.db.Dialect().AppendTime(byBun[:0], t), driverText)
 }
 
-// driverZone asks once. A warning is not worth more than that, so after an error it is the default, UTC.
-func (e *Engine) driverZone(ctx context.Context) *time.Location {
-	if zone := e.zones.driver.Load(); zone != nil {
-		return zone
+// DriverZone returns the zone in which the driver reads and writes times. The dialect must have a DriverZoneQuery.
+func (e *Engine) DriverZone(ctx context.Context) (*time.Location, error) {
+	if zone := e.driverZone.Load(); zone != nil {
+		return zone, nil
 	}
 	var answer any
-	_ = e.ask(ctx, func(db catalog.Querier) error { return askRow(ctx, db, e.dialect.DriverZoneQuery, nil, &answer) })
-	t, _ := answer.(time.Time)
-	e.zones.driver.Store(t.Location())
-	return t.Location()
+	err := e.ask(ctx, func(db catalog.Querier) error { return askRow(ctx, db, e.dialect.DriverZoneQuery, nil, &answer) })
+	if err != nil {
+		return nil, err
+	}
+	t, _ := answer.(time.Time) // a driver that returns text leaves it to Sesame, which reads it in UTC
+	e.driverZone.Store(t.Location())
+	return t.Location(), nil
 }

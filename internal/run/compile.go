@@ -69,6 +69,13 @@ func (r *Run) learn(missing *compile.Missing) error {
 	case missing.CollationOf != nil:
 		collation, err := r.engine.Collation(ctx, missing.CollationOf)
 		return remember(&facts.Collations, missing.CollationOf, collation, err)
+	case missing.FullTextOn != nil:
+		index, err := r.engine.FullTextIndex(ctx, missing.FullTextOn)
+		return remember(&facts.FullText, compile.FullTextKey(missing.FullTextOn), index, err)
+	case missing.DriverZone:
+		zone, err := r.engine.DriverZone(ctx)
+		facts.DriverZone = zone
+		return err
 	case missing.TypeOf != nil:
 		return remember(&facts.Types, missing.TypeOf, r.engine.LearnType(ctx, missing.TypeOf), nil)
 	}

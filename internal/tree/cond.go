@@ -82,6 +82,8 @@ func isConstant(n *Node, truth bool) bool {
 	switch {
 	case n.Op == Not:
 		return isConstant(n.Left, !truth)
+	case isBlankSearch(n):
+		return truth
 	case n.Op != And && n.Op != Or:
 		return false
 	case (n.Op == And) == truth:

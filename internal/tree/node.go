@@ -29,7 +29,11 @@ const (
 	Upper
 	Trim
 	Length
-	Coalesce // Left, Right
+	JSONValue // Left; Value is a JSONPath
+	StartOf   // Left; Value is an InZone
+	PartOf
+	Relevance // as FullText
+	Coalesce  // Left, Right
 	Add
 	Sub
 	Mul
@@ -65,6 +69,8 @@ const (
 	In       // Left; Value is a []any
 	IsNull   // Left
 	Match    // Left; Text is a LIKE pattern with backslash escapes; Fold
+	Search   // Text is the words, Args the columns
+	FullText // as Search
 	Contains // of arrays: Left; Value is a []any
 	ContainedBy
 	Overlaps

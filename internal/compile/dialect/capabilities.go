@@ -46,6 +46,9 @@ type Queries struct {
 	// SortsBySelectedOnly is true if, with DISTINCT, ORDER BY cannot compute with what is selected.
 	SortsBySelectedOnly bool
 
+	// FullTextIndex says, for an error, what a full-text search needs. It is "" where Sesame has no such search.
+	FullTextIndex string
+
 	RowLocks bool
 	// LockSpreadsToJoins is true if a lock may also take the rows of joined tables. It never takes a subquery's.
 	LockSpreadsToJoins bool

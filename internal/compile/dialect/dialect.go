@@ -97,6 +97,10 @@ type grammar struct {
 // syntax is what each database spells in its own way. Embedding [standard] gives the usual spelling of most of it.
 // The values that it is given are encoded, and those in lists are not NULL.
 type syntax interface {
+	jsonSyntax
+	calendarSyntax
+	fullTextSyntax
+
 	// storable, comparand and rebindable are behind the methods of [Dialect] with those names.
 	storable(column *model.Column, encoded any) (any, error)
 	comparand(column *model.Column, encoded any) any

@@ -26,6 +26,7 @@ func newMySQL(of schema.Dialect, mariaDB, bunTimes bool) *Dialect {
 				Lexing: sqltext.Lexing{
 					BackslashEscapes: true, DoubleQuotedText: true, BacktickNames: true, HashComments: true, DashesNeedSpace: true,
 				},
+				FullTextIndex:         "a FULLTEXT index",
 				MostArgs:              65535,
 				MostKeyArgs:           16384, // each is a parameter
 				RowLocks:              true,

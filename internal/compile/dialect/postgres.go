@@ -31,6 +31,7 @@ func newPostgres() *Dialect {
 				Lexing: sqltext.Lexing{
 					EscapeStrings: true, DollarQuotes: true, NestedComments: true, ReturnEndsComment: true, SymbolOperators: true,
 				},
+				FullTextIndex:       "a GIN index on their tsvector",
 				MostArgs:            65535,
 				NullsSortLast:       true,
 				Arrays:              true,

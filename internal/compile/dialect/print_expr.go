@@ -85,7 +85,7 @@ func (p *printer) operation(e *ir.Expr) {
 	case ir.OneIfTrue:
 		p.template("CASE WHEN § THEN 1 ELSE 0 END", e.Left)
 	case ir.CursorForm:
-		p.template(p.syntax.cursorForm(e.Left.Kind), e.Left)
+		p.cursorForm(e.Left)
 
 	case ir.DefaultValue:
 		p.text("DEFAULT")
@@ -112,6 +112,14 @@ func (p *printer) operation(e *ir.Expr) {
 		p.text(p.syntax.function(e.Op, nil))
 	case tree.Lower, tree.Upper, tree.Trim, tree.Length, tree.Count, tree.Sum, tree.Avg, tree.Min, tree.Max:
 		p.function(e)
+	case tree.JSONValue:
+		p.syntax.jsonValue(p, e.Left, e.Value.(ir.JSONRead))
+	case tree.StartOf:
+		p.startOf(e)
+	case tree.PartOf:
+		p.partOf(e)
+	case tree.FullText, tree.Relevance:
+		p.fullText(e)
 	case tree.Coalesce:
 		p.template("COALESCE(§, ", e.Left)
 		p.syntax.rightOperand(p, e)
@@ -123,6 +131,14 @@ func (p *printer) operation(e *ir.Expr) {
 		p.over(e.Over)
 	default:
 		p.condition(e)
+	}
+}
+
+func (p *printer) cursorForm(key *ir.Expr) {
+	if p.ComparesByInstant(key.Kind) {
+		p.syntax.comparable(p, key)
+	} else {
+		p.template(p.syntax.cursorForm(key.Kind), key)
 	}
 }
 

@@ -23,6 +23,7 @@ func newSQLite(uniformTimes bool) *Dialect {
 		Capabilities: Capabilities{
 			Queries{
 				Lexing:             sqltext.Lexing{BacktickNames: true, BracketNames: true},
+				FullTextIndex:      "an FTS5 table with it as content",
 				MostArgs:           32766,
 				TimesHaveSpellings: !uniformTimes,
 				CastLosesDigits:    true,
@@ -112,7 +113,7 @@ func (sqlite) cursorValue(p *printer, v any, _ value.Kind) { p.param(v) }
 
 func (s sqlite) comparable(p *printer, e *ir.Expr) {
 	if s.byInstant(e.Kind) {
-		p.template(sqliteInstant, e)
+		p.template(instantOf(e), e)
 	} else {
 		p.expr(e)
 	}
@@ -132,6 +133,7 @@ func (s sqlite) function(op tree.Op, argument *ir.Expr) string {
 	switch {
 	case op == tree.Length:
 		return "LENGTH(§)"
+	case argument != nil && argument.Op == tree.StartOf: // its text sorts as its instant does
 	case op == tree.Min && s.byInstant(argument.Kind):
 		return "substr(MIN(" + sqliteInstantAndText + "), 21)"
 	case op == tree.Max && s.byInstant(argument.Kind):

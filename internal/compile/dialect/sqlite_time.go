@@ -58,7 +58,7 @@ func (s sqlite) compareInstant(p *printer, left *ir.Expr, op tree.Op, v any) {
 	}
 	p.text("(")
 	s.dayBounds(p, left, from, to)
-	p.template(sqliteInstant, left)
+	p.template(instantOf(left), left)
 	p.text(symbols[op])
 	p.param(t.UnixMicro())
 	p.text(")")

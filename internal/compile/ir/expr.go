@@ -20,6 +20,8 @@ import (
 //	In                               Left, and Values of which none is NULL
 //	InQuery                          Left, Query
 //	Match                            Left; Value is a Pattern
+//	JSONValue, StartOf, PartOf       Left; Value is a JSONRead or a Calendar
+//	FullText, Relevance              Args; Value is a FullText
 //	And, Or                          Args; without any, And is true and Or is false
 //
 // Every value in an Expr is encoded already.

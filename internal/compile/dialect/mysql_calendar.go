@@ -1,0 +1,35 @@
+package dialect
+
+import (
+	"strings"
+
+	"github.com/sesame-orm/sesame/internal/compile/ir"
+	"github.com/sesame-orm/sesame/internal/tree"
+)
+
+// UNIX_TIMESTAMP and FROM_UNIXTIME go by the connection's zone, and know only some years.
+const (
+	mysqlSeconds = "(TO_SECONDS(§) - 62167219200)"
+	mysqlClock   = "(TIMESTAMP '1970-01-01 00:00:00' + INTERVAL § SECOND)"
+)
+
+func (mysql) toSeconds(*printer, *ir.Expr) string { return mysqlSeconds }
+
+func (mysql) fromSeconds(bool) string { return mysqlClock }
+
+// shifted spells out the steps, as INTERVAL searches only constants by halves.
+func (mysql) shifted(p *printer, seconds piece, s shift) {
+	p.spellsShift(s)
+	p.fill("(§ + CAST(ELT(INTERVAL(§, "+joinDigits(s.from)+") + 1, "+joinDigits(s.by)+") AS SIGNED))", seconds)
+}
+
+func (mysql) monthStart(unit tree.TimeUnit) string {
+	const origin = "TIMESTAMP '0001-01-01 00:00:00'"
+	name := strings.ToUpper(string(unit))
+	start := origin + " + INTERVAL TIMESTAMPDIFF(" + name + ", " + origin + ", " + mysqlClock + ") " + name
+	return strings.Replace(mysqlSeconds, "§", start, 1)
+}
+
+func (mysql) datePart(unit tree.TimeUnit) string { return strings.ToUpper(string(unit)) + mysqlClock }
+
+func (mysql) dayOfYear() string { return "DAYOFYEAR" + mysqlClock }
