@@ -149,3 +149,15 @@ func TestCursorFormatIsPinned(t *testing.T) {
 		require.Equal(t, "Birch", page.Items[0].Title)
 	})
 }
+
+func TestPagesOfATableWhoseKeyIsATime(t *testing.T) {
+	type reading struct {
+		At time.Time `bun:",pk"`
+	}
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		db.Create((*reading)(nil))
+		db.Seed(&[]reading{{newYear(2003)}, {newYear(2001)}, {newYear(2002)}})
+		times := fluent.As[time.Time](fluent.From[reading](db.Session()).Select("At"))
+		require.Equal(t, []int{2001, 2002, 2003}, yearsOf(allPages(t, times.Take(1))))
+	})
+}

@@ -57,7 +57,7 @@ func (c chain) having(conds []Cond) chain {
 }
 
 // Join adds an inner join. The target is a relation (&t.Album, "Album.Artist"), a stand-in from [Fields] or [Alias], or a
-// table's name ("album", "employee AS manager"). A relation brings its own condition. So does a model that exactly one
+// table's name ("album", "employee AS manager"), or a query from [FromQuery], [With] or [Union]. A relation brings its own condition. So does a model that exactly one
 // relation leads to, or failing that, leads back from. Any other target needs one.
 // Rows repeat for each match of a to-many join.
 //
@@ -90,7 +90,7 @@ func (q Query[T]) CrossJoin(target any) Query[T] {
 //go:noinline
 func (c chain) join(kind tree.JoinKind, target any, on []Cond) chain {
 	extras := c.edit().EditExtras()
-	extras.Joins = append(slices.Clip(extras.Joins), tree.Join{Kind: kind, Target: tree.Argument("Join", target), On: tree.AllOf(on)})
+	extras.Joins = append(slices.Clip(extras.Joins), tree.Join{Kind: kind, Target: joinTarget(target), On: tree.AllOf(on)})
 	return c
 }
 

@@ -85,7 +85,11 @@ func (r *resolver) assignment(t *table, a tree.Assignment) ir.Assignment {
 
 // computedFor resolves an expression to store in a column.
 func (r *resolver) computedFor(column *model.Column, n *tree.Node) *ir.Expr {
-	e := r.exprOf(n)
+	if n.Op == tree.Case {
+		return r.caseFor(column, n)
+	}
+	var e *ir.Expr
+	r.within(setClause, func() { e = r.exprOf(n) })
 	isArithmetic := e.Op == tree.Add || e.Op == tree.Sub || e.Op == tree.Mul || e.Op == tree.Div
 	if !isArithmetic || !r.isDecimalInText(column) {
 		return e

@@ -113,8 +113,8 @@ func (r *resolver) rank(key []operand, order []sortKey) *ir.Expr {
 	if len(order) == 0 {
 		order = []sortKey{{operand: key[0]}}
 	}
-	e := r.node(ir.RowNumber)
-	e.Over = &ir.Window{Partition: r.exprs(key), Order: r.order(order)}
+	e := r.node(tree.Window)
+	e.Over = &ir.Window{Func: tree.RowNumber, Partition: r.exprs(key), Order: r.order(order)}
 	return e
 }
 

@@ -98,6 +98,7 @@ func (r *resolver) finish(statement ir.Statement) (Statement, error) {
 func (r *resolver) restricted(statement ir.Statement) (restricted, error) {
 	r.restrictAll()
 	r.useSets()
+	r.declareNamed(statement)
 	ready := restricted{statement: statement, hidesTables: r.hidesTables}
 	if r.env.Cached {
 		for _, t := range r.tables {

@@ -44,6 +44,8 @@ func (r *resolver) condition(n *tree.Node) *ir.Expr {
 		e := r.unary(n.Op, r.expr(r.subject(n.Left)))
 		e.Query = r.subquery(n.Query, valueList)
 		return e
+	case tree.KeyIn:
+		return r.keyInQuery(n.Query)
 	case tree.Exists:
 		return r.withQuery(n.Op, r.subquery(n.Query, anyRows))
 	case tree.RelatedAny, tree.RelatedAll:

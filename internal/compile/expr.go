@@ -17,12 +17,15 @@ func (r *resolver) expr(op operand) *ir.Expr {
 	if op.column != nil {
 		return ofType(op, r.reach(op.place))
 	}
+	if op.output != nil {
+		return r.outputExpr(op)
+	}
 	if op.node == nil || !r.descend() {
 		return r.failed()
 	}
 	defer r.ascend()
 	s := r.scope
-	if s == nil || !s.shares {
+	if s == nil || !s.shares || s.refuses(op.node) {
 		return ofType(op, r.computed(op))
 	}
 	if i := slices.IndexFunc(s.shared, func(earlier sharedExpr) bool { return sameNode(earlier.node, op.node) }); i >= 0 {
@@ -47,7 +50,18 @@ func (r *resolver) exprOf(n *tree.Node) *ir.Expr { return r.expr(r.operand(n)) }
 func (r *resolver) computed(op operand) *ir.Expr {
 	switch n := op.node; n.Op {
 	case tree.Value:
+		if n.Kind != value.Other {
+			return r.constant(op, n.Value)
+		}
 		return r.literal(n.Value)
+	case tree.Truth:
+		return r.unary(n.Op, r.condition(n.Left))
+	case tree.Case:
+		return r.caseOf(op)
+	case tree.Concat:
+		return r.concat(n)
+	case tree.Window:
+		return r.window(n)
 	case tree.Raw:
 		return r.unary(ir.Bracket, r.fragment(n))
 	case tree.Call:
@@ -145,9 +159,8 @@ func (r *resolver) argument(n *tree.Node) *ir.Expr { return r.expr(r.aliasOrOper
 
 // function resolves one of the functions that Sesame knows.
 func (r *resolver) function(n *tree.Node, resolve argumentResolver) *ir.Expr {
-	if n.Op.IsAggregate() && n.Op != tree.Count {
-		asStored := resolve
-		resolve = func(n *tree.Node) *ir.Expr { return r.asNumber(asStored(n)) }
+	if n.Op.IsAggregate() {
+		resolve = r.forAggregate(n.Op, resolve)
 	}
 	switch {
 	case n.Left == nil:
@@ -158,6 +171,16 @@ func (r *resolver) function(n *tree.Node, resolve argumentResolver) *ir.Expr {
 		return r.unary(n.Op, r.unary(tree.Distinct, resolve(n.Left.Left)))
 	}
 	return r.unary(n.Op, resolve(n.Left.Left)) // repeats make no difference to the others
+}
+
+func (r *resolver) forAggregate(op tree.Op, resolve argumentResolver) argumentResolver {
+	return func(n *tree.Node) (e *ir.Expr) {
+		r.within(aggregateClause, func() { e = resolve(n) })
+		if op == tree.Count {
+			return e
+		}
+		return r.asNumber(e)
+	}
 }
 
 // call resolves a function that the caller names.

@@ -11,6 +11,7 @@ func (r *resolver) from(s *scope) {
 	q, root := s.query, s.root()
 	shares, noJoins := s.shares, s.noJoins
 	s.shares = false // these come before the rows are grouped
+	s.clause = whereClause
 	if q.RawFrom != nil {
 		root.Raw = r.fragment(q.RawFrom)
 		r.hidesTables = true
@@ -25,8 +26,11 @@ func (r *resolver) from(s *scope) {
 	if q.Where != nil {
 		s.and(r.condition(q.Where))
 	}
+	if q.Recursion != nil {
+		s.and(r.reached(s))
+	}
 	s.filtersGoHere()
-	s.shares = shares
+	s.shares, s.clause = shares, ""
 }
 
 // startFrom makes t the first table in FROM.

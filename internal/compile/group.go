@@ -18,6 +18,9 @@ func (r *resolver) groupKeys(s *scope) []operand {
 // group fills in the scope's GROUP BY and HAVING.
 func (r *resolver) group(s *scope, items []item) {
 	q := s.query
+	if len(q.Group) > 0 || q.Having != nil {
+		s.clause = groupClause
+	}
 	isInstant := func(it item) bool { return r.dialect.ComparesByInstant(it.kind) }
 	switch {
 	case len(q.Group) > 0:
@@ -35,6 +38,7 @@ func (r *resolver) group(s *scope, items []item) {
 		s.body.Having = append(s.body.Having, r.condition(q.Having))
 		s.selectedFirst = false
 	}
+	s.clause = ""
 }
 
 func (r *resolver) groupBy(s *scope, op operand) {
@@ -68,7 +72,7 @@ func isColumn(n *tree.Node) bool {
 
 // isOpaque reports whether n holds SQL that Sesame does not understand.
 func isOpaque(n *tree.Node) bool {
-	if n == nil {
+	if n == nil || n.Op == tree.Window || n.Op == tree.Truth {
 		return false
 	}
 	return n.Op == tree.Raw || n.Op == tree.Call || isOpaque(n.Left) || isOpaque(n.Right)
@@ -77,6 +81,9 @@ func isOpaque(n *tree.Node) bool {
 func hasAggregate(n *tree.Node) bool {
 	if n == nil {
 		return false
+	}
+	if n.Op == tree.Window {
+		return windowHasAggregate(n)
 	}
 	return n.Op.IsAggregate() || hasAggregate(n.Left) || hasAggregate(n.Right) || slices.ContainsFunc(n.Args, hasAggregate)
 }

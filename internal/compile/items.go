@@ -13,8 +13,9 @@ import (
 type item struct {
 	operand
 	alias     string
-	implied   bool // by * or by default, so it need not have a destination
-	forCursor bool // it reads the operand as an ir.CursorForm
+	written   *tree.Node // what Select or GroupBy was given, if anything
+	implied   bool       // by * or by default, so it need not have a destination
+	forCursor bool       // it reads the operand as an ir.CursorForm
 }
 
 func indexOf(items []item, op operand) int {
@@ -35,12 +36,12 @@ func (r *resolver) selected(s *scope) []item {
 		if whole, ok := r.wholeTable(s, n); ok {
 			items = appendAll(items, whole)
 		} else {
-			items = append(items, item{operand: r.operand(n), alias: aliasOf(n)})
+			items = append(items, item{operand: r.operand(n), alias: aliasOf(n), written: n})
 		}
 	}
 	if items == nil {
 		for i, op := range r.groupKeys(s) {
-			items = append(items, item{operand: op, alias: aliasOf(s.query.Group[i])})
+			items = append(items, item{operand: op, alias: aliasOf(s.query.Group[i]), written: s.query.Group[i]})
 		}
 	}
 	return items
@@ -54,11 +55,17 @@ func (r *resolver) wholeTable(s *scope, n *tree.Node) (place, bool) {
 	if n.Op != tree.Name && n.Op != tree.Field {
 		return place{}, false
 	}
+	if _, isOutput := r.outputMeant(n); isOutput {
+		return place{}, false
+	}
 	p := r.placeOf(n)
 	return p, r.err == nil && p.column == nil
 }
 
 func appendAll(items []item, whole place) []item {
+	if whole.table.derived != nil && len(whole.path) == 0 {
+		return append(items, whole.table.outputItems()...)
+	}
 	items = slices.Grow(items, len(whole.model.Columns))
 	for _, column := range whole.model.Columns {
 		whole.column = column

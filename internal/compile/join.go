@@ -18,8 +18,10 @@ func (r *resolver) addJoin(join tree.Join) {
 	}
 	t.kind = join.Kind
 	t.on = join.On
-	t.optional = join.Kind == tree.LeftJoin
+	t.optional = t.optional || join.Kind == tree.LeftJoin
 	switch {
+	case needsRelation(join) && t.derived != nil:
+		r.invalid("the join to the rows of %s needs a condition", t.derived.source.Method)
 	case join.Kind == tree.CrossJoin && t.link != nil:
 		r.invalid("a cross join takes a model or a table, and %s is a relation", t.relation.Name)
 	case needsRelation(join) && t.parent == nil:
@@ -41,6 +43,8 @@ func (r *resolver) joinTarget(join tree.Join) *table {
 	var name string
 	var err error
 	switch target := join.Target; {
+	case target.Op == tree.Subquery && target.Query.Source != nil:
+		return r.joinSource(target.Query)
 	case target.Op == tree.Field && target.Ref.Index == nil && len(target.Ref.Path) == 0:
 		name = target.Ref.Alias
 		m, err = r.env.Schema.Model(target.Ref.Root)

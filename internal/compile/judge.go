@@ -72,7 +72,7 @@ func (r *resolver) tableOfValues(t *table, columns []*model.Column, rows [][]any
 		for i, column := range columns {
 			items[i].Expr = r.valueOrDefault(column, row[i])
 		}
-		query.UnionAll = append(query.UnionAll, &ir.Select{Items: items})
+		query.More = append(query.More, &ir.Select{Items: items})
 	}
 	return query
 }

@@ -75,7 +75,7 @@ func (r *resolver) keyset(keys []sortKey, p *projection) *Keyset {
 		if !key.isOptional {
 			description += "|" + strings.ToLower(r.signature(key.operand)) + "|" + strconv.FormatBool(key.desc) + "|" + strconv.Itoa(int(key.nulls))
 		}
-		forCursor, err := r.dialect.HasCursorForm(key.kind, key.column, r.env)
+		forCursor, err := r.dialect.HasCursorForm(key.kind, key.storedColumn(), r.env)
 		r.fail(err)
 		k.Keys[i] = p.keepKey(item{operand: key.operand, forCursor: forCursor})
 		if key.kind == value.Text || key.kind == value.Bytes {

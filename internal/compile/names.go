@@ -99,6 +99,9 @@ func (r *resolver) locate(ref *standin.Ref) place {
 		}
 		return p
 	}
+	if d := r.scope.derivedRowsOf(ref.Root); d != nil {
+		r.fail(d.lacks(ref.String()))
+	}
 	r.invalid("%s belongs to no model in this query on %s", ref, r.scope.root().Model.Name)
 	return place{}
 }
@@ -106,7 +109,7 @@ func (r *resolver) locate(ref *standin.Ref) place {
 // tableOf returns the scope's table that a pointer starts from, or nil, and the relations that lead on from it.
 func tableOf(s *scope, ref *standin.Ref) (*table, []string) {
 	for _, t := range s.tables {
-		if t.Model.Type == ref.Root && t.name == ref.Alias {
+		if t.isMeantBy(ref) {
 			return t, ref.Path
 		}
 	}
@@ -114,6 +117,10 @@ func tableOf(s *scope, ref *standin.Ref) (*table, []string) {
 		return root, ref.Path[len(root.via.Path):]
 	}
 	return nil, nil
+}
+
+func (t *table) isMeantBy(ref *standin.Ref) bool {
+	return t.Model.Type == ref.Root && (t.name == ref.Alias || t.derived != nil && t.derived.source.Name == ref.Alias)
 }
 
 func goesThrough(ref, relation *standin.Ref) bool {
@@ -129,7 +136,7 @@ func (r *resolver) lookUp(name string) (place, error) {
 	}
 	first, rest, dotted := strings.Cut(name, ".")
 	if !dotted {
-		return place{}, r.scope.root().Model.NoColumn(name)
+		return place{}, r.scope.root().noColumn(name)
 	}
 	p, err := r.firstPart(first)
 	for err == nil {
@@ -155,7 +162,18 @@ func columnNamed(s *scope, name string) (place, bool) {
 
 func (t *table) columnNamed(name string) (place, bool) {
 	column := t.Model.Column(name)
-	return columnAt(t, column), column != nil && !column.ScanOnly
+	found := column != nil && !column.ScanOnly
+	if found && t.derived != nil {
+		_, found = t.outputOf(column)
+	}
+	return columnAt(t, column), found
+}
+
+func (t *table) noColumn(name string) error {
+	if t.derived != nil {
+		return t.derived.lacks(name)
+	}
+	return t.Model.NoColumn(name)
 }
 
 // FindColumn is the rule for a name that may be in any of several tables. It is the first table's column of that name,
@@ -191,6 +209,8 @@ func (t *table) titles() []string {
 	switch {
 	case t.name != "":
 		return []string{t.name}
+	case t.derived != nil && t.derived.source.Name != "":
+		return []string{t.derived.source.Name}
 	case t.relation != nil:
 		return []string{t.relation.Name, t.Model.Name, t.Model.Table, t.Model.Alias}
 	}

@@ -18,11 +18,16 @@ type operand struct {
 	node *tree.Node
 	kind value.Kind
 	like *model.Column // a column whose values have this expression's type, if there is one
+	// output is set for a column of a derived table that is not simply its model's. The node then only names it.
+	output *outputRef
 }
 
 func columnOperand(p place) operand { return operand{place: p, kind: p.column.Kind, like: p.column} }
 
 func (op operand) same(other operand) bool {
+	if op.output != nil || other.output != nil {
+		return op.output != nil && other.output != nil && *op.output == *other.output
+	}
 	return op.place.same(other.place) || op.node != nil && sameNode(op.node, other.node)
 }
 
@@ -39,8 +44,15 @@ func (r *resolver) operand(n *tree.Node) operand {
 		return operand{}
 	}
 	defer r.ascend()
+	if op, isOutput := r.outputMeant(n); isOutput {
+		return op
+	}
 	op := operand{node: n, kind: n.Kind}
 	switch n.Op {
+	case tree.Case:
+		return r.caseOperand(n)
+	case tree.Window:
+		return r.windowOperand(n)
 	case tree.Bad:
 		r.fail(n.Value.(error))
 	case tree.Field, tree.Name:
@@ -60,16 +72,25 @@ func (r *resolver) operand(n *tree.Node) operand {
 	case tree.Length, tree.Count, tree.RelatedCount:
 		op.kind = value.Int
 	case tree.Coalesce, tree.Distinct, tree.Min, tree.Max, tree.First, tree.Last:
-		inner := r.aliasOrOperand(n.Left)
+		inner := r.argumentOf(n)
 		op.kind, op.like = inner.kind, inner.like
 	case tree.Sum:
-		op.kind = wider(r.aliasOrOperand(n.Left).kind, value.Int)
+		op.kind = wider(r.argumentOf(n).kind, value.Int)
 	case tree.Avg:
-		op.kind = wider(r.aliasOrOperand(n.Left).kind, value.Float)
+		op.kind = wider(r.argumentOf(n).kind, value.Float)
 	case tree.Add, tree.Sub, tree.Mul, tree.Div, tree.Mod:
 		op.kind = wider(r.operand(n.Left).numberKind(), r.operand(n.Right).numberKind())
 	default:
 	}
+	return op
+}
+
+// argumentOf finds the type of what a function takes.
+func (r *resolver) argumentOf(n *tree.Node) (op operand) {
+	if !n.Op.IsAggregate() {
+		return r.aliasOrOperand(n.Left)
+	}
+	r.within(aggregateClause, func() { op = r.aliasOrOperand(n.Left) })
 	return op
 }
 
@@ -113,6 +134,8 @@ func (r *resolver) columnOf(n *tree.Node) operand {
 	case p.column == nil:
 		r.invalid("%s is a table or a relation, where a column is needed; name one of its fields, or load a relation with Include", describeName(n))
 		return operand{}
+	case p.table.derived != nil && len(p.path) == 0:
+		return r.derivedColumn(p.table, p.column)
 	case p.column.ScanOnly:
 		r.invalid("%s is scan-only, so the table has no such column", p.column)
 		return operand{}
@@ -144,7 +167,9 @@ func (r *resolver) unalias(n *tree.Node, beforeColumns bool) *tree.Node {
 	if i < 0 {
 		return n
 	}
-	if _, isColumn := columnNamed(r.scope, n.Text); isColumn && !beforeColumns {
+	_, isColumn := columnNamed(r.scope, n.Text)
+	_, isOutput := r.outputMeant(n)
+	if (isColumn || isOutput) && !beforeColumns {
 		return n
 	}
 	return selected[i]
@@ -157,11 +182,15 @@ var opNames = map[tree.Op]string{
 	tree.Add: "add", tree.Sub: "sub", tree.Mul: "mul", tree.Div: "div", tree.Mod: "mod", tree.RelatedCount: "count",
 	tree.JSONValue: "json", tree.StartOf: "start", tree.PartOf: "part", tree.Relevance: "relevance",
 	tree.Count: "count", tree.Sum: "sum", tree.Avg: "avg", tree.Min: "min", tree.Max: "max", tree.First: "first", tree.Last: "last",
+	tree.Truth: "bool", tree.Case: "case", tree.Concat: "concat", tree.Window: "window",
 }
 
 func describe(op operand) string {
 	if op.column != nil {
 		return op.column.String()
+	}
+	if op.output != nil {
+		return op.output.name
 	}
 	if op.node != nil && opNames[op.node.Op] != "" {
 		return opNames[op.node.Op]

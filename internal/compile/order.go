@@ -47,6 +47,12 @@ func withKey(keys []sortKey, key sortKey) []sortKey {
 
 // sortKeys appends the query's order.
 func (r *resolver) sortKeys(keys []sortKey, s *scope, items []item) []sortKey {
+	if root := s.root(); root.derived != nil && len(s.query.Order) == 0 && !reshapes(s.query) {
+		for _, key := range root.derived.order {
+			keys = withKey(keys, sortKey{operand: root.output(key.output), desc: key.desc, nulls: key.nulls})
+		}
+	}
+	s.isSorting = true
 	for _, n := range s.query.Order {
 		var key sortKey
 		if n.Op == tree.Sort {
@@ -61,6 +67,7 @@ func (r *resolver) sortKeys(keys []sortKey, s *scope, items []item) []sortKey {
 		}
 		keys = withKey(r.withJSONScalars(keys, key), key)
 	}
+	s.isSorting = false
 	return keys
 }
 
@@ -69,14 +76,20 @@ func (r *resolver) checkOrder(s *scope, items []item) { r.sortKeys(nil, s, items
 
 // breakTies appends keys until no two rows are equal in all of them, and reports whether that worked.
 func (r *resolver) breakTies(keys []sortKey, s *scope, items []item) ([]sortKey, bool) {
+	if q := s.query; !q.Distinct || q.RawSelect != nil || q.RawFrom != nil {
+		return r.breakRowTies(keys, s)
+	}
+	for _, it := range items {
+		keys = withKey(keys, sortKey{operand: it.operand})
+	}
+	return r.withExactDecimals(keys), true
+}
+
+// breakRowTies is breakTies for the rows or groups as they are before Distinct.
+func (r *resolver) breakRowTies(keys []sortKey, s *scope) ([]sortKey, bool) {
 	switch q := s.query; {
 	case q.RawSelect != nil, q.RawFrom != nil:
 		return keys, false
-	case q.Distinct:
-		for _, it := range items {
-			keys = withKey(keys, sortKey{operand: it.operand})
-		}
-		return r.withExactDecimals(keys), true
 	case len(q.Group) > 0:
 		for _, op := range r.groupKeys(s) {
 			keys = withKey(keys, sortKey{operand: op})
@@ -88,6 +101,13 @@ func (r *resolver) breakTies(keys []sortKey, s *scope, items []item) ([]sortKey,
 	unique, ordered := true, len(keys) > 0
 	for _, t := range s.tables {
 		if t != s.root() && t.addsNoRows() {
+			continue
+		}
+		if t.derived != nil {
+			unique = unique && t.derived.isUnique
+			for _, i := range t.derived.identity {
+				keys = r.withTieBreak(keys, t.output(i))
+			}
 			continue
 		}
 		columns := t.Model.Keys
@@ -103,7 +123,7 @@ func (r *resolver) breakTies(keys []sortKey, s *scope, items []item) ([]sortKey,
 	}
 	keys = r.withExactDecimals(keys)
 	for _, t := range s.tables {
-		if (t == s.root() || !t.addsNoRows()) && r.needsRowID(t.Model) {
+		if (t == s.root() || !t.addsNoRows()) && t.derived == nil && r.needsRowID(t.Model) {
 			keys = append(keys, sortKey{operand: columnOperand(columnAt(t, t.Model.RowID)), isOptional: true})
 		}
 	}
@@ -113,7 +133,7 @@ func (r *resolver) breakTies(keys []sortKey, s *scope, items []item) ([]sortKey,
 // tellsRowsApart reports whether a key is part of what makes a row of the result unique.
 func (r *resolver) tellsRowsApart(key sortKey) bool {
 	q := r.scope.query
-	return q.Distinct || len(q.Group) > 0 || key.column != nil && key.column.Key
+	return q.Distinct || len(q.Group) > 0 || q.Source != nil || key.column != nil && key.column.Key
 }
 
 // withExactDecimals appends the text of each key that is cast to a number, since two may differ in digits that the cast loses.

@@ -28,7 +28,9 @@ func (p *projection) add(it item, cell scan.Cell) {
 
 // keepKey keeps an item's values beside the rows, selecting it if need be, and returns its index among a row's keys.
 func (p *projection) keepKey(key item) int {
-	i := slices.IndexFunc(p.items, func(it item) bool { return it.forCursor == key.forCursor && it.same(key.operand) })
+	// A time is sorted by its instant and then as text, which are two forms of one column.
+	hasSameForm := func(it item) bool { return it.forCursor == key.forCursor && (!key.forCursor || it.kind == key.kind) }
+	i := slices.IndexFunc(p.items, func(it item) bool { return hasSameForm(it) && it.same(key.operand) })
 	if i < 0 {
 		i = len(p.items)
 		p.add(key, scan.Cell{})
@@ -39,6 +41,9 @@ func (p *projection) keepKey(key item) int {
 // project decides what to select for rows of type into.
 func (r *resolver) project(s *scope, into reflect.Type, items []item) projection {
 	p := projection{plan: scan.NewPlan(into)}
+	if len(s.tables) == 1 {
+		items = orOnlyOutput(s.root(), items)
+	}
 	switch {
 	case r.err != nil:
 	case s.query.RawSelect != nil:

@@ -26,18 +26,39 @@ func (r *resolver) intoStruct(p *projection, s *scope, items []item) {
 }
 
 func (r *resolver) columnsForFields(p *projection, s *scope, target *model.Model) {
-	fields := target.Columns
-	if target != s.root().Model {
-		fields = slices.Concat(fields, target.ScanOnly)
-	}
+	fields := fieldsToFill(s, target)
 	const forKeys = 2
 	p.items = r.selectedSlab.list(len(fields) + forKeys)
 	p.plan.Cells = make([]scan.Cell, 0, len(fields)+forKeys)
 	for _, field := range fields {
-		if from, ok := columnFor(s, field); ok {
-			p.add(item{operand: columnOperand(from), implied: true}, scan.Cell{Setter: fieldSetter(field, from.column)})
+		if from, ok := operandFor(s, field); ok {
+			p.add(item{operand: from, implied: true}, scan.Cell{Setter: fieldSetter(field, from.like)})
 		}
 	}
+}
+
+// fieldsToFill leaves out a model's scan-only fields where it reads its own table, which has nothing for them.
+func fieldsToFill(s *scope, target *model.Model) []*model.Column {
+	if root := s.root(); target == root.Model && root.derived == nil {
+		return target.Columns
+	}
+	return slices.Concat(target.Columns, target.ScanOnly)
+}
+
+// operandFor finds what fills a field without a Select.
+func operandFor(s *scope, field *model.Column) (operand, bool) {
+	if op, ok := s.root().outputFilling(field); ok {
+		return op, true
+	}
+	if from, ok := columnFor(s, field); ok && from.table.derived == nil {
+		return columnOperand(from), true
+	}
+	for _, t := range s.tables[1:] {
+		if op, ok := t.outputFilling(field); ok {
+			return op, true
+		}
+	}
+	return operand{}, false
 }
 
 func columnFor(s *scope, field *model.Column) (place, bool) {
@@ -80,6 +101,9 @@ func (r *resolver) replaceImplied(p *projection, field *model.Column, it item) {
 }
 
 func fieldFor(it item, target *model.Model, root *table) *model.Column {
+	if it.alias == "" && it.output != nil {
+		return fieldFor(it.output.item, target, it.output.root)
+	}
 	if it.alias != "" || it.column == nil {
 		return target.FieldFor(it.outputName())
 	}

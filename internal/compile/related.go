@@ -7,6 +7,11 @@ import (
 )
 
 func (r *resolver) column(t *table, column *model.Column) *ir.Expr {
+	if t.derived != nil {
+		if op := r.derivedColumn(t, column); op.output != nil {
+			return r.outputExpr(op)
+		}
+	}
 	e := r.node(ir.Column)
 	e.Source = &t.Source
 	e.Column, e.Like, e.Kind = column, column, column.Kind

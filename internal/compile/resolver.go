@@ -30,6 +30,10 @@ type progress struct {
 	hidesTables bool
 	unseen      unseenRows
 	tests       []relatedTest
+	// hasDerived is set once a query reads a tree.Source.
+	hasDerived   bool
+	namedSources []*namedSource
+	recursions   []*ir.With
 	surroundings
 }
 

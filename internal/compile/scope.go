@@ -27,6 +27,9 @@ type table struct {
 	// via is the pointer that named the relation leading here, so that longer pointers find this table too.
 	via *standin.Ref
 
+	// derived is set for a table that stands for the rows of other queries.
+	derived *derived
+
 	// For a joined table.
 	kind     tree.JoinKind
 	on       *tree.Node
@@ -52,6 +55,9 @@ type scope struct {
 	noJoins bool
 	// selectedFirst makes a name mean an alias from Select before it means a column.
 	selectedFirst bool
+	// clause is the part that is being resolved, if that cannot hold a window function. isSorting is true for the order.
+	clause    clause
+	isSorting bool
 	// shares makes equal expressions one ir.Expr, which DISTINCT and GROUP BY need. Shared holds those so far.
 	shares bool
 	shared []sharedExpr
@@ -101,6 +107,9 @@ func (r *resolver) push(q *tree.Select) *scope {
 // open starts a scope on the query's tables.
 func (r *resolver) open(q *tree.Select, m *model.Model) *scope {
 	r.fail(q.Err)
+	if q.Recursion != nil {
+		q = asStarted(q)
+	}
 	s := r.push(q)
 	s.shares = q.Distinct || len(q.Group) > 0
 	root := r.newTable(m, m.Alias)
@@ -110,6 +119,9 @@ func (r *resolver) open(q *tree.Select, m *model.Model) *scope {
 		root.Alias = ""
 	}
 	s.tables = append(s.tables, root)
+	if q.Source != nil {
+		r.readSource(s)
+	}
 	for _, join := range q.Joins {
 		r.addJoin(join)
 	}

@@ -110,7 +110,7 @@ func readsWholeRows(s *scope, o Options) bool {
 	q, m := s.query, s.root().Model
 	intoOwnStruct := o.Into == m.Type && m.Plan != nil && len(m.Columns) > 0
 	needsKeys := o.Keyset || len(q.Includes) > 0
-	picksColumns := len(q.Columns) > 0 || len(q.Group) > 0 || q.RawSelect != nil
+	picksColumns := len(q.Columns) > 0 || len(q.Group) > 0 || q.RawSelect != nil || q.Source != nil
 	return intoOwnStruct && !needsKeys && !picksColumns && !q.Distinct
 }
 

@@ -51,7 +51,7 @@ func (r *resolver) subqueryItems(s *scope, use subqueryUse) []item {
 		return r.fewestItems(s)
 	}
 	root := s.root()
-	items := r.selected(s)
+	items := orOnlyOutput(root, r.selected(s))
 	if items == nil && len(root.Model.Keys) == 1 {
 		return []item{{operand: columnOperand(columnAt(root, root.Model.Keys[0]))}}
 	}

@@ -12,7 +12,7 @@ import (
 
 var overKeyword = regexp.MustCompile(`(?i)\bover\b`)
 
-// mayHaveWindow reports whether a query may select or sort by a window function, which only raw SQL can spell.
+// mayHaveWindow reports whether a query may select or sort by a window function, which may be in raw SQL.
 func mayHaveWindow(q *tree.Select) bool {
 	return slices.ContainsFunc(q.Columns, mentionsOver) || slices.ContainsFunc(q.Order, mentionsOver)
 }
@@ -21,7 +21,7 @@ func mentionsOver(n *tree.Node) bool {
 	if n == nil {
 		return false
 	}
-	if n.Op == tree.Raw && overKeyword.MatchString(n.Text) {
+	if n.Op == tree.Window || n.Op == tree.Raw && overKeyword.MatchString(n.Text) {
 		return true
 	}
 	return mentionsOver(n.Left) || mentionsOver(n.Right) || slices.ContainsFunc(n.Args, mentionsOver)

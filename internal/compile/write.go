@@ -35,6 +35,7 @@ func Write(env *Env, q *tree.Select, m *model.Model, change Change) (Statement, 
 // resolveWrite returns the statement restricted already, and the resolver for the caller to release.
 func resolveWrite(env *Env, q *tree.Select, m *model.Model, change Change) (*resolver, ir.Statement) {
 	r := begin(env)
+	q = r.onTable(q, m, change)
 	hasPolicy := len(r.policiesOf(m)) > 0
 	repeated := recheck{
 		where:   len(q.Joins) == 0 && r.dialect.WriteReadsOwnTable,
@@ -81,6 +82,7 @@ func (r *resolver) checkWrite(q *tree.Select, m *model.Model, change Change) {
 // write resolves the statement for a scope that holds one table.
 func (r *resolver) write(s *scope, change Change) ir.Statement {
 	s.noJoins = true
+	s.clause = whereClause
 	set := r.assignments(s.root(), change)
 	s.root().action = r.actionOf(s.root(), change, set)
 	target := &s.root().Source
@@ -133,7 +135,11 @@ const chosenKeysAlias = "chosen_keys"
 // keyIn returns the condition that a row's key is one of those that the query selects.
 func (r *resolver) keyIn(t *table, q *tree.Select) *ir.Expr {
 	keys := r.independent(func() *ir.Select { return r.keysOf(q, t.Model) })
-	chosen := r.everythingFrom(&ir.Source{Query: keys, Alias: chosenKeysAlias})
+	return r.keyAmong(t, r.everythingFrom(&ir.Source{Query: keys, Alias: chosenKeysAlias}))
+}
+
+// keyAmong returns the condition that a row's key is among the rows of a query, whose one source names its columns by itemName.
+func (r *resolver) keyAmong(t *table, chosen *ir.Select) *ir.Expr {
 	if r.dialect.TupleInQuery {
 		tuple := r.node(ir.Tuple)
 		for _, key := range t.Model.Keys {
@@ -143,9 +149,9 @@ func (r *resolver) keyIn(t *table, q *tree.Select) *ir.Expr {
 		in.Left = tuple
 		return in
 	}
-	chosen.Items[0].Expr = r.verbatim("1")
+	chosen.Items = []ir.Item{{Expr: r.verbatim("1")}}
 	for i, key := range t.Model.Keys {
-		chosen.Where = append(chosen.Where, r.binary(tree.Eq, r.column(t, key), r.verbatim(chosenKeysAlias+"."+itemName(i))))
+		chosen.Where = append(chosen.Where, r.binary(tree.Eq, r.column(t, key), r.verbatim(chosen.From.Alias+"."+itemName(i))))
 	}
 	return r.withQuery(tree.Exists, chosen)
 }
@@ -159,10 +165,8 @@ func (r *resolver) keysOf(q *tree.Select, m *model.Model) *ir.Select {
 		inner.Order = nil
 	}
 	s := r.open(&inner, m)
-	items := make([]item, len(m.Keys))
-	for i, key := range m.Keys {
-		items[i].operand = columnOperand(columnAt(s.root(), key))
-	}
+	r.checkTableRows(s.root())
+	items := columnsAsItems(s.root(), m.Keys)
 	r.namedList(s, items)
 	return r.closeAsSet(s, items, pageOf(q, 0))
 }

@@ -48,6 +48,17 @@ func (c Chain) Fork() (Chain, *tree.Select) {
 	return Chain{c.engine, &own}, &own
 }
 
+// WithTree returns the chain of another tree on the same session. Nobody changes the tree afterwards.
+func (c Chain) WithTree(q *tree.Select) Chain {
+	if c.tree == nil {
+		return c
+	}
+	return Chain{c.engine, q}
+}
+
+// SharesSession reports whether two chains run on one session.
+func (c Chain) SharesSession(other Chain) bool { return c.engine == other.engine }
+
 // Start begins a run of the chain. Unless it fails, the caller ends with End.
 func (c Chain) Start(ctx context.Context) (*Run, error) {
 	if c.tree == nil {

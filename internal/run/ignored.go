@@ -22,7 +22,7 @@ const (
 	// rowSteps pick or shape the rows of a query, which new rows are not among.
 	rowSteps = tree.StepWhere | tree.StepOrderBy | tree.StepSkip | tree.StepTake | tree.StepOnlyDeleted | tree.StepDistinct |
 		tree.StepWithoutTieBreak | tree.StepAllRows | tree.StepJoin | tree.StepGroupBy | tree.StepHaving |
-		tree.StepSelectRaw | tree.StepFromRaw
+		tree.StepSelectRaw | tree.StepFromRaw | tree.StepSource
 )
 
 var (

@@ -43,6 +43,10 @@ const (
 	Distinct     // Left, inside an aggregate
 	Alias        // Left, Text
 	Sort         // Left, Desc, Nulls
+	Truth        // Left, a condition
+	Case         // Args holds each condition and its result; Right, if set, is the result for none
+	Concat       // Args
+	Window       // Value is a WindowCall, and Text its name; Left, if set, is the argument; Args holds the window's keys
 )
 
 // Aggregates of Left. A Count without it counts rows.
@@ -81,6 +85,7 @@ const (
 	Exists     // Query
 	RelatedAny // as RelatedCount
 	RelatedAll
+	KeyIn // Query has a row with this row's primary key
 )
 
 // FirstResolvedOp is where the operations start that the compiler adds. No tree holds them.
@@ -107,7 +112,7 @@ type Node struct {
 	Op          Op
 	Fold, Desc  bool
 	Nulls       Nulls
-	Kind        value.Kind // what the caller says a Raw, Call or Subquery yields
+	Kind        value.Kind // what the caller says a Raw, Call, Subquery, Case or Value yields
 	Left, Right *Node
 	Args        []*Node
 	Text        string

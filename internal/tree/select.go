@@ -31,7 +31,7 @@ const (
 	CrossJoin
 )
 
-// Join is an explicit join to a relation, a model or a named table.
+// Join is an explicit join to a relation, a model, a named table, or a Subquery that has a Source.
 type Join struct {
 	Kind   JoinKind
 	Target *Node
@@ -93,6 +93,8 @@ type Select struct {
 
 // Extras is the less common parts of a Select.
 type Extras struct {
+	Source             *Source
+	Recursion          *Recursion
 	Joins              []Join
 	Group              []*Node
 	Having             *Node

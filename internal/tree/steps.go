@@ -30,6 +30,7 @@ const (
 	StepCached
 	StepTimeout
 	StepRowLimit
+	StepSource
 )
 
 var stepNames = map[Steps]string{
@@ -38,7 +39,7 @@ var stepNames = map[Steps]string{
 	StepLock: "LockForUpdate", StepDistinct: "Distinct", StepWithoutTieBreak: "WithoutTieBreak", StepAllRows: "AllRows",
 	StepJoin: "Join", StepGroupBy: "GroupBy", StepHaving: "Having", StepSelectRaw: "SelectRaw", StepFromRaw: "FromRaw",
 	StepKeepZero: "KeepZero", StepOnConflict: "OnConflict", StepCached: "Cached", StepTimeout: "WithTimeout",
-	StepRowLimit: "WithRowLimit",
+	StepRowLimit: "WithRowLimit", StepSource: "a union, FromQuery or Recursive",
 }
 
 // Names yields the name of each step in the set, as its method has it.
@@ -77,6 +78,7 @@ func (q *Select) Steps() Steps {
 	if q.Extras == noExtras {
 		return s
 	}
+	s.addIf(q.Source != nil || q.Recursion != nil, StepSource)
 	s.addIf(len(q.Joins) > 0, StepJoin)
 	s.addIf(len(q.Group) > 0, StepGroupBy)
 	s.addIf(q.Having != nil, StepHaving)

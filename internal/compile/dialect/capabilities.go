@@ -53,6 +53,12 @@ type Queries struct {
 	// LockSpreadsToJoins is true if a lock may also take the rows of joined tables. It never takes a subquery's.
 	LockSpreadsToJoins bool
 
+	// DerivedSeesOuter is true if a derived table in a subquery may refer to the queries around that, and
+	// RecursionSeesOuter if a recursive common table expression may.
+	DerivedSeesOuter, RecursionSeesOuter bool
+	// ParametersDefaultToText is true if a CASE whose results are all parameters is text, whatever it is stored in.
+	ParametersDefaultToText bool
+
 	// PageInsideIn is true if the subquery of IN may have a LIMIT.
 	PageInsideIn bool
 	// RepeatsExists is true if an EXISTS is run afresh for each outer row, while the subquery of IN is run once.
@@ -204,6 +210,11 @@ func (d *Dialect) Comparand(column *model.Column, v any) (any, error) {
 		return nil, err
 	}
 	return d.syntax.comparand(column, encoded), nil
+}
+
+// Quote returns a name that needs no escaping as SQL.
+func (d *Dialect) Quote(simpleName string) string {
+	return string(d.quote) + simpleName + string(d.quote)
 }
 
 // Argument returns an encoded value as it is bound.

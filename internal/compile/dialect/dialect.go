@@ -86,6 +86,10 @@ type grammar struct {
 	simultaneousPrefix string
 	// updatesAlias and deletesAlias: the statement names the alias first, and the table in a FROM clause.
 	updatesAlias, deletesAlias bool
+	// withComesFirst: WITH can only start a statement, and never has the word RECURSIVE.
+	withComesFirst bool
+	// recursesByUnionAll: a recursion cannot drop the rows that it has already.
+	recursesByUnionAll bool
 	// emptyValues: a row of defaults is "() VALUES ()" and not "DEFAULT VALUES".
 	emptyValues bool
 	// outputClause: an insert returns columns by OUTPUT before its values, and not by RETURNING after them.
@@ -128,6 +132,12 @@ type syntax interface {
 	cursorForm(kind value.Kind) string
 	// function is the template of a function. The argument is nil for one that takes none.
 	function(op tree.Op, argument *ir.Expr) string
+	// truth is the template that makes a condition true or false.
+	truth() string
+	// constant prints an ir.Constant.
+	constant(p *printer, e *ir.Expr)
+	// concat joins text, in which NULL counts as empty.
+	concat(p *printer, parts []*ir.Expr)
 	// division is the operator whose result has the given kind.
 	division(kind value.Kind) string
 	// rightOperand prints the right side of arithmetic, or the fallback of COALESCE.
@@ -142,8 +152,8 @@ type syntax interface {
 	rawIn(p *printer, values []any, negated bool)
 
 	sortKey(p *printer, key ir.SortKey)
-	// selectKeyword starts a query, with what its SortLength asks for.
-	selectKeyword(p *printer, s *ir.Select)
+	// withLimitsRaised lets a whole statement recurse to any depth, and sort by as much as its SortLength asks for.
+	withLimitsRaised(p *printer, sql string) string
 	page(p *printer, page ir.Page, ordered bool)
 	// lockHint follows the locked table, and lockClause ends the query.
 	lockHint(p *printer, lock tree.Lock)

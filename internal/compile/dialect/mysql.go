@@ -31,6 +31,8 @@ func newMySQL(of schema.Dialect, mariaDB, bunTimes bool) *Dialect {
 				MostKeyArgs:           16384, // each is a parameter
 				RowLocks:              true,
 				LockSpreadsToJoins:    true, // MariaDB cannot say which table to lock
+				DerivedSeesOuter:      !mariaDB,
+				RecursionSeesOuter:    !mariaDB,
 				TupleInQuery:          true,
 				LosesNestedSubqueries: !mariaDB, // seen on MySQL 9.6
 				FoldingFailsWrites:    !mariaDB,

@@ -1,7 +1,6 @@
 package dialect
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -43,20 +42,5 @@ func (mysql) cursorForm(kind value.Kind) string {
 		return "CAST(§ AS UNSIGNED)"
 	default:
 		return ""
-	}
-}
-
-// keysInSortBuffer leaves room for the 15 rows that the server must be able to hold, with their other columns.
-const keysInSortBuffer = 32
-
-func (s mysql) selectKeyword(p *printer, query *ir.Select) {
-	length, buffer := query.SortLength, max(query.SortLength*len(query.Order)*keysInSortBuffer, 2<<20)
-	switch {
-	case length == 0:
-		p.text("SELECT ")
-	case s.mariaDB:
-		p.text(fmt.Sprintf("SET STATEMENT max_sort_length = %d, sort_buffer_size = %d FOR SELECT ", length, buffer))
-	default:
-		p.text(fmt.Sprintf("SELECT /*+ SET_VAR(max_sort_length = %d) SET_VAR(sort_buffer_size = %d) */ ", length, buffer))
 	}
 }

@@ -63,6 +63,11 @@ func (p *printer) operation(e *ir.Expr) {
 	case ir.Column:
 		p.check.noteColumn(e.Column)
 		p.column(e.Source, e.Column)
+	case ir.Output:
+		p.alias(e.Source)
+		p.text(".", e.Text)
+	case ir.OneSpelling:
+		p.template(sqliteOneSpelling, e.Left)
 	case ir.AllColumns:
 		p.allColumns(e.Source)
 	case ir.Alias:
@@ -95,6 +100,8 @@ func (p *printer) operation(e *ir.Expr) {
 		p.syntax.literal(p, e.Value)
 	case ir.Typed:
 		p.syntax.typed(p, e.Value, e.Kind)
+	case ir.Constant:
+		p.syntax.constant(p, e)
 	case ir.Stored:
 		p.syntax.stored(p, e.Like, e.Value)
 	case ir.Restored:
@@ -126,9 +133,14 @@ func (p *printer) operation(e *ir.Expr) {
 		p.text(")")
 	case tree.Add, tree.Sub, tree.Mul, tree.Div, tree.Mod:
 		p.arithmetic(e)
-	case ir.RowNumber:
-		p.text("ROW_NUMBER()")
-		p.over(e.Over)
+	case tree.Truth:
+		p.template(p.syntax.truth(), e.Left)
+	case tree.Case:
+		p.caseOf(e)
+	case tree.Concat:
+		p.syntax.concat(p, e.Args)
+	case tree.Window:
+		p.window(e)
 	default:
 		p.condition(e)
 	}
@@ -219,13 +231,6 @@ func (p *printer) arithmetic(e *ir.Expr) {
 	} else {
 		p.syntax.rightOperand(p, e)
 	}
-	p.text(")")
-}
-
-func (p *printer) over(window *ir.Window) {
-	p.text(" OVER (PARTITION BY ")
-	p.comparables(window.Partition)
-	p.orderBy(window.Order)
 	p.text(")")
 }
 

@@ -9,10 +9,14 @@ import (
 )
 
 func (p *printer) query(s *ir.Select) {
-	outerGroupExprs, outerNamed := p.groupExprs, p.named
-	p.groupExprs, p.named = nil, nil
+	outerGroup, outerGroupExprs, outerNamed := p.group, p.groupExprs, p.named
+	p.group, p.groupExprs, p.named = s.Group, nil, nil
 
-	p.syntax.selectKeyword(p, s)
+	p.with(s.With)
+	p.text("SELECT ")
+	if s == p.outermost {
+		p.afterSelect = len(p.sql)
+	}
 	if s.Distinct {
 		p.text("DISTINCT ")
 	}
@@ -37,8 +41,8 @@ func (p *printer) query(s *ir.Select) {
 		p.groupExprs = s.Group
 	}
 	p.clause(" HAVING ", s.Having, " AND ")
-	for _, more := range s.UnionAll {
-		p.text(" UNION ALL ")
+	for _, more := range s.More {
+		p.text(setKeywords[s.SetOp])
 		p.query(more)
 	}
 	p.named = named
@@ -50,7 +54,7 @@ func (p *printer) query(s *ir.Select) {
 		p.syntax.lockClause(p, s.Lock, s.From)
 	}
 
-	p.groupExprs, p.named = outerGroupExprs, outerNamed
+	p.group, p.groupExprs, p.named = outerGroup, outerGroupExprs, outerNamed
 }
 
 func (p *printer) subquery(s *ir.Select) {
@@ -88,7 +92,7 @@ func (p *printer) items(s *ir.Select) (named map[*ir.Expr]string) {
 
 func (p *printer) differsEachTime(e *ir.Expr) bool {
 	hasValue := func(inner *ir.Expr) bool {
-		return inner.Value != nil || inner.Values != nil || inner.Op == ir.Typed || inner.Op == tree.Value
+		return inner.Value != nil || inner.Values != nil || inner.Op == ir.Typed || inner.Op == ir.Constant || inner.Op == tree.Value
 	}
 	return p.boundExprsDiffer && e.Contains(hasValue)
 }
@@ -97,6 +101,9 @@ func (p *printer) source(s *ir.Source) {
 	switch {
 	case s.Raw != nil:
 		p.expr(s.Raw)
+	case s.With != nil:
+		p.text(s.With.Quoted, " AS ")
+		p.alias(s)
 	case s.Query == nil:
 		p.table(s, s.Model.QuotedSelect)
 	case s.Model == nil:
@@ -143,6 +150,10 @@ func (p *printer) orderBy(keys []ir.SortKey) {
 	if len(keys) > 0 {
 		p.text(" ORDER BY ")
 	}
+	p.sortKeys(keys)
+}
+
+func (p *printer) sortKeys(keys []ir.SortKey) {
 	for i, key := range keys {
 		p.separate(i, ", ")
 		p.syntax.sortKey(p, key)

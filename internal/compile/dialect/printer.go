@@ -58,7 +58,7 @@ func (d *Dialect) Print(statement ir.Statement, facts Facts) (Printed, error) {
 	if p.err != nil {
 		return Printed{}, p.err
 	}
-	printed := Printed{SQL: string(p.sql), Checked: p.checked()}
+	printed := Printed{SQL: p.whole(), Checked: p.checked()}
 	printed.OneShot = p.oneShot
 	if len(p.args) > 0 {
 		printed.Args = slices.Clone(p.args)
@@ -79,12 +79,19 @@ type printer struct {
 	hidesConstants bool
 
 	outermost *ir.Select
-	check     typeCheck
+	// afterSelect is where the outermost query's list starts, or 0.
+	afterSelect int
+	check       typeCheck
+	// recurses is set by a recursive common table expression. Declarations holds those that must start the statement.
+	recurses     bool
+	declarations []string
 
 	// shared is the SQL that was printed for each shared expression, where parameters have numbers.
 	shared map[*ir.Expr]string
 	// groupExprs is the expressions to print inside an aggregate; see groupExprsNeedAggregate.
 	groupExprs []*ir.Expr
+	// group is the GROUP BY of the query that is being printed.
+	group []*ir.Expr
 	// named is the expressions to print by their names in the SELECT list; see boundExprsDiffer.
 	named map[*ir.Expr]string
 }

@@ -29,6 +29,8 @@ func newSQLite(uniformTimes bool) *Dialect {
 				CastLosesDigits:    true,
 				TimesMayBeNumbers:  true,
 				KeysMayBeNull:      true,
+				DerivedSeesOuter:   true,
+				RecursionSeesOuter: true,
 				PageInsideIn:       true,
 				RepeatsExists:      true,
 				TupleInQuery:       true,

@@ -31,6 +31,10 @@ const sqliteZone = "ltrim(substr(§, 20), '.0123456789 ')"
 const sqliteInstantAndText = "printf('%020d', " + sqliteInstant + " + 100000000000000000) || " +
 	"CASE WHEN § < '' THEN strftime('%Y-%m-%d %H:%M:%f', " + sqliteNumberInstant + " / 1e6, 'unixepoch') ELSE § END"
 
+// sqliteOneSpelling is a time in UTC, with six places. It counts from the year 0, because division rounds towards zero.
+const sqliteOneSpelling = "COALESCE(datetime((" + sqliteInstant + " + 62167219200000000) / 1000000 - 62167219200, 'unixepoch') || " +
+	"printf('.%06d+00:00', (" + sqliteInstant + " + 62167219200000000) % 1000000), §)"
+
 func (s sqlite) hasSpellings(v any) bool {
 	_, isTime := v.(time.Time)
 	return isTime && !s.uniformTimes

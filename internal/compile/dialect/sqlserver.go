@@ -17,6 +17,7 @@ func newSQLServer() *Dialect {
 				Lexing:              sqltext.Lexing{BacktickNames: true, BracketNames: true, NestedComments: true, DollarAmounts: true},
 				MostArgs:            2098, // 2,100 less the two that the driver's sp_executesql call takes
 				RowLocks:            true,
+				DerivedSeesOuter:    true,
 				PageInsideIn:        true,
 				SortsBySelectedOnly: true,
 				WriteReadsOwnTable:  true,
@@ -31,6 +32,7 @@ func newSQLServer() *Dialect {
 		grammar: grammar{
 			quote: '"', marker: "@p", timeLayout: zonelessTimeLayout, exactNumber: "CAST(§ AS DECIMAL(38, 18))",
 			updatesAlias: true, deletesAlias: true, outputClause: true, identityInsert: true,
+			withComesFirst: true, recursesByUnionAll: true,
 		},
 		syntax: sqlServer{},
 	}
@@ -90,6 +92,13 @@ func (sqlServer) sortKey(p *printer, key ir.SortKey) {
 	p.nullsFirstOrLast(key)
 	p.expr(key.Expr)
 	p.direction(key)
+}
+
+func (sqlServer) withLimitsRaised(p *printer, sql string) string {
+	if !p.recurses {
+		return sql
+	}
+	return sql + " OPTION (MAXRECURSION 0)"
 }
 
 func (sqlServer) page(p *printer, page ir.Page, ordered bool) {

@@ -113,7 +113,7 @@ func (standard) sortKey(p *printer, key ir.SortKey) {
 	p.text(nullsClauses[key.Nulls])
 }
 
-func (standard) selectKeyword(p *printer, _ *ir.Select) { p.text("SELECT ") }
+func (standard) withLimitsRaised(_ *printer, sql string) string { return sql }
 
 func (standard) lockHint(*printer, tree.Lock) {}
 

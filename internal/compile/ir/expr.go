@@ -17,6 +17,8 @@ import (
 //	Distinct, IsNull, Not            Left
 //	Coalesce, arithmetic, bit tests  Left, Right
 //	comparisons, array conditions    Left, Right
+//	Truth, Case, Concat              as in a tree
+//	Window                           Over; Left, if set, is the argument or the aggregate
 //	In                               Left, and Values of which none is NULL
 //	InQuery                          Left, Query
 //	Match                            Left; Value is a Pattern
@@ -51,23 +53,25 @@ type Expr struct {
 
 // The operations that only a resolved statement has. The comments name the fields that each uses.
 const (
-	Column     tree.Op = iota + tree.FirstResolvedOp // Column of Source
-	AllColumns                                       // each column of Source's model, in order
-	Alias                                            // the alias of Source
-	Verbatim                                         // Text, which is SQL
-	Fragment                                         // Args, one after the other: raw SQL and its parameters
-	Bracket                                          // Left in brackets
-	Tuple                                            // Args
-	Comparable                                       // Left in the form in which it is compared and sorted
-	AsNumber                                         // Left, a decimal that is kept as text, as a number
-	FromNumber                                       // Left, a number, for the decimal's text column Like
-	CursorForm                                       // Left in the form in which a cursor keeps it
-	OneIfTrue                                        // 1 if the condition Left is true, and otherwise 0
-	RowNumber                                        // Over
+	Column      tree.Op = iota + tree.FirstResolvedOp // Column of Source
+	AllColumns                                        // each column of Source's model, in order
+	Alias                                             // the alias of Source
+	Verbatim                                          // Text, which is SQL
+	Fragment                                          // Args, one after the other: raw SQL and its parameters
+	Bracket                                           // Left in brackets
+	Tuple                                             // Args
+	Comparable                                        // Left in the form in which it is compared and sorted
+	AsNumber                                          // Left, a decimal that is kept as text, as a number
+	FromNumber                                        // Left, a number, for the decimal's text column Like
+	CursorForm                                        // Left in the form in which a cursor keeps it
+	OneIfTrue                                         // 1 if the condition Left is true, and otherwise 0
+	Output                                            // the column of the derived table Source whose name in SQL is Text
+	OneSpelling                                       // Left, a time that is kept as text, spelled alike for each instant
 
 	DefaultValue // the default of the column that it is assigned to
 	Param        // Value, bound as it is
 	Typed        // Value, compared or computed with an expression of type Kind
+	Constant     // Value, with the type Kind even where nothing beside it has one
 	Stored       // Value, to be stored in the column Like
 	Restored     // as Stored, for a row that may have that value already in the column Left, and then keeps its spelling
 	CursorValue  // Value, as the driver returned it for the CursorForm of an expression of type Kind
@@ -85,8 +89,11 @@ func (e *Expr) HasUnknownType() bool {
 	return e.Kind == value.Other && e.Like != nil && e.Like.Field == nil
 }
 
-// Window is the OVER clause of a window function.
+// Window is a window function with its OVER clause.
 type Window struct {
+	Func      tree.WindowFunc
+	N         int // as for tree.WindowCall
+	Frame     tree.Frame
 	Partition []*Expr
 	Order     []SortKey
 }

@@ -24,8 +24,18 @@ type Source struct {
 	Alias string // "" leaves the columns unqualified
 	Query *Select
 	Raw   *Expr
+	// With, if set, is the common table expression to name in place of Query.
+	With *With
 	// Restricted says that the restrict pass has dealt with the table. The printer refuses any other.
 	Restricted bool
+}
+
+// With is a common table expression.
+type With struct {
+	Quoted string
+	// Query of a recursive one is its start, with the step in More. The step's last join reads the rows so far.
+	Query       *Select
+	IsRecursive bool
 }
 
 // Join adds a source to FROM.
@@ -39,6 +49,7 @@ type Join struct {
 
 // Select is a query. Each list of conditions, here and in the other statements, is joined by AND.
 type Select struct {
+	With     []*With
 	Distinct bool
 	Items    []Item
 	From     *Source // nil for one row of values
@@ -46,11 +57,12 @@ type Select struct {
 	Where    []*Expr
 	Group    []*Expr
 	Having   []*Expr
-	// UnionAll adds the rows of more queries, to one that has no order, page or lock.
-	UnionAll []*Select
-	Order    []SortKey
-	Page     Page
-	Lock     tree.Lock // on the rows of From
+	// More is further queries, whose rows SetOp combines with these. None of them has an order, a page or a lock.
+	More  []*Select
+	SetOp tree.SetOp
+	Order []SortKey
+	Page  Page
+	Lock  tree.Lock // on the rows of From
 	// SortLength is how many bytes of each sort key count, where that must be more than usual. Only for the outermost query.
 	SortLength int
 }

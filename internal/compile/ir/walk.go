@@ -10,22 +10,24 @@ func (e *Expr) Contains(match func(*Expr) bool) bool {
 	if e.Over != nil && (anyContains(e.Over.Partition, match) || orderContains(e.Over.Order, match)) {
 		return true
 	}
-	return match(e) || e.Left.Contains(match) || e.Right.Contains(match) || anyContains(e.Args, match) || e.Query.contains(match)
+	return match(e) || e.Left.Contains(match) || e.Right.Contains(match) || anyContains(e.Args, match) || e.Query.Contains(match)
 }
 
-func (s *Select) contains(match func(*Expr) bool) bool {
+// Contains is [Expr.Contains] for each expression of a query. A nil query has none.
+func (s *Select) Contains(match func(*Expr) bool) bool {
 	if s == nil {
 		return false
 	}
 	inItems := slices.ContainsFunc(s.Items, func(item Item) bool { return item.Expr.Contains(match) })
 	inJoins := slices.ContainsFunc(s.Joins, func(join *Join) bool { return join.contains(match) })
 	inClauses := anyContains(s.Where, match) || anyContains(s.Group, match) || anyContains(s.Having, match)
-	inUnion := slices.ContainsFunc(s.UnionAll, func(more *Select) bool { return more.contains(match) })
-	return inUnion || inItems || s.From.contains(match) || inJoins || inClauses || orderContains(s.Order, match)
+	inMore := slices.ContainsFunc(s.More, func(more *Select) bool { return more.Contains(match) })
+	inWith := slices.ContainsFunc(s.With, func(with *With) bool { return with.Query.Contains(match) })
+	return inMore || inWith || inItems || s.From.contains(match) || inJoins || inClauses || orderContains(s.Order, match)
 }
 
 func (s *Source) contains(match func(*Expr) bool) bool {
-	return s != nil && (s.Query.contains(match) || s.Raw.Contains(match))
+	return s != nil && (s.Query.Contains(match) || s.Raw.Contains(match))
 }
 
 func (j *Join) contains(match func(*Expr) bool) bool {

@@ -1,0 +1,369 @@
+package compile
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sesame-orm/sesame/internal/compile/ir"
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/tree"
+	"github.com/sesame-orm/sesame/internal/value"
+	"github.com/sesame-orm/sesame/internal/value/record"
+)
+
+// readSource makes the scope's first table stand for its query's source.
+func (r *resolver) readSource(s *scope) {
+	q, root := s.query, s.root()
+	if q.Lock != 0 || q.RawFrom != nil {
+		r.invalid("LockForUpdate and FromRaw cannot be combined with %s", q.Source.Method)
+	}
+	r.derive(root, q.Source, q.Deleted)
+	// An aggregate that the source has selected is a column here, and folds no rows.
+	own := *q
+	own.Columns = slices.Clone(q.Columns)
+	for i, n := range q.Columns {
+		if op, ok := root.outputWhere(func(out *output) bool { return out.item.wasWritten(n, false) }); ok && op.output != nil {
+			own.Columns[i] = &tree.Node{Op: tree.Alias, Left: op.node, Text: n.Text}
+		}
+	}
+	s.query = &own
+}
+
+// joinSource returns the table for a join to the rows of other queries.
+func (r *resolver) joinSource(q *tree.Select) *table {
+	m, err := ModelOf(r.env, q)
+	if err != nil {
+		r.fail(err)
+		return nil
+	}
+	t := r.newTable(m, cmp.Or(q.Source.Name, m.Alias))
+	outside := r.lifted
+	r.lift(q.Lifted)
+	r.derive(t, q.Source, tree.WithoutDeleted)
+	r.lifted = outside
+	return t
+}
+
+// derive makes a table stand for the rows of a source. Each of the source's queries has tables of its own,
+// which the restrict pass deals with, so there is nothing left to restrict here.
+func (r *resolver) derive(t *table, source *tree.Source, deleted tree.Deleted) {
+	r.hasDerived = true
+	t.Restricted = true
+	if source.Name != "" {
+		t.derived = r.named(t, source, deleted)
+	} else {
+		t.derived = r.resolveSource(source, deleted, r.scope.outer())
+	}
+	t.Query = t.derived.query
+	t.optional = t.derived.hasNulls
+}
+
+// resolveSource resolves queries that may refer to the tables of outer, which may be nil. The result is never nil.
+func (r *resolver) resolveSource(source *tree.Source, deleted tree.Deleted, outer *scope) *derived {
+	d := &derived{source: source}
+	if !r.descend() {
+		return d
+	}
+	defer r.ascend()
+	firstTable := len(r.tables)
+	var parts []part
+	for _, q := range source.Queries {
+		r.inside(outer, func() { parts = append(parts, r.part(d, withDeleted(q, deleted), len(parts))) })
+		if r.err != nil {
+			return d
+		}
+	}
+	d.query, d.identity, d.isUnique = parts[0].query, parts[0].identity, parts[0].isUnique
+	d.hasTableRows = !slices.ContainsFunc(parts, func(p part) bool { return !p.hasTableRows })
+	if len(parts) > 1 {
+		r.combine(d, parts)
+	}
+	if !d.isUnique {
+		d.identity = d.sortableOutputs()
+	}
+	if !r.dialect.DerivedSeesOuter && r.readsOuter(d.query, outer, firstTable) {
+		r.invalid("on this database, the queries of %s cannot refer to the query around them", source.Method)
+	}
+	return d
+}
+
+// inside resolves a query that sees the tables of outer, and not those of the current scope.
+// Without any, its tables get the aliases that raw SQL expects.
+func (r *resolver) inside(outer *scope, resolve func()) {
+	around := r.surroundings
+	r.scope = outer
+	if outer == nil {
+		r.aliases = r.aliasSlab.new()
+	}
+	resolve()
+	r.surroundings = around
+}
+
+// readsOuter reports whether a query has a column of outer or of a scope around that. Its own tables start at firstTable.
+func (r *resolver) readsOuter(query *ir.Select, outer *scope, firstTable int) bool {
+	return outer != nil && query.Contains(func(e *ir.Expr) bool {
+		isOwn := func(t *table) bool { return e.Source == &t.Source && !outer.isWithin(t.scope) }
+		isNamed := func(n *namedSource) bool {
+			return n.derived.query.Contains(func(other *ir.Expr) bool { return other == e })
+		}
+		return e.Source != nil && !slices.ContainsFunc(r.tables[firstTable:], isOwn) && !slices.ContainsFunc(r.namedSources, isNamed)
+	})
+}
+
+// withDeleted passes WithDeleted or OnlyDeleted on to a query that is read in place of a table.
+func withDeleted(q *tree.Select, deleted tree.Deleted) *tree.Select {
+	if deleted == tree.WithoutDeleted {
+		return q
+	}
+	own := *q
+	own.Deleted = deleted
+	return &own
+}
+
+// part is one resolved query of a source. It selects the derived table's outputs, in their order.
+type part struct {
+	query *ir.Select
+	// identity, isUnique and hasTableRows are as for derived.
+	identity     []int
+	isUnique     bool
+	hasTableRows bool
+	// isAllPlain is true if it selects nothing but the columns of the table that the outputs are.
+	isAllPlain bool
+}
+
+// part resolves the query with that index. The first one decides the outputs.
+func (r *resolver) part(d *derived, q *tree.Select, index int) part {
+	s := r.openQuery(q)
+	if s == nil {
+		return part{}
+	}
+	r.checkPart(d.source, q)
+	outputs := r.outputsOf(s, d.source)
+	if index == 0 {
+		d.outputs = outputs
+	} else {
+		outputs = r.pair(d, outputs, index)
+	}
+	if r.err != nil {
+		return part{}
+	}
+	items := make([]item, len(outputs))
+	for i, out := range outputs {
+		items[i] = out.item
+		d.hasNulls = d.hasNulls || d.outputs[i].isPlain && d.outputs[i].column.NotNull && out.item.nullable()
+	}
+	p := part{hasTableRows: hasTableRows(s, d, items), isAllPlain: true}
+	for i, it := range items {
+		p.isAllPlain = p.isAllPlain && d.outputs[i].isPlain && it.isIn(s.root()) && it.column == d.outputs[i].column
+	}
+	ties, isUnique := r.breakTies(nil, s, items)
+	if len(d.source.Queries) == 1 {
+		items = r.keepOrder(d, s, items, ties)
+	}
+	p.identity, p.isUnique = indexesOf(items, ties)
+	p.isUnique = p.isUnique && isUnique
+
+	r.listEach(s, items)
+	if index == 0 {
+		r.nameOutputs(d, s.body.Items)
+	}
+	for i := range s.body.Items {
+		s.body.Items[i].As = d.outputs[i].quoted
+	}
+	p.query = r.closeAsSet(s, items, pageOf(q, 0))
+	return p
+}
+
+func (r *resolver) checkPart(source *tree.Source, q *tree.Select) {
+	r.env.SubquerySteps |= q.Steps() & (tree.StepKeepZero | tree.StepOnConflict)
+	switch {
+	case q.Lock != 0:
+		r.invalid("LockForUpdate cannot be combined with %s", source.Method)
+	case q.RawSelect != nil:
+		r.invalid("%s cannot tell the columns of SelectRaw; use Select with fluent.SQLExpr and As", source.Method)
+	}
+}
+
+// hasTableRows reports whether a query's rows are those of the derived table's model, with their keys in their places.
+func hasTableRows(s *scope, d *derived, items []item) bool {
+	root, m := s.root(), d.outputs[0].root.Model
+	if !root.Model.SameTable(m) || root.derived != nil && !root.derived.hasTableRows {
+		return false
+	}
+	for _, key := range m.Keys {
+		at := slices.IndexFunc(d.outputs, func(out output) bool { return out.column == key })
+		if at < 0 || !items[at].isIn(root) || !items[at].column.SameName(key) {
+			return false
+		}
+	}
+	return true
+}
+
+// indexesOf returns where the keys are among the items, and whether all of them are.
+func indexesOf(items []item, keys []sortKey) (indexes []int, hasAll bool) {
+	for _, key := range keys {
+		at := indexOf(items, key.operand)
+		if at < 0 {
+			return nil, false
+		}
+		if !slices.Contains(indexes, at) {
+			indexes = append(indexes, at)
+		}
+	}
+	return indexes, true
+}
+
+// keepOrder has a lone query select its sort keys and its ties too, as hidden outputs, and returns the longer list.
+func (r *resolver) keepOrder(d *derived, s *scope, items []item, ties []sortKey) []item {
+	place := func(op operand) int {
+		if at := indexOf(items, op); at >= 0 {
+			return at
+		}
+		items = append(items, item{operand: op})
+		d.outputs = append(d.outputs, output{item: item{operand: op}, root: s.root(), name: itemName(len(d.outputs)), isHidden: true})
+		return len(items) - 1
+	}
+	for _, key := range r.sortKeys(nil, s, items) {
+		if key.node != nil && key.node.Op == tree.Random {
+			break
+		}
+		d.order = append(d.order, outputKey{place(key.operand), key.desc, key.nulls})
+	}
+	for _, key := range ties {
+		place(key.operand)
+	}
+	return items
+}
+
+func (d *derived) sortableOutputs() []int {
+	var indexes []int
+	for i, out := range d.outputs {
+		if kind := out.item.kind; kind != value.Bytes && !mayHoldList(kind) {
+			indexes = append(indexes, i)
+		}
+	}
+	return indexes
+}
+
+// outputsOf returns what a query gives to a source: what it would select for rows of the source's type.
+// A lone query without Select also gives all its table's columns, which cannot change its rows.
+func (r *resolver) outputsOf(s *scope, source *tree.Source) []output {
+	root := s.root()
+	items := r.selected(s)
+	var row *model.Model
+	if source.Row != record.Type && !isOneValue(source.Row, root.Model, orOnlyOutput(root, items)) {
+		var err error
+		row, err = r.env.Schema.Model(source.Row)
+		r.fail(err)
+	}
+	if r.err != nil {
+		return nil
+	}
+	if items == nil {
+		items = r.impliedItems(s, row, len(source.Queries) == 1 && !s.query.Distinct)
+	}
+	var outputs []output
+	for _, it := range items {
+		outputs = withOutput(outputs, output{item: it, root: root}, row)
+	}
+	if len(source.Queries) > 1 {
+		outputs = slices.DeleteFunc(outputs, func(out output) bool { return out.isHidden })
+	}
+	if len(outputs) == 0 {
+		r.invalid("no field of %s matches a column of %s", source.Row, root.Model.Name)
+	}
+	return outputs
+}
+
+// impliedItems is what a query without Select has for a struct, which may be nil.
+func (r *resolver) impliedItems(s *scope, row *model.Model, wantsAll bool) []item {
+	var items []item
+	if row == nil || wantsAll {
+		items = appendAll(nil, tableAt(s.root()))
+	}
+	if row == nil {
+		return items
+	}
+	for _, field := range fieldsToFill(s, row) {
+		op, found := operandFor(s, field)
+		it := item{operand: op, implied: true}
+		if found && fieldFor(it, row, s.root()) != field {
+			it.alias = field.Name
+		}
+		if found {
+			items = append(items, it)
+		}
+	}
+	return items
+}
+
+// withOutput completes an output and appends it, unless it is there. One that is named outright hides one that * implied.
+func withOutput(outputs []output, out output, row *model.Model) []output {
+	it := out.item
+	if slices.ContainsFunc(outputs, func(other output) bool { return other.item.same(it.operand) && other.item.alias == it.alias }) {
+		return outputs
+	}
+	switch {
+	case it.alias != "":
+		out.column = out.root.Model.Column(it.alias)
+	case it.output != nil && it.output.table == out.root:
+		out.column = it.output.column
+	case it.isIn(out.root):
+		out.column = it.column
+	}
+	out.isPlain = it.isIn(out.root) && it.column == out.column && (it.alias == "" || it.alias == it.column.Name)
+	if row != nil {
+		out.field = fieldFor(it, row, out.root)
+	}
+	var taken []string
+	for i, other := range outputs {
+		sameColumn := out.column != nil && other.column == out.column
+		sameField := out.field != nil && other.field == out.field
+		switch {
+		case (sameColumn || sameField) && other.item.implied && !it.implied:
+			outputs[i] = output{item: other.item, root: other.root, name: itemName(i), isHidden: true}
+			continue
+		case sameColumn:
+			out.column, out.isPlain = nil, false
+		case sameField:
+			out.field = nil
+		}
+		taken = append(taken, other.name)
+	}
+	out.name = it.nameBeside(taken)
+	return append(outputs, out)
+}
+
+// nameOutputs gives each output its name in SQL, given the first query's list. An alias serves if it is plain and free.
+func (r *resolver) nameOutputs(d *derived, selected []ir.Item) {
+	var taken []string
+	for _, out := range d.outputs {
+		if out.isPlain {
+			taken = append(taken, out.column.Name)
+		}
+	}
+	for i := range d.outputs {
+		out := &d.outputs[i]
+		if i < len(selected) {
+			out.stored = selected[i].Expr.Column
+		}
+		if out.isPlain {
+			out.quoted = out.column.Quoted
+			continue
+		}
+		name := freeName(out.name, "c", taken)
+		taken = append(taken, name)
+		out.quoted = r.dialect.Quote(name)
+	}
+}
+
+// freeName returns the name if it is simple and not taken in any case, and otherwise the stem with a number.
+func freeName(name, stem string, taken []string) string {
+	isTaken := func(used string) bool { return strings.EqualFold(used, name) }
+	for n := len(taken); !isSimpleName(name) || slices.ContainsFunc(taken, isTaken); n++ {
+		name = stem + strconv.Itoa(n)
+	}
+	return name
+}

@@ -1,0 +1,43 @@
+package compile
+
+import (
+	"github.com/sesame-orm/sesame/internal/compile/ir"
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/tree"
+)
+
+// onTable returns the query for a write to the rows of a union, a recursion or the like: one on the table itself, for the
+// rows that have their keys. So the table's filters and policies hold as for any write. Any other query is returned as it is.
+func (r *resolver) onTable(q *tree.Select, m *model.Model, change Change) *tree.Select {
+	if q.Source == nil && q.Recursion == nil {
+		return q
+	}
+	chosen := *q
+	chosen.AllRows = q.AllRows || q.HasCondition()
+	chosen.Action = tree.Read
+	r.checkWrite(&chosen, m, change)
+
+	direct := &tree.Select{Model: q.Model, Table: q.Table, Deleted: q.Deleted, Action: q.Action, Extras: &tree.Extras{Lifted: q.Lifted}}
+	direct.Where = &tree.Node{Op: tree.KeyIn, Query: &chosen}
+	if q.Deleted == tree.WithoutDeleted && !change.Delete {
+		direct.Deleted = tree.WithDeleted // each query inside has chosen for itself
+	}
+	return direct
+}
+
+// keyInQuery resolves tree.KeyIn.
+func (r *resolver) keyInQuery(q *tree.Select) *ir.Expr {
+	root := r.scope.root()
+	if len(root.Model.Keys) == 0 {
+		r.invalid("a write to the rows of other queries needs a primary key, and %s has none", root.Model.Name)
+		return r.failed()
+	}
+	return r.keyIn(root, q)
+}
+
+// checkTableRows refuses a derived table whose rows cannot be found again in the model's table.
+func (r *resolver) checkTableRows(t *table) {
+	if t.derived != nil && !t.derived.hasTableRows {
+		r.invalid("this needs rows of %s, so each query of %s must read that table and select its primary key", t.Model.Name, t.derived.source.Method)
+	}
+}
