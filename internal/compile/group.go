@@ -72,10 +72,10 @@ func isColumn(n *tree.Node) bool {
 
 // isOpaque reports whether n holds SQL that Sesame does not understand.
 func isOpaque(n *tree.Node) bool {
-	if n == nil || n.Op == tree.Window || n.Op == tree.Truth {
+	if n == nil || n.Op == tree.Window {
 		return false
 	}
-	return n.Op == tree.Raw || n.Op == tree.Call || isOpaque(n.Left) || isOpaque(n.Right)
+	return n.Op == tree.Raw || n.Op == tree.Call || isOpaque(n.Left) || isOpaque(n.Right) || slices.ContainsFunc(n.Args, isOpaque)
 }
 
 func hasAggregate(n *tree.Node) bool {

@@ -45,6 +45,8 @@ func TestEachChainHasItsRecordedSQL(t *testing.T) {
 			r.shapes()
 			r.writes()
 			r.guarded()
+			r.sources()
+			r.windows()
 
 			path := filepath.Join("testdata", name+".sql")
 			if *update {

@@ -285,3 +285,61 @@ UPDATE "project" AS "project" SET "archived" = ? WHERE NOT ("project"."archived"
 -- a forced delete
 DELETE FROM "project" AS "project" WHERE "project"."org_id" = ?
 
+-- a union of one table
+SELECT "book"."id", "book"."title" FROM (SELECT "book"."id" AS "id", "book"."title" AS "title" FROM "book" AS "book" WHERE "book"."pages" > ? UNION SELECT * FROM (SELECT "book"."id" AS "id", "book"."title" AS "title" FROM "book" AS "book" ORDER BY "book"."rating" DESC, "book"."id" LIMIT ? + 0) AS paged) AS "book" ORDER BY "book"."title", "book"."id" LIMIT ? + 0
+-- with 500, 3, 10
+
+-- a union of two tables
+SELECT "book"."id", "book"."title", "book"."kind" FROM (SELECT "book"."id" AS "id", "book"."title" AS "title", ? AS "kind", 1 AS "part" FROM "book" AS "book" UNION ALL SELECT "author"."id" AS "id", "author"."name" AS "title", ? AS "kind", 2 AS "part" FROM "author" AS "author") AS "book" ORDER BY "book"."id", "book"."part" LIMIT ? + 0
+-- with "book", "author", 10
+
+-- an intersection and a difference
+SELECT "book"."id" FROM (SELECT "book"."id" AS "id" FROM (SELECT "book"."id" AS "id" FROM "book" AS "book" INTERSECT SELECT "book"."id" AS "id" FROM "book" AS "book" WHERE "book"."pages" > ?) AS "book" EXCEPT SELECT "book"."id" AS "id" FROM "book" AS "book" WHERE "book"."pages" > ?) AS "book"
+-- with 1, 9
+
+-- a union of guarded tables
+SELECT "task"."title" FROM (SELECT "task"."title" AS "title" FROM "task" AS "task" WHERE ("task"."deleted_at" IS NULL) AND "task"."org_id" = ? AND (SELECT "project"."open" FROM "project" AS "project" WHERE "project"."id" = "task"."project_id" AND ("project"."archived" = ? OR "project"."archived" IS NULL) AND "project"."org_id" = ?) = ? UNION SELECT "task"."title" AS "title" FROM "task" AS "task" WHERE "task"."org_id" = ? AND (SELECT "project"."open" FROM "project" AS "project" WHERE "project"."id" = "task"."project_id" AND ("project"."archived" = ? OR "project"."archived" IS NULL) AND "project"."org_id" = ?) = ?) AS "task"
+-- with 7, false, 7, true, 7, false, 7, true
+
+-- a common table expression
+-- refused: sesame: Author has no field for the selected "total"; add one, or name the column with As
+
+-- a source that refers to the query around it
+SELECT "author"."id" FROM "author" AS "author" WHERE EXISTS (SELECT (1) FROM (SELECT "t2"."id" AS "id" FROM "book" AS "t2" WHERE "t2"."author_id" = "author"."id") AS "book")
+
+-- a recursion
+SELECT "author"."name" FROM "author" AS "author" WHERE ("author"."id") IN (WITH RECURSIVE "reached" AS (SELECT "author"."id" AS c0, "author"."mentor_id" AS c1 FROM "author" AS "author" WHERE "author"."id" = ? UNION SELECT "author"."id", "author"."mentor_id" FROM "author" AS "author" JOIN "reached" AS "reached" ON "author"."id" = "reached".c1) SELECT c0 FROM "reached" AS "reached")
+-- with 7
+
+-- a recursion in a common table expression
+WITH "mentors" AS (SELECT "author"."name" AS "name", "author"."id" AS "c1" FROM "author" AS "author" WHERE ("author"."id") IN (WITH RECURSIVE "reached" AS (SELECT "author"."id" AS c0, "author"."mentor_id" AS c1 FROM "author" AS "author" WHERE "author"."id" = ? UNION SELECT "author"."id", "author"."mentor_id" FROM "author" AS "author" JOIN "reached" AS "reached" ON "author"."id" = "reached".c1) SELECT c0 FROM "reached" AS "reached")) SELECT "author"."name" FROM "mentors" AS "author"
+-- with 7
+
+-- an update of a recursion
+UPDATE "author" AS "author" SET "name" = ? WHERE ("author"."id") IN (SELECT * FROM (SELECT "author"."id" AS c0 FROM "author" AS "author" WHERE ("author"."id") IN (WITH RECURSIVE "reached" AS (SELECT "author"."id" AS c0, "author"."mentor_id" AS c1 FROM "author" AS "author" WHERE "author"."id" = ? UNION SELECT "author"."id", "author"."mentor_id" FROM "author" AS "author" JOIN "reached" AS "reached" ON "author"."id" = "reached".c1) SELECT c0 FROM "reached" AS "reached")) AS chosen_keys)
+
+-- a filter on a rank
+SELECT "book"."title", "book"."rank" FROM (SELECT "book"."title" AS "title", RANK() OVER (PARTITION BY "book"."author_id" ORDER BY "book"."pages" DESC) AS "rank", "book"."id" AS "c2" FROM "book" AS "book") AS "book" WHERE "book"."rank" <= ?
+-- with 3
+
+-- window functions
+SELECT ROW_NUMBER() OVER (PARTITION BY "book"."author_id" ORDER BY "book"."pages" DESC, "book"."id"), DENSE_RANK() OVER (PARTITION BY "book"."author_id" ORDER BY "book"."pages" DESC), NTILE(4) OVER (PARTITION BY "book"."author_id" ORDER BY "book"."pages" DESC, "book"."id"), LAG("book"."pages", 1) OVER (PARTITION BY "book"."author_id" ORDER BY "book"."pages" DESC, "book"."id") FROM "book" AS "book"
+
+-- aggregates over a window
+SELECT COUNT(*) OVER (), AVG("book"."pages") OVER (PARTITION BY "book"."author_id" ORDER BY "book"."pages" DESC, "book"."id" ROWS BETWEEN 2 PRECEDING AND CURRENT ROW), LAST_VALUE("book"."pages") OVER (PARTITION BY "book"."author_id" ORDER BY "book"."pages" DESC, "book"."id" ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING) FROM "book" AS "book"
+
+-- a condition as a value
+SELECT CASE WHEN "book"."pages" > ? THEN 1 ELSE 0 END FROM "book" AS "book"
+-- with 500
+
+-- groups by a CASE
+SELECT CASE WHEN "book"."pages" > ? THEN ? ELSE ? END FROM "book" AS "book" GROUP BY CASE WHEN "book"."pages" > ? THEN ? ELSE ? END ORDER BY CASE WHEN "book"."pages" > ? THEN ? ELSE ? END
+-- with 500, "long", "short", 500, "long", "short", 500, "long", "short"
+
+-- values and concatenation
+SELECT ?, ?, ('' || COALESCE("book"."title", '') || COALESCE(?, '') || COALESCE("book"."pages", '')) FROM "book" AS "book"
+-- with 1, "2020-02-29 12:00:00+00:00", "/"
+
+-- a CASE that is stored
+UPDATE "book" AS "book" SET "title" = CASE WHEN "book"."pages" > ? THEN ? ELSE ? END
+

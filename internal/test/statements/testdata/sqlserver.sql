@@ -285,3 +285,61 @@ UPDATE "project" SET "archived" = @p1 FROM "project" AS "project" WHERE NOT ("pr
 -- a forced delete
 DELETE "project" FROM "project" AS "project" WHERE "project"."org_id" = @p1
 
+-- a union of one table
+SELECT "book"."id", "book"."title" FROM (SELECT "book"."id" AS "id", "book"."title" AS "title" FROM "book" AS "book" WHERE "book"."pages" > @p1 UNION SELECT * FROM (SELECT "book"."id" AS "id", "book"."title" AS "title" FROM "book" AS "book" ORDER BY "book"."rating" DESC, "book"."id" OFFSET @p2 ROWS FETCH NEXT @p3 ROWS ONLY) AS paged) AS "book" ORDER BY "book"."title", "book"."id" OFFSET @p4 ROWS FETCH NEXT @p5 ROWS ONLY
+-- with 500, 0, 3, 0, 10
+
+-- a union of two tables
+SELECT "book"."id", "book"."title", "book"."kind" FROM (SELECT "book"."id" AS "id", "book"."title" AS "title", @p1 AS "kind", 1 AS "part" FROM "book" AS "book" UNION ALL SELECT "author"."id" AS "id", "author"."name" AS "title", @p2 AS "kind", 2 AS "part" FROM "author" AS "author") AS "book" ORDER BY "book"."id", "book"."part" OFFSET @p3 ROWS FETCH NEXT @p4 ROWS ONLY
+-- with "book", "author", 0, 10
+
+-- an intersection and a difference
+SELECT "book"."id" FROM (SELECT "book"."id" AS "id" FROM (SELECT "book"."id" AS "id" FROM "book" AS "book" INTERSECT SELECT "book"."id" AS "id" FROM "book" AS "book" WHERE "book"."pages" > @p1) AS "book" EXCEPT SELECT "book"."id" AS "id" FROM "book" AS "book" WHERE "book"."pages" > @p2) AS "book"
+-- with 1, 9
+
+-- a union of guarded tables
+SELECT "task"."title" FROM (SELECT "task"."title" AS "title" FROM "task" AS "task" WHERE ("task"."deleted_at" IS NULL) AND "task"."org_id" = @p1 AND (SELECT "project"."open" FROM "project" AS "project" WHERE "project"."id" = "task"."project_id" AND ("project"."archived" = @p2 OR "project"."archived" IS NULL) AND "project"."org_id" = @p3) = @p4 UNION SELECT "task"."title" AS "title" FROM "task" AS "task" WHERE "task"."org_id" = @p5 AND (SELECT "project"."open" FROM "project" AS "project" WHERE "project"."id" = "task"."project_id" AND ("project"."archived" = @p6 OR "project"."archived" IS NULL) AND "project"."org_id" = @p7) = @p8) AS "task"
+-- with 7, false, 7, true, 7, false, 7, true
+
+-- a common table expression
+-- refused: sesame: Author has no field for the selected "total"; add one, or name the column with As
+
+-- a source that refers to the query around it
+SELECT "author"."id" FROM "author" AS "author" WHERE EXISTS (SELECT (1) FROM (SELECT "t2"."id" AS "id" FROM "book" AS "t2" WHERE "t2"."author_id" = "author"."id") AS "book")
+
+-- a recursion
+WITH "reached" AS (SELECT "author"."id" AS c0, "author"."mentor_id" AS c1, CAST(CONCAT('/', CONVERT(VARCHAR(MAX), CAST("author"."id" AS VARBINARY(MAX)), 2), ',', CONVERT(VARCHAR(MAX), CAST("author"."mentor_id" AS VARBINARY(MAX)), 2), ',', '/') AS VARCHAR(MAX)) AS trail FROM "author" AS "author" WHERE "author"."id" = @p1 UNION ALL SELECT "author"."id", "author"."mentor_id", CAST(CONCAT(reached.trail, CONVERT(VARCHAR(MAX), CAST("author"."id" AS VARBINARY(MAX)), 2), ',', CONVERT(VARCHAR(MAX), CAST("author"."mentor_id" AS VARBINARY(MAX)), 2), ',', '/') AS VARCHAR(MAX)) FROM "author" AS "author" JOIN "reached" AS "reached" ON "author"."id" = "reached".c1 WHERE CHARINDEX(CONCAT('/', CONVERT(VARCHAR(MAX), CAST("author"."id" AS VARBINARY(MAX)), 2), ',', CONVERT(VARCHAR(MAX), CAST("author"."mentor_id" AS VARBINARY(MAX)), 2), ',', '/'), reached.trail) = 0) SELECT "author"."name" FROM "author" AS "author" WHERE EXISTS (SELECT 1 FROM "reached" AS "reached" WHERE "author"."id" = reached.c0) OPTION (MAXRECURSION 0)
+-- with 7
+
+-- a recursion in a common table expression
+WITH "reached" AS (SELECT "author"."id" AS c0, "author"."mentor_id" AS c1, CAST(CONCAT('/', CONVERT(VARCHAR(MAX), CAST("author"."id" AS VARBINARY(MAX)), 2), ',', CONVERT(VARCHAR(MAX), CAST("author"."mentor_id" AS VARBINARY(MAX)), 2), ',', '/') AS VARCHAR(MAX)) AS trail FROM "author" AS "author" WHERE "author"."id" = @p1 UNION ALL SELECT "author"."id", "author"."mentor_id", CAST(CONCAT(reached.trail, CONVERT(VARCHAR(MAX), CAST("author"."id" AS VARBINARY(MAX)), 2), ',', CONVERT(VARCHAR(MAX), CAST("author"."mentor_id" AS VARBINARY(MAX)), 2), ',', '/') AS VARCHAR(MAX)) FROM "author" AS "author" JOIN "reached" AS "reached" ON "author"."id" = "reached".c1 WHERE CHARINDEX(CONCAT('/', CONVERT(VARCHAR(MAX), CAST("author"."id" AS VARBINARY(MAX)), 2), ',', CONVERT(VARCHAR(MAX), CAST("author"."mentor_id" AS VARBINARY(MAX)), 2), ',', '/'), reached.trail) = 0), "mentors" AS (SELECT "author"."name" AS "name", "author"."id" AS "c1" FROM "author" AS "author" WHERE EXISTS (SELECT 1 FROM "reached" AS "reached" WHERE "author"."id" = reached.c0)) SELECT "author"."name" FROM "mentors" AS "author" OPTION (MAXRECURSION 0)
+-- with 7
+
+-- an update of a recursion
+WITH "reached" AS (SELECT "author"."id" AS c0, "author"."mentor_id" AS c1, CAST(CONCAT('/', CONVERT(VARCHAR(MAX), CAST("author"."id" AS VARBINARY(MAX)), 2), ',', CONVERT(VARCHAR(MAX), CAST("author"."mentor_id" AS VARBINARY(MAX)), 2), ',', '/') AS VARCHAR(MAX)) AS trail FROM "author" AS "author" WHERE "author"."id" = @p1 UNION ALL SELECT "author"."id", "author"."mentor_id", CAST(CONCAT(reached.trail, CONVERT(VARCHAR(MAX), CAST("author"."id" AS VARBINARY(MAX)), 2), ',', CONVERT(VARCHAR(MAX), CAST("author"."mentor_id" AS VARBINARY(MAX)), 2), ',', '/') AS VARCHAR(MAX)) FROM "author" AS "author" JOIN "reached" AS "reached" ON "author"."id" = "reached".c1 WHERE CHARINDEX(CONCAT('/', CONVERT(VARCHAR(MAX), CAST("author"."id" AS VARBINARY(MAX)), 2), ',', CONVERT(VARCHAR(MAX), CAST("author"."mentor_id" AS VARBINARY(MAX)), 2), ',', '/'), reached.trail) = 0) UPDATE "author" SET "name" = @p2 FROM "author" AS "author" WHERE EXISTS (SELECT 1 FROM (SELECT "author"."id" AS c0 FROM "author" AS "author" WHERE EXISTS (SELECT 1 FROM "reached" AS "reached" WHERE "author"."id" = reached.c0)) AS chosen_keys WHERE "author"."id" = chosen_keys.c0) OPTION (MAXRECURSION 0)
+
+-- a filter on a rank
+SELECT "book"."title", "book"."rank" FROM (SELECT "book"."title" AS "title", RANK() OVER (PARTITION BY "book"."author_id" ORDER BY "book"."pages" DESC) AS "rank", "book"."id" AS "c2" FROM "book" AS "book") AS "book" WHERE "book"."rank" <= @p1
+-- with 3
+
+-- window functions
+SELECT ROW_NUMBER() OVER (PARTITION BY "book"."author_id" ORDER BY "book"."pages" DESC, "book"."id"), DENSE_RANK() OVER (PARTITION BY "book"."author_id" ORDER BY "book"."pages" DESC), NTILE(4) OVER (PARTITION BY "book"."author_id" ORDER BY "book"."pages" DESC, "book"."id"), LAG("book"."pages", 1) OVER (PARTITION BY "book"."author_id" ORDER BY "book"."pages" DESC, "book"."id") FROM "book" AS "book"
+
+-- aggregates over a window
+SELECT COUNT(*) OVER (), AVG(CAST("book"."pages" AS FLOAT)) OVER (PARTITION BY "book"."author_id" ORDER BY "book"."pages" DESC, "book"."id" ROWS BETWEEN 2 PRECEDING AND CURRENT ROW), LAST_VALUE("book"."pages") OVER (PARTITION BY "book"."author_id" ORDER BY "book"."pages" DESC, "book"."id" ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING) FROM "book" AS "book"
+
+-- a condition as a value
+SELECT CAST(CASE WHEN "book"."pages" > @p1 THEN 1 ELSE 0 END AS BIT) FROM "book" AS "book"
+-- with 500
+
+-- groups by a CASE
+SELECT CASE WHEN "book"."pages" > @p1 THEN @p2 ELSE @p3 END FROM "book" AS "book" GROUP BY CASE WHEN "book"."pages" > @p1 THEN @p2 ELSE @p3 END ORDER BY CASE WHEN "book"."pages" > @p1 THEN @p2 ELSE @p3 END
+-- with 500, "long", "short"
+
+-- values and concatenation
+SELECT @p1, @p2, CONCAT('', "book"."title", @p3, "book"."pages") FROM "book" AS "book"
+-- with 1, time.Date(2020, time.February, 29, 12, 0, 0, 0, time.UTC), "/"
+
+-- a CASE that is stored
+UPDATE "book" SET "title" = CASE WHEN "book"."pages" > @p1 THEN @p2 ELSE @p3 END FROM "book" AS "book"
+
