@@ -302,7 +302,7 @@ SELECT `task`.`title` FROM (SELECT `task`.`title` AS `title` FROM `task` AS `tas
 -- with 7, false, 7, true, 7, false, 7, true
 
 -- a common table expression
--- refused: sesame: Author has no field for the selected "total"; add one, or name the column with As
+WITH `totals` AS (SELECT `book`.`author_id` AS `author_id`, SUM(`book`.`pages`) AS `total` FROM `book` AS `book` GROUP BY `book`.`author_id`) SELECT `author`.`name`, `totals`.`total` FROM `author` AS `author` JOIN `totals` AS `totals` ON `totals`.`author_id` = `author`.`id` WHERE `totals`.`total` > (SELECT AVG(CAST(`book`.`total` AS DECIMAL(40, 16))) FROM `totals` AS `book`)
 
 -- a source that refers to the query around it
 SELECT `author`.`id` FROM `author` AS `author` WHERE EXISTS (SELECT (1) FROM (SELECT `t2`.`id` AS `id` FROM `book` AS `t2` WHERE `t2`.`author_id` = `author`.`id`) AS `book`)
