@@ -137,6 +137,7 @@ const (
 
 // LockForUpdate locks the rows that it reads from the query's own table until the transaction ends. It needs a transaction,
 // and is an error on SQLite without [IgnoreOnSQLite]. It is refused with Count, aggregates, Cached, Update and Delete.
+// [UpdateReturning] and [DeleteReturning] take it on every database, with or without a transaction.
 //
 //go:noinline
 func (q Query[T]) LockForUpdate(opts ...LockOption) Query[T] {

@@ -66,11 +66,16 @@ func (q Query[T]) Update(ctx context.Context, assignments ...Assignment) (int64,
 
 //go:noinline
 func (c chain) update(ctx context.Context, assignments []Assignment) (int64, error) {
+	return run.Chain(c).Change(ctx, changeOf(assignments))
+}
+
+//go:noinline
+func changeOf(assignments []Assignment) compile.Change {
 	change := compile.Change{Assignments: make([]tree.Assignment, len(assignments))}
 	for i, a := range assignments {
 		change.Assignments[i] = a.assignment
 	}
-	return run.Chain(c).Change(ctx, change)
+	return change
 }
 
 // Delete deletes the query's rows, or marks them if the model has soft delete, and returns how many.

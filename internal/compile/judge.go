@@ -124,8 +124,9 @@ type unseenRows struct {
 // Targets is a statement that reads and locks the rows of an update.
 type Targets struct {
 	Statement
-	// Width is the number of values in each of its rows. They start with the columns that were asked for.
-	Width int
+	// Width is the number of values in each of its rows. They start with Columns, the ones that were asked for.
+	Width   int
+	Columns []*model.Column
 	// Next says what the update leaves in each of those columns: an encoded value, ir.Default or a Cell.
 	Next []any
 }
@@ -160,5 +161,5 @@ func TargetsOf(env *Env, q *tree.Select, m *model.Model, change Change, columns 
 		}
 	}
 	st, err := r.finish(query)
-	return Targets{Statement: st, Width: len(query.Items), Next: next}, err
+	return Targets{Statement: st, Width: len(query.Items), Columns: columns, Next: next}, err
 }

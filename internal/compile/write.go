@@ -23,6 +23,10 @@ type Change struct {
 	OnlyVersion bool
 	// Keys, if set, leaves only the rows with these primary keys, which stand one after the other.
 	Keys []any
+	// Chosen says that those rows were found and locked by a query with the table's filters. Only their tenant is tested again.
+	Chosen bool
+	// Returning is the columns that the statement gives back, on a database with WritesReturnRows.
+	Returning []*model.Column
 }
 
 // Write compiles an UPDATE or a DELETE.
@@ -48,7 +52,7 @@ func resolveWrite(env *Env, q *tree.Select, m *model.Model, change Change) (*res
 		statement := r.write(s, change)
 		repeated = recheck{where: len(r.tables) == 1}
 		r.restrictAll() // a filter may read the table too
-		if r.err != nil || r.dialect.WriteReadsOwnTable || len(m.Keys) == 0 {
+		if r.err != nil || r.dialect.WriteReadsOwnTable || len(m.Keys) == 0 || change.Chosen {
 			return r, statement
 		}
 		mayReadItself := r.mentionsTwice(m) || hasPolicy && r.isOpaque(*s.where...)
@@ -85,13 +89,14 @@ func (r *resolver) write(s *scope, change Change) ir.Statement {
 	s.clause = whereClause
 	set := r.assignments(s.root(), change)
 	s.root().action = r.actionOf(s.root(), change, set)
+	s.root().isChosen = change.Chosen
 	target := &s.root().Source
 	var statement ir.Statement
 	if len(set) > 0 {
-		update := &ir.Update{Table: target, Set: set, Where: *s.where}
+		update := &ir.Update{Table: target, Set: set, Where: *s.where, Returning: change.Returning}
 		statement, s.where = update, &update.Where
 	} else {
-		deletion := &ir.Delete{Table: target, Where: *s.where}
+		deletion := &ir.Delete{Table: target, Where: *s.where, Returning: change.Returning}
 		statement, s.where = deletion, &deletion.Where
 	}
 	if s.query.Where != nil {

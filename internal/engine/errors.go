@@ -34,5 +34,5 @@ func (e *Engine) classify(ctx context.Context, err error) error {
 
 // isKind is errors.Is for an error that may not be classified, such as that of a plain bun query.
 func isKind(err, kind error) bool {
-	return err != nil && (errors.Is(err, kind) || errors.Is(drivers.KindOf(err), kind))
+	return errors.Is(err, kind) || errors.Is(drivers.KindOf(err), kind)
 }

@@ -57,3 +57,14 @@ func (c Chain) Change(ctx context.Context, change compile.Change) (int64, error)
 	defer r.End()
 	return r.Change(change)
 }
+
+// ChangeReturning is [Run.ChangeReturning] in a run of its own.
+func (c Chain) ChangeReturning(ctx context.Context, change compile.Change, into reflect.Type) (mem.Rows, error) {
+	r, err := c.Start(ctx)
+	if err != nil {
+		return mem.Rows{}, err
+	}
+	defer r.End()
+	result, err := r.ChangeReturning(change, into)
+	return rowsOf(result, into, err)
+}

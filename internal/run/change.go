@@ -11,24 +11,23 @@ import (
 // Change updates or deletes the query's rows, and returns how many.
 func (r *Run) Change(change compile.Change) (int64, error) {
 	r.use(forChange)
-	r.env.Cached = false
-	q := *r.query
-	q.Deleted = rowsFor(change, q.Deleted)
-	if change.Delete {
-		change.Now = r.env.Now()
-	}
-	var m *model.Model
-	st, err := compiling(r, func() (st compile.Statement, err error) {
-		m, err = compile.ModelOf(&r.env, &q)
-		if err != nil {
-			return st, err
-		}
-		return compile.Write(&r.env, &q, m, change)
-	})
+	q, m, err := r.startChange(&change)
 	if err != nil {
 		return 0, err
 	}
-	return r.guarded(st, &q, m, change)
+	return r.guarded(q, m, change)
+}
+
+// startChange completes a change of the run's query. It returns a copy of that query for the change's rows, and its model.
+func (r *Run) startChange(change *compile.Change) (*tree.Select, *model.Model, error) {
+	r.env.Cached = false
+	q := *r.query
+	q.Deleted = rowsFor(*change, q.Deleted)
+	if change.Delete {
+		change.Now = r.env.Now()
+	}
+	m, err := r.model()
+	return &q, m, err
 }
 
 // rowsFor returns which rows a change is for, given those that its query asks for: deleted ones to restore,
@@ -47,45 +46,31 @@ func rowsFor(change compile.Change, asked tree.Deleted) tree.Deleted {
 
 // write is Change for a query on the writer's model.
 func (w *writer) write(q *tree.Select, change compile.Change) (int64, error) {
-	st, err := compiling(w.Run, func() (compile.Statement, error) { return compile.Write(&w.env, q, w.model, change) })
-	if err != nil {
-		return 0, err
-	}
-	return w.guarded(st, q, w.model, change)
+	return w.guarded(q, w.model, change)
 }
 
 // guarded runs the statement of a change, unless the policies need it done under a guard.
-func (r *Run) guarded(st compile.Statement, q *tree.Select, m *model.Model, change compile.Change) (int64, error) {
-	if change.Delete {
-		return r.rowsAffected(st, q, m, change)
-	}
-	g, err := r.guardFor(m, tree.Update)
-	if err != nil {
-		return 0, err
-	}
-	if g == nil {
-		return r.rowsAffected(st, q, m, change)
-	}
-	update, err := g.updateOf(q, change)
+func (r *Run) guarded(q *tree.Select, m *model.Model, change compile.Change) (int64, error) {
+	update, err := r.guardedUpdateOf(q, m, change)
 	switch {
 	case err != nil:
 		return 0, err
 	case update == nil:
-		return r.rowsAffected(st, q, m, change)
+		return r.send(q, m, change)
 	}
 	return update.run()
 }
 
-// send compiles and runs a change for its guard.
-func (g *guard) send(q *tree.Select, change compile.Change) (int64, error) {
-	st, err := compiling(g.Run, func() (compile.Statement, error) { return compile.Write(&g.env, q, g.table, change) })
+func (r *Run) compileWrite(q *tree.Select, m *model.Model, change compile.Change) (compile.Statement, error) {
+	return compiling(r, func() (compile.Statement, error) { return compile.Write(&r.env, q, m, change) })
+}
+
+// send compiles and runs a change, and returns how many rows it took.
+func (r *Run) send(q *tree.Select, m *model.Model, change compile.Change) (int64, error) {
+	st, err := r.compileWrite(q, m, change)
 	if err != nil {
 		return 0, err
 	}
-	return g.rowsAffected(st, q, g.table, change)
-}
-
-func (r *Run) rowsAffected(st compile.Statement, q *tree.Select, m *model.Model, change compile.Change) (int64, error) {
 	if err := r.engine.KeepConstraints(r.env.Context, m); err != nil {
 		return 0, err
 	}

@@ -13,13 +13,18 @@ import (
 
 // fetch adds a statement's rows to result, and counts them against the row limit.
 func (r *Run) fetch(st *compile.Statement, result *scan.Result) error {
+	return r.withinRowLimit(result, func() error { return r.fetchUnlimited(st, result) })
+}
+
+// withinRowLimit counts the rows that fill adds to result against the row limit.
+func (r *Run) withinRowLimit(result *scan.Result, fill func() error) error {
 	limit, before := r.query.RowLimit, result.Len()
 	if limit == 0 {
-		return r.fetchUnlimited(st, result)
+		return fill()
 	}
 	// One more is let in, because 0 would mean no limit.
 	result.Most = before + limit - r.loaded + 1
-	err := r.fetchUnlimited(st, result)
+	err := fill()
 	r.loaded += result.Len() - before
 	if errors.Is(err, scan.ErrFull) || r.isOverLimit() {
 		return r.tooManyRows()

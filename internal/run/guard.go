@@ -69,6 +69,11 @@ func (w *writer) checkAllowed(q *tree.Select, action tree.Action) error {
 	if hasPolicy, err := w.hasPolicy(w.model); err != nil || !hasPolicy {
 		return err
 	}
+	return w.askIfAllowed(q, action)
+}
+
+// askIfAllowed is checkAllowed for a table that is known to have a policy.
+func (w *writer) askIfAllowed(q *tree.Select, action tree.Action) error {
 	allowed := *q
 	allowed.Action = action
 	if found, err := w.exists(&allowed); err != nil || found {
@@ -86,7 +91,7 @@ func (w *writer) checkChange(q *tree.Select, change compile.Change) error {
 	if err != nil {
 		return err
 	}
-	return w.checkAllowed(q, action)
+	return w.askIfAllowed(q, action)
 }
 
 var verbs = map[tree.Action]string{tree.Create: "creating", tree.Update: "updating", tree.Delete: "deleting", tree.Mark: "deleting"}

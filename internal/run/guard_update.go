@@ -14,6 +14,8 @@ type guardedUpdate struct {
 	guard
 	query  *tree.Select
 	change compile.Change
+	// targets reads and locks its rows.
+	targets compile.Targets
 	// before and after are its rows, in the columns that the guard needs.
 	before, after rowValues
 	// keys are the rows' primary keys, one after the other. It is nil if they cannot be relied on to find the rows.
@@ -21,13 +23,17 @@ type guardedUpdate struct {
 	setsKey bool
 }
 
-// updateOf returns nil if the update sets no column that the guard cares about. Its statement then takes only rows
-// that pass the rule, and they still do afterwards.
-func (g *guard) updateOf(q *tree.Select, change compile.Change) (*guardedUpdate, error) {
-	assigned, err := compiling(g.Run, func() ([]*model.Column, error) {
-		columns, _, err := compile.Assigned(&g.env, q, g.table, change)
-		return columns, err
-	})
+// guardedUpdateOf returns nil unless the change is an update that sets a column which a guard cares about. Any other
+// statement takes only rows that pass the rule, and they still do afterwards.
+func (r *Run) guardedUpdateOf(q *tree.Select, m *model.Model, change compile.Change) (*guardedUpdate, error) {
+	if change.Delete {
+		return nil, nil
+	}
+	g, err := r.guardFor(m, tree.Update)
+	if err != nil || g == nil {
+		return nil, err
+	}
+	assigned, err := r.assigned(q, m, change)
 	if err != nil {
 		return nil, err
 	}
@@ -42,7 +48,27 @@ func (g *guard) updateOf(q *tree.Select, change compile.Change) (*guardedUpdate,
 	if u.rule == nil && len(u.references) == 0 {
 		return nil, nil
 	}
-	return u, nil
+	u.targets, err = r.targetsOf(q, m, change, u.neededColumns())
+	return u, err
+}
+
+// assigned returns the columns that a change sets. One that removes rows has none.
+func (r *Run) assigned(q *tree.Select, m *model.Model, change compile.Change) ([]*model.Column, error) {
+	return compiling(r, func() ([]*model.Column, error) {
+		columns, _, err := compile.Assigned(&r.env, q, m, change)
+		return columns, err
+	})
+}
+
+func (u *guardedUpdate) neededColumns() []*model.Column {
+	columns := slices.Clone(u.table.Keys)
+	if u.rule != nil {
+		columns = model.WithColumns(columns, u.rule.Columns)
+	}
+	for _, ref := range u.references {
+		columns = model.WithColumns(columns, ref.From)
+	}
+	return columns
 }
 
 func (g *guard) mayBeGenerated(c *model.Column) bool {
@@ -70,40 +96,39 @@ func (u *guardedUpdate) run() (changed int64, err error) {
 }
 
 // lockRows finds the rows, and what the update would leave in them.
-func (u *guardedUpdate) lockRows() error {
-	columns := slices.Clone(u.table.Keys)
-	if u.rule != nil {
-		columns = model.WithColumns(columns, u.rule.Columns)
-	}
-	for _, ref := range u.references {
-		columns = model.WithColumns(columns, ref.From)
-	}
-	targets, err := compiling(u.Run, func() (compile.Targets, error) {
-		return compile.TargetsOf(&u.env, u.query, u.table, u.change, columns)
-	})
+func (u *guardedUpdate) lockRows() (err error) {
+	u.before, u.after, err = u.readTargets(u.targets)
 	if err != nil {
 		return err
-	}
-	rows, err := u.cells(func() (compile.Statement, error) { return targets.Statement, nil }, targets.Width)
-	if err != nil {
-		return err
-	}
-	u.before = u.valuesRead(columns, rows)
-	u.after = rowValues{columns: columns}
-	for _, row := range rows {
-		next := slices.Clone(targets.Next)
-		for i, v := range next {
-			if cell, isRead := v.(compile.Cell); isRead {
-				next[i] = u.rebound(row[cell], columns[i])
-			}
-		}
-		u.after.rows = append(u.after.rows, next)
 	}
 	u.keys = nil
 	if keys := slices.Concat(u.before.in(u.table.Keys)...); u.hasExactKey() && isWhole(keys) {
 		u.keys = keys
 	}
 	return nil
+}
+
+func (r *Run) targetsOf(q *tree.Select, m *model.Model, change compile.Change, columns []*model.Column) (compile.Targets, error) {
+	return compiling(r, func() (compile.Targets, error) { return compile.TargetsOf(&r.env, q, m, change, columns) })
+}
+
+// readTargets locks the rows of an update. It returns them as they are, and as the update would leave them.
+func (r *Run) readTargets(targets compile.Targets) (before, after rowValues, err error) {
+	rows, err := r.cells(func() (compile.Statement, error) { return targets.Statement, nil }, targets.Width)
+	if err != nil {
+		return before, after, err
+	}
+	after.columns = targets.Columns
+	for _, row := range rows {
+		next := slices.Clone(targets.Next)
+		for i, v := range next {
+			if cell, isRead := v.(compile.Cell); isRead {
+				next[i] = r.rebound(row[cell], targets.Columns[i])
+			}
+		}
+		after.rows = append(after.rows, next)
+	}
+	return r.valuesRead(targets.Columns, rows), after, nil
 }
 
 // valuesRead takes the columns from the start of each row that a statement has returned.
@@ -168,7 +193,7 @@ func (u *guardedUpdate) judgeRehearsal() error {
 // write updates the rows that were locked, and none that has come to match the query since.
 func (u *guardedUpdate) write() (changed int64, err error) {
 	if u.keys == nil {
-		changed, err = u.send(u.query, u.change)
+		changed, err = u.send(u.query, u.table, u.change)
 		if changed > int64(len(u.before.rows)) {
 			return 0, fault.New(fault.ErrSerialization, "more rows of %s came to match the update while its policy was checked", u.table.Name)
 		}
@@ -177,7 +202,7 @@ func (u *guardedUpdate) write() (changed int64, err error) {
 	q, change := *u.query, u.change
 	q.Order, q.Skip, q.HasTake = nil, 0, false // the keys are those of the page
 	for change.Keys = range u.keyBatches(u.keys, len(u.table.Keys)) {
-		n, err := u.send(&q, change)
+		n, err := u.send(&q, u.table, change)
 		if err != nil {
 			return 0, err
 		}

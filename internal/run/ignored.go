@@ -34,6 +34,7 @@ var (
 	forUpdateRow = use{"UpdateRow", resultSteps | tree.StepEmptySelect | tree.StepOnConflict}
 	forDeleteRow = use{"DeleteRow", resultSteps | selectSteps | insertSteps}
 	forChange    = use{"a chain's Update, Delete or Restore", resultSteps | selectSteps | insertSteps}
+	forReturning = use{"UpdateReturning or DeleteReturning", insertSteps | tree.StepCached}
 )
 
 // use warns of each step of the run's query that has no effect.

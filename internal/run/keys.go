@@ -64,6 +64,15 @@ func (x *keyIndex) add(values []any, indexes []int) int {
 	return at
 }
 
+// has reports whether a key has been added, in that very spelling.
+func (x *keyIndex) has(values []any, indexes []int) bool {
+	if !x.normalize(values, indexes) {
+		return false
+	}
+	_, ok := x.lookUp()
+	return ok
+}
+
 // find returns the number of a child's key, or -1.
 func (x *keyIndex) find(values []any, indexes []int) int {
 	if !x.normalize(values, indexes) {

@@ -52,6 +52,15 @@ type Queries struct {
 	RowLocks bool
 	// LockSpreadsToJoins is true if a lock may also take the rows of joined tables. It never takes a subquery's.
 	LockSpreadsToJoins bool
+	// LocksScannedRows is true if a lock takes every row that the query looks at, and the gaps between them, whatever its LIMIT.
+	LocksScannedRows bool
+
+	// WritesReturnRows is true if an UPDATE and a DELETE take RETURNING.
+	WritesReturnRows bool
+	// TriggersUpdateAfterwards is true if a trigger can change a row only by a second update, which RETURNING does not show.
+	TriggersUpdateAfterwards bool
+	// MayCountOnlyChanged is true if the count of an update may leave out the rows that had its values already.
+	MayCountOnlyChanged bool
 
 	// DerivedSeesOuter is true if a derived table in a subquery may refer to the queries around that, and
 	// RecursionSeesOuter if a recursive common table expression may.

@@ -33,6 +33,8 @@ func newMySQL(of schema.Dialect, mariaDB, bunTimes bool) *Dialect {
 				LockSpreadsToJoins:    true, // MariaDB cannot say which table to lock
 				DerivedSeesOuter:      !mariaDB,
 				RecursionSeesOuter:    !mariaDB,
+				LocksScannedRows:      true,
+				MayCountOnlyChanged:   true,
 				TupleInQuery:          true,
 				LosesNestedSubqueries: !mariaDB, // seen on MySQL 9.6
 				FoldingFailsWrites:    !mariaDB,

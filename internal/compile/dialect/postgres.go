@@ -43,6 +43,7 @@ func newPostgres() *Dialect {
 				PageInsideIn:            true,
 				TupleInQuery:            true,
 				WriteReadsOwnTable:      true,
+				WritesReturnRows:        true,
 			},
 			Inserts{RowsPerInsert: usualRowsPerInsert, ReturnsInOrder: true, DefaultKeyword: true, ConditionalUpsert: true},
 			Transactions{

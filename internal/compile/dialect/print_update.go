@@ -18,6 +18,9 @@ func (p *printer) delete(d *ir.Delete) {
 	p.text("FROM ")
 	p.table(d.Table, d.Table.Model.Quoted)
 	p.outermostWhere(d.Where)
+	if len(d.Returning) > 0 {
+		p.returning(d.Returning)
+	}
 }
 
 func (p *printer) update(u *ir.Update) {
@@ -51,6 +54,9 @@ func (p *printer) update(u *ir.Update) {
 		p.table(u.Table, u.Table.Model.Quoted)
 	}
 	p.outermostWhere(u.Where)
+	if len(u.Returning) > 0 {
+		p.returning(u.Returning)
+	}
 }
 
 func (p *printer) restored(e *ir.Expr) {

@@ -35,6 +35,9 @@ func newSQLite(uniformTimes bool) *Dialect {
 				RepeatsExists:      true,
 				TupleInQuery:       true,
 				WriteReadsOwnTable: true,
+
+				WritesReturnRows:         true,
+				TriggersUpdateAfterwards: true,
 			},
 			Inserts{
 				RowsPerInsert:  100, // there is no round trip to save, and a long statement is slow to prepare

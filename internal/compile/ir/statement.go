@@ -119,9 +119,10 @@ type OnConflict struct {
 
 // Update changes rows. Every expression in Set reads the row as it was before the statement.
 type Update struct {
-	Table *Source
-	Set   []Assignment
-	Where []*Expr
+	Table     *Source
+	Set       []Assignment
+	Where     []*Expr
+	Returning []*model.Column
 }
 
 // Assignment is one entry of SET.
@@ -132,6 +133,7 @@ type Assignment struct {
 
 // Delete removes rows.
 type Delete struct {
-	Table *Source
-	Where []*Expr
+	Table     *Source
+	Where     []*Expr
+	Returning []*model.Column
 }

@@ -47,6 +47,9 @@ var textKinds = []struct {
 
 // KindOf returns the sentinel of package fault that a driver's error stands for, or ErrSchemaChanged, or nil.
 func KindOf(err error) error {
+	if err == nil {
+		return nil
+	}
 	if fromServer, kind := serverKind(err); fromServer {
 		return kind
 	}
