@@ -14,7 +14,8 @@ import (
 var ErrFull = errors.New("too many rows")
 
 const (
-	firstCapacity  = 8
+	firstCapacity = 8
+	// quadrupleBelow is the capacity up to which an array is copied to a larger one. Then parts.go takes over.
 	quadrupleBelow = 512
 )
 
@@ -31,6 +32,10 @@ type Result struct {
 	length   int
 	capacity int
 	keys     []any
+
+	// While Consume runs, parts holds the setAside rows that come before those in array.
+	parts    []part
+	setAside int
 }
 
 // Len returns the number of rows.
@@ -65,20 +70,19 @@ func (r *Result) Consume(ctx context.Context, rows Rows) (int, error) {
 	defer reader.Release()
 	reader.Memory = r.Memory
 	start := r.length
-	for rows.Next() {
-		row, err := r.add(reader)
+	for err == nil && rows.Next() {
+		var row mem.Ptr
+		row, err = r.add(reader)
 		if err == nil {
 			err = reader.Scan(ctx, rows, row)
 		}
-		if err != nil {
-			return r.length - start, err
-		}
 	}
-	return r.length - start, nil
+	r.joinParts(start)
+	return r.length - start, err
 }
 
 func (r *Result) add(reader *Reader) (mem.Ptr, error) {
-	if r.Most > 0 && r.length >= r.Most {
+	if r.Most > 0 && r.setAside+r.length >= r.Most {
 		return mem.Ptr{}, ErrFull
 	}
 	if r.Memory != nil {
@@ -87,7 +91,7 @@ func (r *Result) add(reader *Reader) (mem.Ptr, error) {
 		}
 	}
 	if r.length == r.capacity {
-		r.reserve(r.nextCapacity())
+		r.grow()
 	}
 	if n := r.Plan.keys; n > 0 {
 		r.keys = r.keys[:len(r.keys)+n]
@@ -97,16 +101,17 @@ func (r *Result) add(reader *Reader) (mem.Ptr, error) {
 	return r.Row(r.length - 1), nil
 }
 
-func (r *Result) nextCapacity() int {
+func (r *Result) grow() {
 	switch {
 	case r.capacity >= quadrupleBelow:
-		return r.capacity * 2
+		r.startPart()
 	case r.capacity > 0:
-		return r.capacity * 4
+		r.reserve(r.capacity * 4)
 	case r.Expected > 0:
-		return r.Expected
+		r.reserve(r.Expected)
+	default:
+		r.reserve(firstCapacity)
 	}
-	return firstCapacity
 }
 
 func (r *Result) reserve(capacity int) {
