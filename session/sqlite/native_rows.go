@@ -1,6 +1,7 @@
 package sqlite
 
 import (
+	"reflect"
 	"strings"
 	"time"
 
@@ -41,10 +42,22 @@ func (e *execution) declaredType(column int) uintptr {
 	return sqlite3.Xsqlite3_column_decltype(e.tls, e.stmt, int32(column)) //nolint:gosec // SQLite has counted them
 }
 
+var cellSize = reflect.TypeFor[sqlite3.Tsqlite3_value]().Size()
+
+// cell asks SQLite for the address of a value of the current row, which takes the connection's mutex.
+func (e *execution) cell(column int) uintptr {
+	return sqlite3.Xsqlite3_column_value(e.tls, e.stmt, int32(column)) //nolint:gosec // SQLite has counted them
+}
+
 func (e *execution) ReadRow(sink scan.Sink) (err error) {
-	tls := e.tls
+	// SQLite keeps a row's values in one array. It does not promise that, so both ends are checked.
+	tls, first, last := e.tls, e.cell(0), e.width-1
+	isArray := e.cell(last) == first+uintptr(last)*cellSize
 	for i := range e.width {
-		cell := sqlite3.Xsqlite3_column_value(tls, e.stmt, int32(i))
+		cell := first + uintptr(i)*cellSize
+		if !isArray {
+			cell = e.cell(i)
+		}
 		switch sqlite3.Xsqlite3_value_type(tls, cell) {
 		case sqlite3.SQLITE_INTEGER:
 			err = sink.Int(i, sqlite3.Xsqlite3_value_int64(tls, cell))
@@ -73,12 +86,17 @@ func (e *execution) bytesAt(address, cell uintptr) []byte {
 }
 
 func (e *execution) readText(sink scan.Sink, column int, text []byte) error {
-	if e.isDeclaredAsTime(column) {
+	if mayBeTime(text) && e.isDeclaredAsTime(column) {
 		if t, ok := parseTime(string(text)); ok {
 			return sink.Value(column, t)
 		}
 	}
 	return sink.Text(column, text)
+}
+
+// mayBeTime spares most text the look-up of its column's type. Each layout starts with the year, at most after spaces.
+func mayBeTime(text []byte) bool {
+	return len(text) > 0 && (text[0] < 'A' || text[0] > 'z')
 }
 
 func (e *execution) isDeclaredAsTime(column int) bool {
