@@ -29,6 +29,9 @@ func (e *Encoder) Row(b []byte, s *Shape, row mem.Ptr) []byte {
 	if !e.spend() {
 		return b
 	}
+	if !e.DropZeros && s.isPlain() {
+		return e.plainRow(b, s, row)
+	}
 	b = append(b, '{')
 	var previous []string
 	next := 0
@@ -56,6 +59,29 @@ func (e *Encoder) Row(b []byte, s *Shape, row mem.Ptr) []byte {
 		b = append(b, '}')
 	}
 	return append(b, '}')
+}
+
+// plainRow is Row for a plain shape, as most are.
+func (e *Encoder) plainRow(b []byte, s *Shape, row mem.Ptr) []byte {
+	b = append(b, '{')
+	for i, m := range s.Members {
+		b = e.room(b, smallValue)
+		if i > 0 {
+			b = append(b, ',')
+		}
+		b = append(b, m.plainKey...)
+		b = m.write(e, b, row.Add(m.offset))
+		if e.Err != nil {
+			e.blame(m.Field)
+			return b
+		}
+	}
+	return append(b, '}')
+}
+
+// blame adds a field's name to Err.
+func (e *Encoder) blame(f *Field) {
+	e.Err = fmt.Errorf("writing %s: %w", strings.Join(f.Path, "."), e.Err)
 }
 
 // Value appends one field of a row as JSON.
@@ -121,7 +147,7 @@ func (e *Encoder) member(b []byte, m Member, at mem.Ptr, cell any) []byte {
 		b = e.Any(b, cell)
 	}
 	if e.Err != nil {
-		e.Err = fmt.Errorf("writing %s: %w", strings.Join(m.Path, "."), e.Err)
+		e.blame(m.Field)
 	}
 	return b
 }

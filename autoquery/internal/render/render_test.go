@@ -86,6 +86,40 @@ func TestRowsEqualEncodingJSON(t *testing.T) {
 	}
 }
 
+func TestPlainRowsEqualEncodingJSON(t *testing.T) {
+	type flat struct {
+		Int    int64
+		Text   *string
+		Price  float64
+		Level  level
+		Quoted int `json:",string"`
+	}
+	typ := reflect.TypeFor[flat]()
+	shape := shapeOf(typ, typ, nil, nil, new(Shape))
+	require.True(t, shape.isPlain())
+	for seed := range 300 {
+		row := rapid.Make[flat]().Example(seed)
+		want, err := json.Marshal(&row)
+		require.NoError(t, err)
+		e := Encoder{Budget: 1}
+		require.Equal(t, string(want), string(e.Row(nil, shape, mem.Of(&row))))
+		require.NoError(t, e.Err)
+	}
+}
+
+func TestPricesAndTheirNeighbours(t *testing.T) {
+	for _, start := range []int64{0, 1e9, 1e15 - 1500, 1 << 53} {
+		for cents := start; cents < start+3000; cents++ {
+			price := float64(cents) / 100
+			for _, f := range []float64{price, -price, math.Nextafter(price, 1e99), math.Nextafter(price, -1), price / 10} {
+				want, err := json.Marshal(f)
+				require.NoError(t, err)
+				require.Equal(t, string(want), string(appendFloat(nil, f, 64)))
+			}
+		}
+	}
+}
+
 func TestFloatsAtTheEdges(t *testing.T) {
 	for _, f := range []float64{1e-6, 9.99e-7, 1e-10, 1e21, 9.9e20, math.Copysign(0, -1), math.MaxFloat32} {
 		want, err := json.Marshal([]any{f, float32(f)})

@@ -90,6 +90,9 @@ func appendFloat(b []byte, f float64, bits int) []byte {
 	case math.IsInf(f, -1):
 		return append(b, `"-Infinity"`...)
 	}
+	if cents, ok := inCents(f); ok && bits == 64 {
+		return appendCents(b, cents)
+	}
 	low, high := 1e-6, 1e21
 	if bits == 32 {
 		low, high = float64(float32(low)), float64(float32(high))
@@ -102,6 +105,28 @@ func appendFloat(b []byte, f float64, bits int) []byte {
 	n := len(b)
 	if string(b[n-4:n-1]) == "e-0" { // encoding/json writes e-09 as e-9
 		return append(b[:n-2], b[n-1])
+	}
+	return b
+}
+
+// inCents finds a positive number with at most two decimals, such as a price, which is faster to write as an integer.
+// No two numbers of up to 15 digits read as the same float64, so these digits are also the shortest.
+func inCents(f float64) (cents int64, ok bool) {
+	if f <= 0 || f >= 1e13 {
+		return 0, false
+	}
+	cents = int64(f*100 + 0.5)
+	return cents, float64(cents)/100 == f
+}
+
+func appendCents(b []byte, cents int64) []byte {
+	const digits = "0123456789"
+	b = strconv.AppendInt(b, cents/100, 10)
+	if cents%100 != 0 {
+		b = append(b, '.', digits[cents/10%10])
+	}
+	if cents%10 != 0 {
+		b = append(b, digits[cents%10])
 	}
 	return b
 }

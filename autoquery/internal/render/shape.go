@@ -29,6 +29,8 @@ type Field struct {
 	typ    reflect.Type // nil for a cell
 	write  writer
 	omit   func(reflect.Value) bool
+	// plainKey is the only one of keys, for a field that lies in the row's own memory and is never left out. Others have "".
+	plainKey string
 }
 
 // hop follows an embedded pointer.
@@ -55,6 +57,9 @@ func StructField(owner reflect.Type, index []int, path []string) *Field {
 	f.typ = field.Type
 	f.write = writerOf(field.Type, slices.Contains(options, "string"))
 	f.omit = omitter(field.Type, slices.Contains(options, "omitempty"), slices.Contains(options, "omitzero"))
+	if len(f.hops) == 0 && f.omit == nil && len(f.keys) == 1 {
+		f.plainKey = f.keys[0]
+	}
 	return f
 }
 
@@ -107,6 +112,16 @@ type Member struct {
 
 // Shape is what a response shows of each row.
 type Shape struct{ Members []Member }
+
+// isPlain reports whether each member has a plainKey, and none is a relation.
+func (s *Shape) isPlain() bool {
+	for _, m := range s.Members {
+		if m.plainKey == "" || m.Rows != nil {
+			return false
+		}
+	}
+	return true
+}
 
 // Add puts a field at the end, or beside the others of the object that it is nested in. It ignores a second Add.
 func (s *Shape) Add(f *Field, rows *Shape) {
