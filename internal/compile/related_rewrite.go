@@ -13,6 +13,35 @@ import (
 //	EXISTS (SELECT 1 FROM b JOIN c ON c.b_id = b.id WHERE b.a_id = a.id AND condition)
 //	a.id IN (SELECT b.a_id FROM b WHERE b.id IN (SELECT c.b_id FROM c WHERE condition))
 func (r *resolver) rewriteAsSets(test relatedTest, canLead bool) {
+	inner := test.nested(func(t *table, step *ir.Select) *ir.Expr {
+		step.Where = step.Where[len(t.link.From):]
+		return r.parentIn(t, step)
+	})
+	switch {
+	case canLead:
+	case test.expr.Op == ir.NotExists:
+		inner = r.unary(ir.IsNotTrue, inner)
+	default:
+		inner = r.unary(tree.Not, r.unary(ir.IsNotTrue, inner))
+	}
+	inner.Shared, inner.Kind = test.expr.Shared, test.expr.Kind
+	*test.expr = *inner
+}
+
+// nestSteps gives each step of a restricted test an EXISTS of its own, so that the planner knows that one match is enough:
+//
+//	EXISTS (SELECT 1 FROM b WHERE b.a_id = a.id AND EXISTS (SELECT 1 FROM c WHERE c.b_id = b.id AND condition))
+func (r *resolver) nestSteps(test relatedTest) {
+	outermost := test.nested(func(_ *table, step *ir.Select) *ir.Expr {
+		step.Items = test.scope.body.Items
+		return r.withQuery(tree.Exists, step)
+	})
+	test.expr.Query = outermost.Query
+}
+
+// nested makes a query of each step, from the last to the first. Its conditions start with those on its parent's key.
+// Wrap turns it into a condition, which goes into the step before it, or for the first step is returned.
+func (test relatedTest) nested(wrap func(t *table, step *ir.Select) *ir.Expr) *ir.Expr {
 	// The WHERE has the conditions of the first step, and then the one on the last.
 	ofFirstStep := test.scope.body.Where
 	var inner *ir.Expr
@@ -25,29 +54,21 @@ func (r *resolver) rewriteAsSets(test relatedTest, canLead bool) {
 		if t.join != nil {
 			conditions = t.join.On
 		}
-		set := &ir.Select{From: &t.Source, Where: slices.Clone(conditions[len(t.link.From):])}
+		step := &ir.Select{From: &t.Source, Where: slices.Clone(conditions)}
 		if t.junction != nil {
-			set.Joins = append(set.Joins, t.junction.join)
+			step.Joins = append(step.Joins, t.junction.join)
 		}
 		if t == test.scope.root() {
 			for _, path := range test.scope.paths {
-				set.Joins = append(set.Joins, path.join)
+				step.Joins = append(step.Joins, path.join)
 			}
 		}
 		if inner != nil {
-			set.Where = append(set.Where, inner)
+			step.Where = append(step.Where, inner)
 		}
-		inner = r.parentIn(t, set)
+		inner = wrap(t, step)
 	}
-	switch {
-	case canLead:
-	case test.expr.Op == ir.NotExists:
-		inner = r.unary(ir.IsNotTrue, inner)
-	default:
-		inner = r.unary(tree.Not, r.unary(ir.IsNotTrue, inner))
-	}
-	inner.Shared, inner.Kind = test.expr.Shared, test.expr.Kind
-	*test.expr = *inner
+	return inner
 }
 
 // parentIn makes a query on a step of a path select its parents' keys, and returns the condition that the parent is among them.

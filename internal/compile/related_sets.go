@@ -14,6 +14,8 @@ import (
 // where each step is a set of keys that is built once.
 //
 // A set costs a search of its whole table, however few the outer rows are. So every other test stays an EXISTS.
+//
+// A planner that can build such sets by itself only needs the steps apart, and then chooses by its statistics.
 
 // relatedTest is a resolved relation.Any or relation.All that can be turned into sets.
 type relatedTest struct {
@@ -28,7 +30,8 @@ type relatedTest struct {
 // noteTest keeps a test for useSets, unless it depends on the outer row by more than its keys.
 // A rule of a policy or a filter is not kept: it is part of every read of its table, and most of those read few rows.
 func (r *resolver) noteTest(e *ir.Expr, s *scope, hasCondition bool) {
-	if !r.dialect.RepeatsExists || len(r.active) > 0 || r.err != nil {
+	rewrites := r.dialect.RepeatsExists || r.dialect.PlansNestedExists
+	if !rewrites || len(r.active) > 0 || r.err != nil {
 		return
 	}
 	test := relatedTest{expr: e, scope: s, hasCondition: hasCondition}
@@ -82,7 +85,11 @@ func (r *resolver) useSets() {
 	}
 	// Rewriting moves conditions, so each test is dealt with while its outer one is still as it was resolved.
 	for _, test := range r.tests {
-		if test.becomesSets {
+		switch {
+		case !test.becomesSets:
+		case r.dialect.PlansNestedExists:
+			r.nestSteps(test)
+		default:
 			r.rewriteAsSets(test, r.canLead(test))
 		}
 	}

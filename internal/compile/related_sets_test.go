@@ -62,6 +62,42 @@ func TestSetsFindWhatExistsFinds(t *testing.T) {
 	})
 }
 
+// nestsSteps reports whether a query has no join, which the steps of a path otherwise are.
+func nestsSteps[T any](t *testing.T, q fluent.Query[T]) bool {
+	t.Helper()
+	sql, _, err := q.ToSQL(t.Context())
+	require.NoError(t, err)
+	return !strings.Contains(sql, " JOIN ")
+}
+
+func TestNestedStepsFindWhatJoinsFind(t *testing.T) {
+	db := testdb.New(t, testdb.Postgres)
+	db.Exec("CREATE TABLE club (id int PRIMARY KEY, region int, code int)", "CREATE TABLE person (id int PRIMARY KEY, region int, code int)",
+		"INSERT INTO club VALUES (1, 1, 1), (2, 2, 2), (3, NULL, 3), (4, 1, NULL)",
+		"INSERT INTO person VALUES (1, 1, 1), (2, 2, 1), (3, NULL, 3), (4, 2, 2), (5, 1, NULL), (6, 1, 1), (7, 1, 9)")
+	people, id := fluent.From[person[int64]](db.Session()).OrderBy("id"), fluent.ColOf[int64]("id")
+	for _, path := range []string{"Club.Members", "Local.Locals", "Club.Seniors", "Club.Members.Local.Locals"} {
+		tests := map[string]func(fluent.Cond) fluent.Cond{
+			"Any":  func(c fluent.Cond) fluent.Cond { return relation.Any(path, c) },
+			"None": func(c fluent.Cond) fluent.Cond { return relation.None(path, c) },
+			"All":  func(c fluent.Cond) fluent.Cond { return relation.All(path, c) },
+		}
+		for name, test := range tests {
+			for least := range int64(8) {
+				nested := people.Where(test(id.Gt(least)))
+				joined := people.Where(test(fluent.And(id.Gt(least), fluent.SQL("1 = 1"))))
+				require.True(t, nestsSteps(t, nested), name)
+				require.False(t, nestsSteps(t, joined), name)
+				expected, err := fluent.Pluck(t.Context(), joined, id)
+				require.NoError(t, err)
+				got, err := fluent.Pluck(t.Context(), nested, id)
+				require.NoError(t, err)
+				require.Equal(t, expected, got, "%s of %s above %d", name, path, least)
+			}
+		}
+	}
+}
+
 // compareWithExists gives the two ends of a relation each pair of types, and a row for each code.
 func compareWithExists[K any](t *testing.T, types []string, codes ...string) {
 	db := testdb.New(t, testdb.SQLite)

@@ -73,6 +73,9 @@ type Queries struct {
 	// RepeatsExists is true if an EXISTS is run afresh for each outer row, while the subquery of IN is run once.
 	// It needs TupleInQuery.
 	RepeatsExists bool
+	// PlansNestedExists is true if an EXISTS inside another can be searched once for all outer rows, while a join
+	// inside an EXISTS is built in full.
+	PlansNestedExists bool
 	// TupleInQuery is true if several columns can stand before IN (SELECT …).
 	TupleInQuery bool
 	// WriteReadsOwnTable is true if a subquery of an UPDATE or DELETE may read the table that is written.

@@ -41,6 +41,7 @@ func newPostgres() *Dialect {
 				RecursionSeesOuter:      true,
 				ParametersDefaultToText: true,
 				PageInsideIn:            true,
+				PlansNestedExists:       true,
 				TupleInQuery:            true,
 				WriteReadsOwnTable:      true,
 				WritesReturnRows:        true,

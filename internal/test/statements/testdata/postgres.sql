@@ -85,11 +85,11 @@ SELECT "author"."id" FROM "author" AS "author" WHERE NOT (EXISTS (SELECT 1 FROM 
 -- with "x"
 
 -- through a shared row
-SELECT "book"."id" FROM "book" AS "book" WHERE EXISTS (SELECT 1 FROM "author" AS "author" JOIN "book" AS "t2" ON "t2"."author_id" = "author"."id" JOIN ("tag" AS "tag" JOIN "book_tag" AS "book_tag" ON "book_tag"."tag_id" = "tag"."id") ON "book_tag"."book_id" = "t2"."id" WHERE "author"."id" = "book"."author_id" AND "tag"."name" = $1)
+SELECT "book"."id" FROM "book" AS "book" WHERE EXISTS (SELECT 1 FROM "author" AS "author" WHERE "author"."id" = "book"."author_id" AND EXISTS (SELECT 1 FROM "book" AS "t2" WHERE "t2"."author_id" = "author"."id" AND EXISTS (SELECT 1 FROM "tag" AS "tag" JOIN "book_tag" AS "book_tag" ON "book_tag"."tag_id" = "tag"."id" WHERE "book_tag"."book_id" = "t2"."id" AND "tag"."name" = $1)))
 -- with "x"
 
 -- none through a shared row
-SELECT "book"."id" FROM "book" AS "book" WHERE NOT (EXISTS (SELECT 1 FROM "author" AS "author" JOIN "book" AS "t2" ON "t2"."author_id" = "author"."id" AND ("t2".pages > 500) WHERE "author"."id" = "book"."author_id"))
+SELECT "book"."id" FROM "book" AS "book" WHERE NOT (EXISTS (SELECT 1 FROM "author" AS "author" WHERE "author"."id" = "book"."author_id" AND EXISTS (SELECT 1 FROM "book" AS "t2" WHERE "t2"."author_id" = "author"."id" AND ("t2".pages > 500))))
 
 -- through a shared row, by key
 SELECT "book"."id" FROM "book" AS "book" WHERE ("book"."id" = $1::bigint AND EXISTS (SELECT 1 FROM "author" AS "author" JOIN "book" AS "t2" ON "t2"."author_id" = "author"."id" WHERE "author"."id" = "book"."author_id" AND "t2"."pages" > $2::bigint))
