@@ -26,12 +26,13 @@ func (r *resolver) assignments(t *table, change Change) []ir.Assignment {
 		r.invalid("%s has no soft delete, so there is nothing to restore", m.Name)
 	case change.Restore:
 		set = append(set, r.store(softDelete, r.liveMark(tableRules)))
-	case len(change.Assignments) == 0 && len(change.Values) == 0 && !change.OnlyVersion:
+	case len(change.Assignments) == 0 && len(change.Values) == 0 && len(change.Rows) == 0 && !change.OnlyVersion:
 		r.invalid("Update needs at least one assignment")
 	}
 	for _, v := range change.Values {
 		set = append(set, r.assignToRow(t, v))
 	}
+	set = append(set, r.assignToEach(t, change.Rows)...)
 	for _, a := range change.Assignments {
 		next := r.assignment(t, a)
 		if r.err != nil {

@@ -30,6 +30,8 @@ func (r *resolver) condition(n *tree.Node) *ir.Expr {
 			return r.inAnyJSON(left, n.Value.([]any))
 		}
 		return r.in(left, n.Value.([]any))
+	case tree.InKeys:
+		return r.inKeys(n)
 	case tree.Match:
 		return r.match(n)
 	case tree.Search:

@@ -161,5 +161,6 @@ func TargetsOf(env *Env, q *tree.Select, m *model.Model, change Change, columns 
 		}
 	}
 	st, err := r.finish(query)
+	st.OneShot = st.OneShot || len(change.Rows) > 0
 	return Targets{Statement: st, Width: len(query.Items), Columns: columns, Next: next}, err
 }

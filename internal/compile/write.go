@@ -15,6 +15,8 @@ type Change struct {
 	Assignments []tree.Assignment
 	// Values are assignments whose columns the row writer has found already. No column comes twice.
 	Values []model.ColumnValue
+	// Rows are more such assignments, which differ from row to row.
+	Rows []RowValues
 	// Delete marks the rows as deleted at Now, or removes them if the model has no soft delete or Force is set.
 	Delete, Force bool
 	Now           time.Time
@@ -33,7 +35,9 @@ type Change struct {
 func Write(env *Env, q *tree.Select, m *model.Model, change Change) (Statement, error) {
 	r, statement := resolveWrite(env, q, m, change)
 	defer r.release()
-	return r.finish(statement)
+	st, err := r.finish(statement)
+	st.OneShot = st.OneShot || len(change.Rows) > 0
+	return st, err
 }
 
 // resolveWrite returns the statement restricted already, and the resolver for the caller to release.

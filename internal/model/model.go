@@ -40,6 +40,9 @@ type Model struct {
 	// RowID is SQLite's own number for a row, if the key may be NULL and so does not tell rows apart.
 	RowID *Column
 
+	// BehindPointers are those of Columns whose fields lie in an embedded pointer.
+	BehindPointers []*Column
+
 	// Plan reads all of Columns into the struct. A catalog table has none.
 	Plan *scan.Plan
 	// CacheName is the table as the cache knows it. Tables of one name in two schemas count as one there, which is harmless.
@@ -67,6 +70,9 @@ func (m *Model) Finish() {
 		c.finish(m)
 		if c.Field == nil {
 			continue
+		}
+		if !c.ScanOnly && c.isBehindPointer() {
+			m.BehindPointers = append(m.BehindPointers, c)
 		}
 		if name, ok := c.Field.Tag.Option("alt"); ok {
 			m.alternatives[name] = c

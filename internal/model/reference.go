@@ -49,7 +49,7 @@ func (m *Model) References() []Reference {
 			add(link.JunctionFrom, link.From)
 			add(link.JunctionTo, link.To)
 		case !link.IsPlain():
-		case m.holdsKeyOf(relation.Kind, link):
+		case m.HoldsKeyOf(relation.Kind, link):
 			add(link.From, link.To)
 		case slices.Equal(link.From, m.Keys):
 			add(link.To, link.From)
@@ -58,9 +58,9 @@ func (m *Model) References() []Reference {
 	return all
 }
 
-// holdsKeyOf reports whether the model is the end of a link that refers to the other. Bun reads belongs-to and has-one alike,
+// HoldsKeyOf reports whether the model is the end of a link that refers to the other. Bun reads belongs-to and has-one alike,
 // so tags often have the wrong one of the two, and the primary keys tell better.
-func (m *Model) holdsKeyOf(kind RelationKind, link *Link) bool {
+func (m *Model) HoldsKeyOf(kind RelationKind, link *Link) bool {
 	startsAtKey := slices.Equal(link.From, m.Keys)
 	if m.IsStruct() && kind != HasMany && startsAtKey != link.LeadsToKey() {
 		return link.LeadsToKey()

@@ -38,6 +38,11 @@ func (c *Column) IsEmpty(field reflect.Value) bool {
 // FilledByDatabase reports whether an insert leaves an empty field to the database, and does not store NULL.
 func (c *Column) FilledByDatabase() bool { return c.HasDefault || c.NotNull || c.AutoIncrement }
 
+// MayBeNull reports whether a struct's field has a value that is stored as NULL, and its tags allow that.
+func (c *Column) MayBeNull() bool {
+	return !c.NotNull && !c.Key && (c.Field.NullZero || value.CanHoldNull(c.Type))
+}
+
 // IsDrawn reports whether the column is a primary key for which the database makes up a new row's value.
 func (c *Column) IsDrawn() bool {
 	// A catalog's key may have a constant default, such as 0. Only a UUID's is taken to make new values.

@@ -24,9 +24,18 @@ func (r *Run) updateRow(rowType reflect.Type, row mem.Ptr) error {
 	if err != nil {
 		return err
 	}
-	softDelete, err := w.softDeleteColumn()
+	values, err := w.updatedValues(row)
 	if err != nil {
 		return err
+	}
+	return w.update(row, key, values)
+}
+
+// updatedValues returns what an update of a row stores.
+func (w *writer) updatedValues(row mem.Ptr) ([]model.ColumnValue, error) {
+	softDelete, err := w.softDeleteColumn()
+	if err != nil {
+		return nil, err
 	}
 	values := make([]model.ColumnValue, 0, len(w.model.Columns))
 	for _, c := range w.model.Columns {
@@ -35,7 +44,7 @@ func (r *Run) updateRow(rowType reflect.Type, row mem.Ptr) error {
 			values = append(values, model.ColumnValue{Column: c, Value: v, Default: resets})
 		}
 	}
-	return w.update(row, key, values)
+	return values, nil
 }
 
 // DeleteRow deletes the one of the query's rows that has a row's key and its version.
@@ -174,11 +183,15 @@ func (w *writer) changeRow(row mem.Ptr, key *tree.Node, change compile.Change) (
 	case err != nil:
 		return nil, err
 	case found && version != nil:
-		return nil, fault.New(fault.ErrStaleVersion, "the row of %s has changed since version %d", w.model.Name, *version)
+		return nil, w.stale(*version)
 	case !found || change.Delete:
 		return nil, w.notFound()
 	}
 	return version, nil // the row has those values already
+}
+
+func (w *writer) stale(version any) error {
+	return fault.New(fault.ErrStaleVersion, "the row of %s has changed since version %d", w.model.Name, version)
 }
 
 // versionOf returns nil if the model has no version, or a Row does not give it.

@@ -71,6 +71,7 @@ const (
 	HasAll
 	HasAny
 	In       // Left; Value is a []any
+	InKeys   // Args are columns; Value is a []any of their encoded values, row after row, with no NULL
 	IsNull   // Left
 	Match    // Left; Text is a LIKE pattern with backslash escapes; Fold
 	Search   // Text is the words, Args the columns

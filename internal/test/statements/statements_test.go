@@ -45,6 +45,7 @@ func TestEachChainHasItsRecordedSQL(t *testing.T) {
 			r.shapes()
 			r.writes()
 			r.guarded()
+			r.relationWrites()
 			r.sources()
 			r.windows()
 
