@@ -92,6 +92,7 @@ type storyTopic struct {
 	StoryID int64 `bun:",pk"`
 	TopicID int64 `bun:",pk"`
 	Org     int64
+	Weight  int       `bun:",default:1"`
 	Created time.Time `sesame:"created"`
 	Deleted time.Time `bun:",soft_delete,nullzero"`
 	Story   *story    `bun:"rel:belongs-to,join:story_id=id"`
@@ -172,6 +173,7 @@ func TestWritingRelations(t *testing.T) {
 		t.Run("callers at the same time", p.linksConcurrently)
 		t.Run("tenants, soft delete and the cache", p.staysInTenant)
 		t.Run("policies", p.obeysPolicies)
+		t.Run("keys that hold a tenant, under constraints", p.writesTenantKeys)
 		t.Run("mistakes", p.refusesMistakes)
 	})
 }

@@ -108,6 +108,8 @@ func (w *writer) missingOf(list keyList, lock tree.Lock) (keyList, error) {
 
 // addLinks inserts junction rows. One that clashes has just been added by someone else, or is soft-deleted, or is an error.
 func (w *writer) addLinks(list keyList) error {
+	w.discardsRows = true
+	defer func() { w.discardsRows = false }()
 	rows, err := w.structsWith(list)
 	if err != nil {
 		return err

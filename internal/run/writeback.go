@@ -18,6 +18,9 @@ import (
 // This file gives inserted rows what the database generated: by RETURNING, by the last insert's id, or by reading them again.
 
 func (w *writer) needsWriteBack(row newRow) bool {
+	if w.discardsRows { // a guard still finds them by their keys
+		return slices.ContainsFunc(w.model.Keys, func(c *model.Column) bool { return w.valueOf(row, c) == nil })
+	}
 	return w.isRow() || slices.Contains(row.presence, defaulted)
 }
 

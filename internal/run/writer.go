@@ -30,8 +30,10 @@ type writer struct {
 	hookDB   bun.IDB         // set when a hook first needs it
 	// findsMovedRow is true if a lone new row needs its key even if a trigger has sent it elsewhere. That takes a transaction.
 	findsMovedRow bool
-	upserts       bool
-	storedForms   map[*model.Column]string // of matchingStored
+	// discardsRows is true if nobody reads the new rows afterwards, so that they need no defaults back.
+	discardsRows bool
+	upserts      bool
+	storedForms  map[*model.Column]string // of matchingStored
 	// arena holds the values of many new rows, and listable the columns that can take them in arrays. Both may be nil.
 	arena    *value.Arena
 	listable []string

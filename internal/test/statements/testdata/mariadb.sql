@@ -285,6 +285,17 @@ UPDATE `project` AS `project` SET `archived` = ? WHERE NOT (`project`.`archived`
 -- a forced delete
 DELETE `project` FROM `project` AS `project` WHERE `project`.`org_id` = ?
 
+-- an update with a stamp
+UPDATE `drafts` AS `draft` SET `text` = ?, `updated` = ? WHERE `draft`.`id` = ?
+
+-- an update of rows to values of their own
+UPDATE `book` AS `book` SET `author_id` = ?, `title` = CASE WHEN `book`.`id` = ? THEN ? WHEN `book`.`id` = ? THEN ? ELSE `book`.`title` END, `rating` = CASE WHEN `book`.`id` = ? THEN ? WHEN `book`.`id` = ? THEN ? ELSE `book`.`rating` END WHERE `book`.`id` IN (?, ?)
+-- with 7, 1, "a", 2, "b", 1, 4.25, 2, <nil>, 1, 2
+
+-- a delete by composite keys
+DELETE `book_tag` FROM `book_tag` AS `book_tag` WHERE (`book_tag`.`book_id`, `book_tag`.`tag_id`) IN ((?, ?), (?, ?))
+-- with 1, 2, 1, 3
+
 -- a union of one table
 SELECT `book`.`id`, `book`.`title` FROM (SELECT `book`.`id` AS `id`, `book`.`title` AS `title` FROM `book` AS `book` WHERE `book`.`pages` > ? UNION SELECT * FROM (SELECT `book`.`id` AS `id`, `book`.`title` AS `title` FROM `book` AS `book` ORDER BY `book`.`rating` DESC, `book`.`id` LIMIT ?) AS paged) AS `book` ORDER BY `book`.`title`, `book`.`id` LIMIT ?
 -- with 500, 3, 10

@@ -283,6 +283,17 @@ UPDATE "project" AS "project" SET "archived" = $1 WHERE NOT ("project"."archived
 -- a forced delete
 DELETE FROM "project" AS "project" WHERE "project"."org_id" = $1::bigint
 
+-- an update with a stamp
+UPDATE "drafts" AS "draft" SET "text" = $1, "updated" = $2 WHERE "draft"."id" = $3::bigint
+
+-- an update of rows to values of their own
+UPDATE "book" AS "book" SET "author_id" = $1, "title" = CASE WHEN "book"."id" = $2::bigint THEN $3 WHEN "book"."id" = $4::bigint THEN $5 ELSE "book"."title" END, "rating" = CASE WHEN "book"."id" = $2::bigint THEN $6 WHEN "book"."id" = $4::bigint THEN $7 ELSE "book"."rating" END WHERE "book"."id" = ANY($8::bigint[])
+-- with 7, 1, "a", 2, "b", 4.25, <nil>, "{1,2}"
+
+-- a delete by composite keys
+DELETE FROM "book_tag" AS "book_tag" WHERE ("book_tag"."book_id", "book_tag"."tag_id") IN (SELECT * FROM unnest((SELECT $1::bigint[]), (SELECT $2::bigint[])))
+-- with "{1,1}", "{2,3}"
+
 -- a union of one table
 SELECT "book"."id", "book"."title" FROM (SELECT "book"."id" AS "id", "book"."title" AS "title" FROM "book" AS "book" WHERE "book"."pages" > $1::bigint UNION SELECT * FROM (SELECT "book"."id" AS "id", "book"."title" AS "title" FROM "book" AS "book" ORDER BY "book"."rating" DESC, "book"."id" LIMIT 3) AS paged) AS "book" ORDER BY "book"."title", "book"."id" LIMIT 10
 -- with 500

@@ -285,6 +285,17 @@ UPDATE "project" SET "archived" = @p1 FROM "project" AS "project" WHERE NOT ("pr
 -- a forced delete
 DELETE "project" FROM "project" AS "project" WHERE "project"."org_id" = @p1
 
+-- an update with a stamp
+UPDATE "draft" SET "text" = @p1, "updated" = @p2 FROM "drafts" AS "draft" WHERE "draft"."id" = @p3
+
+-- an update of rows to values of their own
+UPDATE "book" SET "author_id" = @p1, "title" = CASE WHEN "book"."id" = @p2 THEN @p3 WHEN "book"."id" = @p4 THEN @p5 ELSE "book"."title" END, "rating" = CASE WHEN "book"."id" = @p2 THEN @p6 WHEN "book"."id" = @p4 THEN NULL ELSE "book"."rating" END FROM "book" AS "book" WHERE "book"."id" IN (@p7, @p8)
+-- with 7, 1, "a", 2, "b", 4.25, 1, 2
+
+-- a delete by composite keys
+DELETE "book_tag" FROM "book_tag" AS "book_tag" WHERE EXISTS (SELECT 1 FROM OPENJSON(@p1) AS items WHERE "book_tag"."book_id" = CAST(JSON_VALUE(items.value, '$[0]') AS BIGINT) AND "book_tag"."tag_id" = CAST(JSON_VALUE(items.value, '$[1]') AS BIGINT))
+-- with "[[1,2],[1,3]]"
+
 -- a union of one table
 SELECT "book"."id", "book"."title" FROM (SELECT "book"."id" AS "id", "book"."title" AS "title" FROM "book" AS "book" WHERE "book"."pages" > @p1 UNION SELECT * FROM (SELECT "book"."id" AS "id", "book"."title" AS "title" FROM "book" AS "book" ORDER BY "book"."rating" DESC, "book"."id" OFFSET @p2 ROWS FETCH NEXT @p3 ROWS ONLY) AS paged) AS "book" ORDER BY "book"."title", "book"."id" OFFSET @p4 ROWS FETCH NEXT @p5 ROWS ONLY
 -- with 500, 0, 3, 0, 10
