@@ -33,6 +33,7 @@ func (r *resolver) assignments(t *table, change Change) []ir.Assignment {
 		set = append(set, r.assignToRow(t, v))
 	}
 	set = append(set, r.assignToEach(t, change.Rows)...)
+	r.proposed = proposed{change.Proposal, t}
 	for _, a := range change.Assignments {
 		next := r.assignment(t, a)
 		if r.err != nil {
@@ -41,6 +42,7 @@ func (r *resolver) assignments(t *table, change Change) []ir.Assignment {
 		set = slices.DeleteFunc(set, assigns(next.Column)) // the last one for a column wins
 		set = append(set, next)
 	}
+	r.proposed = proposed{}
 	for _, tenant := range r.tenants(m) {
 		if i := slices.IndexFunc(set, assigns(tenant.Column)); i >= 0 {
 			r.fail(tenant.Check(storedValue(set[i])))

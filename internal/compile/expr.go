@@ -90,6 +90,8 @@ func (r *resolver) computed(op operand) *ir.Expr {
 			r.invalid("Mod needs integers")
 		}
 		return r.binary(n.Op, r.asNumber(r.exprOf(n.Left)), r.asNumber(r.beside(operand{kind: op.kind}, n.Right)))
+	case tree.Excluded:
+		return r.excluded(op.like)
 	case tree.RelatedCount:
 		return r.related(n)
 	case tree.Distinct:

@@ -6,10 +6,11 @@ import (
 	"github.com/sesame-orm/sesame/internal/tree"
 )
 
-// Insert compiles an INSERT. The row writer has resolved all of it but the table and conditions of an upsert.
+// Insert compiles an INSERT. The row writer has resolved all of it but the table, conditions and assignments of an upsert,
+// which come from the query.
 //
 // An upsert leaves alone a row that a global filter hides. The caller notices, because that row is not returned.
-func Insert(env *Env, in *ir.Insert) (Statement, error) {
+func Insert(env *Env, q *tree.Select, in *ir.Insert) (Statement, error) {
 	r := begin(env)
 	defer r.release()
 	if in.OnConflict == nil {
@@ -20,7 +21,15 @@ func Insert(env *Env, in *ir.Insert) (Statement, error) {
 	s := r.open(noQuery, in.Model)
 	s.root().deleted = tree.WithDeleted
 	s.where = &onConflict.Where
+	s.noJoins = true
 	onConflict.Table = &s.root().Source
+	if q.ConflictWhere != nil {
+		onConflict.IndexWhere = r.condition(q.ConflictWhere)
+	}
+	if len(q.ConflictSet) > 0 {
+		onConflict.Set = r.assignments(s.root(), Change{Assignments: q.ConflictSet, Proposal: new(Proposal)})
+		onConflict.Increment = nil // it is among those
+	}
 	return r.finish(&upsert)
 }
 

@@ -46,15 +46,21 @@ func JudgeStored(env *Env, m *model.Model, rule *Rule, keys, unseen []any) (Stat
 func JudgeValues(env *Env, m *model.Model, rule *Rule, rows [][]any) (Statement, error) {
 	r := begin(env)
 	defer r.release()
-	s := r.open(noQuery, m)
-	root := s.root()
-	root.Restricted = true
-	root.Query = r.tableOfValues(root, rule.Columns, rows)
-	s.body.From = &root.Source
-	r.selectOnly(s, r.unary(ir.OneIfTrue, r.rule(root, rule.Action)))
+	s := r.openValues(m, rule.Columns, rows)
+	r.selectOnly(s, r.unary(ir.OneIfTrue, r.rule(s.root(), rule.Action)))
 	st, err := r.finish(r.close(s))
 	st.OneShot = st.OneShot || len(rows) > 1
 	return st, err
+}
+
+// openValues starts a query in which rows of values stand in for a table.
+func (r *resolver) openValues(m *model.Model, columns []*model.Column, rows [][]any) *scope {
+	s := r.open(noQuery, m)
+	root := s.root()
+	root.Restricted = true
+	root.Query = r.tableOfValues(root, columns, rows)
+	s.body.From = &root.Source
+	return s
 }
 
 // tableOfValues returns a query for the rows. It starts with none of the table's own, which gives each column its type and collation.

@@ -67,6 +67,10 @@ func (r *resolver) operand(n *tree.Node) operand {
 		return r.jsonOperand(n)
 	case tree.StartOf:
 		return r.startOperand(n)
+	case tree.Excluded:
+		if column := r.excludedColumn(n); column != nil {
+			op.kind, op.like = column.Kind, column
+		}
 	case tree.Lower, tree.Upper, tree.Trim:
 		op.kind = value.Text
 	case tree.Length, tree.Count, tree.RelatedCount:

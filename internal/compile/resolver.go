@@ -29,6 +29,7 @@ type progress struct {
 	// hidesTables is set by raw SQL that has a source of its own.
 	hidesTables bool
 	unseen      unseenRows
+	proposed    proposed
 	tests       []relatedTest
 	// hasDerived is set once a query reads a tree.Source.
 	hasDerived   bool

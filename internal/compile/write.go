@@ -23,6 +23,8 @@ type Change struct {
 	Restore       bool
 	// OnlyVersion is for an update with no assignment of its own.
 	OnlyVersion bool
+	// Proposal is set for the update of an upsert.
+	Proposal *Proposal
 	// Keys, if set, leaves only the rows with these primary keys, which stand one after the other.
 	Keys []any
 	// Chosen says that those rows were found and locked by a query with the table's filters. Only their tenant is tested again.

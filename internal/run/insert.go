@@ -187,7 +187,7 @@ func (w *writer) compileInsert(in *ir.Insert, rows int) (compile.Statement, erro
 	if err := w.bindByColumn(in, rows); err != nil {
 		return compile.Statement{}, err
 	}
-	st, err := compiling(w.Run, func() (compile.Statement, error) { return compile.Insert(&w.env, in) })
+	st, err := compiling(w.Run, func() (compile.Statement, error) { return compile.Insert(&w.env, w.query, in) })
 	if err != nil {
 		return st, err
 	}

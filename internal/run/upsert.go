@@ -1,7 +1,6 @@
 package run
 
 import (
-	"errors"
 	"reflect"
 	"slices"
 
@@ -31,6 +30,9 @@ func (r *Run) upsert(rowType reflect.Type, rows []mem.Ptr) (err error) {
 	if err != nil {
 		return err
 	}
+	if err := w.describeUpsert(conflict); err != nil {
+		return err
+	}
 	if err := w.keepMeantZeros(); err != nil {
 		return err
 	}
@@ -38,6 +40,9 @@ func (r *Run) upsert(rowType reflect.Type, rows []mem.Ptr) (err error) {
 	defer before.restoreAfter(&err)
 	all, err := w.newRows(rows)
 	if err != nil || len(all) == 0 {
+		return err
+	}
+	if err := w.checkProposed(all); err != nil {
 		return err
 	}
 	isGuarded, err := w.isGuarded()
@@ -49,6 +54,8 @@ func (r *Run) upsert(rowType reflect.Type, rows []mem.Ptr) (err error) {
 	case !w.dialect.ConditionalUpsert: // the database's own could change another tenant's row
 		return w.upsertAllByHand(rows, all, conflict)
 	case slices.ContainsFunc(conflict, w.comparesByInstant): // the database's own would miss another spelling of the key
+		return w.upsertAllByHand(rows, all, conflict)
+	case w.clauses.HidesIndex:
 		return w.upsertAllByHand(rows, all, conflict)
 	case len(all) == 1:
 		return w.insertBatch(all, conflict)
@@ -108,7 +115,7 @@ func (w *writer) overwritten(row newRow, conflict []*model.Column) []*model.Colu
 	var columns []*model.Column
 	for i, c := range w.model.Columns {
 		isWritten := w.updates(c) || c == w.model.Updated
-		if isWritten && row.presence[i] != defaulted && !slices.Contains(conflict, c) {
+		if isWritten && row.presence[i] != defaulted && !slices.Contains(conflict, c) && !slices.Contains(w.clauses.Assigned, c) {
 			columns = append(columns, c)
 		}
 	}
@@ -119,7 +126,11 @@ func (w *writer) overwritten(row newRow, conflict []*model.Column) []*model.Colu
 // A second struct for the table, or a Row, may say nothing of it.
 func (w *writer) revived(overwritten []*model.Column) *model.Column {
 	rules, err := w.engine.Rules(w.model) // the upsert has reported any error
-	if err != nil || rules.SoftDelete == nil || w.selected != nil || slices.ContainsFunc(overwritten, rules.SoftDelete.SameName) {
+	writesOnlySelected := w.selected != nil && len(w.query.ConflictSet) == 0
+	if err != nil || rules.SoftDelete == nil || writesOnlySelected {
+		return nil
+	}
+	if slices.ContainsFunc(slices.Concat(overwritten, w.clauses.Assigned), rules.SoftDelete.SameName) {
 		return nil
 	}
 	if own := w.model.Column(rules.SoftDelete.Name); own != nil && !w.isRow() {
@@ -134,119 +145,4 @@ func (w *writer) hiddenConflict() error {
 		kind = fault.ErrCrossTenant
 	}
 	return fault.New(kind, "the key of a row for %s belongs to a row that a global filter or a policy hides", w.model.Name)
-}
-
-func (w *writer) upsertAllByHand(rows []mem.Ptr, all []newRow, conflict []*model.Column) error {
-	prepared := w.snapshot(rows)
-	return w.atomically(upsertAttempts, func() (err error) {
-		defer prepared.restoreAfter(&err)
-		if err := w.rehearseUpserts(all, conflict); err != nil {
-			return err
-		}
-		for _, row := range all {
-			if err := w.upsertByHand(row, conflict); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-}
-
-// rehearseUpserts judges each row without the others, where the policy would let one of them grant the next.
-func (w *writer) rehearseUpserts(all []newRow, conflict []*model.Column) error {
-	if len(all) == 1 {
-		return nil
-	}
-	seesOthers := false
-	for _, action := range []tree.Action{tree.Read, tree.Create, tree.Update} {
-		g, err := w.guardFor(w.model, action)
-		if err != nil {
-			return err
-		}
-		seesOthers = seesOthers || g != nil && g.rule != nil && (g.rule.ReadsOwnTable || g.rule.Opaque)
-	}
-	if !seesOthers {
-		return nil
-	}
-	for _, row := range all {
-		prepared := w.snapshot([]mem.Ptr{row.at})
-		err := w.rehearse(func() error { return w.upsertByHand(row, conflict) })
-		prepared.restore()
-		if err != nil && !errors.Is(err, fault.ErrForeignKey) { // its parent may be among the others
-			return err
-		}
-	}
-	return nil
-}
-
-// insertOne is for a row of an upsert.
-func (w *writer) insertOne(row newRow) error {
-	g, err := w.guardFor(w.model, tree.Create)
-	switch {
-	case err != nil:
-		return err
-	case g != nil:
-		return g.insert(w, []newRow{row})
-	}
-	return w.inSavepoint(func() error { return w.insertBatch([]newRow{row}, nil) })
-}
-
-// upsertByHand looks before it writes, without a lock: locking a missing key would lock the gap, and writers would deadlock.
-func (w *writer) upsertByHand(row newRow, conflict []*model.Column) error {
-	if !w.hasAll(row, conflict) {
-		return w.insertOne(row)
-	}
-	where, err := w.matchingStored(row.at, conflict)
-	if err != nil {
-		return err
-	}
-	found, err := w.exists(w.rowQuery(where))
-	if err != nil {
-		return err
-	}
-	var duplicate error
-	if !found {
-		duplicate = w.insertOne(row)
-		if !errors.Is(duplicate, fault.ErrDuplicateKey) {
-			return duplicate
-		}
-	}
-	var values []model.ColumnValue
-	overwritten := w.overwritten(row, conflict)
-	for _, c := range overwritten {
-		v, _ := w.field(row.at, c)
-		values = append(values, model.ColumnValue{Column: c, Value: v})
-	}
-	change := setting(values, conflict[0])
-	change.Restore = w.revived(overwritten) != nil
-	changed, err := w.write(w.rowQuery(where), change)
-	if err != nil {
-		return err
-	}
-	// The update may have moved the row out of a filter. A count of 0 means either no row, or nothing new in it.
-	query := w.unfiltered
-	if changed == 0 {
-		query = w.rowQuery
-	}
-	err = w.reload(row, conflict, w.model.Columns, query)
-	switch {
-	case errors.Is(err, fault.ErrNotFound):
-		return w.explainConflict(where, duplicate)
-	case err == nil && changed == 0:
-		return w.checkChange(w.rowQuery(where), change)
-	}
-	return err
-}
-
-// explainConflict is for a row that could be neither inserted nor updated.
-func (w *writer) explainConflict(where *tree.Node, duplicate error) error {
-	if duplicate == nil {
-		return fault.New(fault.ErrSerialization, "a row of %s was deleted during its upsert", w.model.Name)
-	}
-	q := w.unfiltered(where)
-	q.Lock = tree.Locked | tree.Shared | tree.IgnoreUnsupported // also sees a row that is newer than the transaction
-	if hidden, err := w.exists(q); err == nil && hidden {
-		return w.hiddenConflict()
-	}
-	return duplicate // of another unique key
 }

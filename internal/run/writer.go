@@ -27,6 +27,7 @@ type writer struct {
 	tenants  []compile.Tenant
 	keepZero []*model.Column
 	selected []*model.Column // the only ones to update, if any are named
+	clauses  compile.Upsert  // of an upsert
 	hookDB   bun.IDB         // set when a hook first needs it
 	// findsMovedRow is true if a lone new row needs its key even if a trigger has sent it elsewhere. That takes a transaction.
 	findsMovedRow bool

@@ -40,6 +40,7 @@ const (
 	Div
 	Mod
 	RelatedCount // Left is the relation; Right, if set, a condition
+	Excluded     // Left is a column of the row that an upsert proposes
 	Distinct     // Left, inside an aggregate
 	Alias        // Left, Text
 	Sort         // Left, Desc, Nulls

@@ -102,6 +102,8 @@ type Extras struct {
 	Lifted             []string // names of global filters
 	KeepZero           []*Node
 	Conflict           []*Node
+	ConflictWhere      *Node
+	ConflictSet        []Assignment
 	CacheFor, Timeout  time.Duration
 	RowLimit           int
 }

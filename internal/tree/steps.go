@@ -85,7 +85,7 @@ func (q *Select) Steps() Steps {
 	s.addIf(q.RawSelect != nil, StepSelectRaw)
 	s.addIf(q.RawFrom != nil, StepFromRaw)
 	s.addIf(len(q.KeepZero) > 0, StepKeepZero)
-	s.addIf(len(q.Conflict) > 0, StepOnConflict)
+	s.addIf(len(q.Conflict) > 0 || q.ConflictWhere != nil || len(q.ConflictSet) > 0, StepOnConflict)
 	s.addIf(q.CacheFor > 0, StepCached)
 	s.addIf(q.Timeout > 0, StepTimeout)
 	s.addIf(q.RowLimit > 0, StepRowLimit)

@@ -104,6 +104,8 @@ func (p *printer) operation(e *ir.Expr) {
 		p.syntax.constant(p, e)
 	case ir.Stored:
 		p.syntax.stored(p, e.Like, e.Value)
+	case ir.Proposed:
+		p.proposed(e)
 	case ir.Restored:
 		p.restored(e)
 	case ir.CursorValue:

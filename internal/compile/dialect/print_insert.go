@@ -90,22 +90,55 @@ func (p *printer) values(columns []*model.Column, values []any) {
 func (p *printer) onConflict(on *ir.OnConflict) {
 	p.text(" ON CONFLICT (")
 	p.columnNames("", on.Columns)
-	p.text(") DO UPDATE SET ")
+	p.text(")")
+	if on.IndexWhere != nil {
+		p.template(" WHERE §", on.IndexWhere)
+	}
+	p.text(" DO UPDATE SET ")
 	overwrite := on.Overwrite
-	if len(overwrite) == 0 && on.Increment == nil {
+	if len(overwrite) == 0 && len(on.Set) == 0 && on.Increment == nil {
 		overwrite = on.Columns[:1] // SET needs a column, and this one has that value already
 	}
 	for i, column := range overwrite {
 		p.separate(i, ", ")
 		p.text(column.Quoted, " = excluded.", column.Quoted)
 	}
+	for i, a := range on.Set {
+		p.separate(len(overwrite)+i, ", ")
+		p.check.noteColumn(a.Column)
+		p.text(a.Column.Quoted, " = ")
+		p.expr(a.Value)
+	}
 	if on.Increment != nil {
-		p.separate(len(overwrite), ", ")
+		p.separate(len(overwrite)+len(on.Set), ", ")
 		p.text(on.Increment.Quoted, " = COALESCE(")
 		p.column(on.Table, on.Increment)
 		p.text(", 0) + 1")
 	}
 	p.where(on.Where)
+}
+
+func (p *printer) proposed(e *ir.Expr) {
+	p.check.noteColumn(e.Column)
+	switch {
+	case e.Right == nil:
+		p.text("excluded.", e.Column.Quoted, e.Column.Conversion)
+	case p.parametersKeepTypes: // the branch that is never taken gives the value its column's type
+		p.text("CASE WHEN FALSE THEN ")
+		p.column(e.Source, e.Column)
+		p.template(" ELSE § END", e.Right)
+	default:
+		p.template("(§)", e.Right)
+	}
+}
+
+// AssignsAtOnce reports whether one UPDATE can make the assignments, so that each reads the row as it was.
+func (d *Dialect) AssignsAtOnce(table *ir.Source, set []ir.Assignment) bool {
+	if !d.assignsInOrder || d.simultaneousPrefix != "" {
+		return true
+	}
+	_, ok := readersFirst(table, set)
+	return ok
 }
 
 func (p *printer) returning(columns []*model.Column) {

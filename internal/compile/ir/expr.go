@@ -74,6 +74,7 @@ const (
 	Constant     // Value, with the type Kind even where nothing beside it has one
 	Stored       // Value, to be stored in the column Like
 	Restored     // as Stored, for a row that may have that value already in the column Left, and then keeps its spelling
+	Proposed     // Column of the row that an upsert proposes for Source; Right is its value, unless the database has that
 	CursorValue  // Value, as the driver returned it for the CursorForm of an expression of type Kind
 
 	IsNotNull // Left

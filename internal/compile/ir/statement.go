@@ -114,7 +114,10 @@ type OnConflict struct {
 	Columns   []*model.Column
 	Overwrite []*model.Column
 	Increment *model.Column // the version, or nil
-	Where     []*Expr
+	Set       []Assignment
+	// IndexWhere is the condition of the partial index that has Columns, or nil.
+	IndexWhere *Expr
+	Where      []*Expr
 }
 
 // Update changes rows. Every expression in Set reads the row as it was before the statement.
