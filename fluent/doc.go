@@ -24,6 +24,7 @@
 // # Writing
 //
 // [Insert], [Upsert], [Update] and [Delete] write models. [Query.Update] and [Query.Delete] write the rows that a chain finds.
+// [InsertNew] passes over rows whose keys are taken, and [InsertFrom] inserts the rows of a query.
 // An integer field tagged sesame:"version" gives optimistic concurrency. Time fields tagged sesame:"created" and
 // sesame:"updated" are set by each write.
 //

@@ -23,3 +23,16 @@ func InsertNew[T any](ctx context.Context, s *session.Session, rows ...*T) (inse
 func InsertNewInto[T any](ctx context.Context, into Query[T], rows ...*T) (inserted int64, err error) {
 	return run.Chain(into).InsertNew(ctx, typeOf[T](), addresses(rows))
 }
+
+// InsertFrom inserts the rows of a query into the table of into, all or none, and returns how many.
+//
+// What the query selects is matched with the table's columns by name, as [As] does, and is stored as it is. Any other column gets
+// what [Insert] gives a row that leaves it zero. Within one table, a copy gets a generated key, a version and stamps of its
+// own, unless Select names them. The query passes its own filters, and into takes the options of [Query.Insert].
+//
+// It is one statement, unless a policy, a tenant filter or a hook must see the rows. They are then read into memory first.
+//
+//go:noinline
+func InsertFrom[T, S any](ctx context.Context, into Query[T], rows Query[S]) (inserted int64, err error) {
+	return run.Chain(into).InsertFrom(ctx, typeOf[T](), run.Chain(rows))
+}

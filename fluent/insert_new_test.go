@@ -50,7 +50,7 @@ func requireNew(ctx context.Context, t *testing.T, s *session.Session, rows []*h
 }
 
 func TestInsertNew(t *testing.T) {
-	eachWriter(t, func(t *testing.T, db *testdb.DB) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Create((*handle)(nil))
 		s, ctx := db.Session(), t.Context()
 
@@ -149,7 +149,7 @@ func TestInsertNewWhereTheDatabaseHasASay(t *testing.T) {
 	}
 	type visit struct {
 		Guest int64     `bun:",unique"`
-		At    time.Time `bun:",nullzero"`
+		At    time.Time `sesame:"created"`
 	}
 	logsVisits := map[string][]string{
 		testdb.SQLite: {"CREATE TRIGGER pinned AFTER INSERT ON visits WHEN NEW.guest > 4 BEGIN INSERT INTO pins VALUES (1); END"},
@@ -181,7 +181,10 @@ func TestInsertNewWhereTheDatabaseHasASay(t *testing.T) {
 		affects(t, 1)(fluent.InsertNewInto(ctx, fluent.From[pin](s).KeepZero("slot"), &pin{Slot: 1}))
 		affects(t, 0)(fluent.InsertNew(ctx, s, new(pin), new(pin)))
 
-		affects(t, 2)(fluent.InsertNew(ctx, s, &visit{Guest: 1}, &visit{Guest: 1}, &visit{Guest: 2}))
+		visits := []*visit{{Guest: 1}, {Guest: 1}, {Guest: 2}}
+		affects(t, 2)(fluent.InsertNew(ctx, s, visits...))
+		require.WithinDuration(t, time.Now(), visits[2].At, time.Minute)
+		require.Zero(t, visits[1].At)
 		require.ErrorIs(t, failureOf(fluent.InsertNew(ctx, s, &visit{Guest: 3}, &visit{Guest: 5})), session.ErrDuplicateKey, "the trigger's")
 		require.Len(t, storedRows[visit](t, db), 2)
 	})

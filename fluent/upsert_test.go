@@ -22,6 +22,7 @@ type pageCount struct {
 	Cost      string    `bun:"type:decimal(20,2),notnull,default:0"`
 	Seen      time.Time `bun:",nullzero"`
 	Version   int64     `bun:",notnull" sesame:"version"`
+	UpdatedAt time.Time `sesame:"updated"`
 	DeletedAt time.Time `bun:",soft_delete,nullzero"`
 }
 
@@ -41,7 +42,7 @@ func TestUpsertByExpressions(t *testing.T) {
 	hits := fluent.Num(&p.Hits)
 	add := fluent.SetExpr(&p.Hits, hits.AddCol(fluent.Excluded(&p.Hits)))
 	noon := time.Date(2020, 2, 3, 12, 0, 0, 0, time.UTC)
-	testdb.EachDriver(t, func(t *testing.T, db *testdb.DB) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Create((*pageCount)(nil))
 		bothWays[pageCount](t, db, "page_counts", func(t *testing.T, s *session.Session) {
 			ctx, byPage := t.Context(), fluent.From[pageCount](s).OnConflict(&p.Page)
@@ -56,11 +57,19 @@ func TestUpsertByExpressions(t *testing.T) {
 			require.Equal(t, []int64{5, 1, 7, 8}, []int64{rows[0].Hits, rows[1].Hits, rows[2].Hits, rows[3].Hits}, "the last adds its default")
 			require.Equal(t, []any{rows[0].ID, "kept", int64(0), int64(3)}, []any{rows[3].ID, *rows[3].Note, rows[3].Previous, rows[3].Version})
 
+			db.Exec("UPDATE page_counts SET updated_at = NULL")
 			row := upsert(byPage, pageCount{Page: "a"}, add, fluent.SetExpr(&p.Previous, hits))
+			require.WithinDuration(t, time.Now(), row.UpdatedAt, time.Minute)
 			require.Equal(t, []int64{9, 8}, []int64{row.Hits, row.Previous}, "each reads the row as it was")
 			row = upsert(byPage.Select(&p.Note), pageCount{Page: "a", Hits: 100, Note: new("new")},
 				fluent.SetExpr(&p.Hits, fluent.Num(&p.Previous).AddCol(fluent.Excluded(&p.Hits))), fluent.SetExpr(&p.Previous, hits))
 			require.Equal(t, []any{int64(108), int64(9), "new", int64(5)}, []any{row.Hits, row.Previous, *row.Note, row.Version}, "also in a circle")
+
+			best := fluent.Case(fluent.WhenCol(fluent.Excluded(&p.Hits).GtCol(hits), fluent.Excluded(&p.Hits)), fluent.ElseCol(hits))
+			isBetter := fluent.Case(fluent.When(fluent.Excluded(&p.Hits).Gt(108), "better"), fluent.Else("worse"))
+			row = upsert(byPage, pageCount{Page: "a", Hits: 20}, fluent.SetExpr(&p.Hits, best),
+				fluent.SetExpr(p.Note, fluent.Concat(isBetter, " on ", fluent.Excluded(&p.Page))))
+			require.Equal(t, []any{int64(108), "worse on a"}, []any{row.Hits, *row.Note})
 
 			others := fluent.From[pageCount](s).Select(fluent.Col(&p.Hits).Max()).Where(fluent.Col(&p.Page).NeCol(fluent.Excluded(&p.Page)))
 			row = upsert(byPage, pageCount{Page: "b"}, fluent.SetExpr(&p.Previous, fluent.Scalar[int64](others)))
@@ -108,7 +117,7 @@ func TestUpsertByExpressions(t *testing.T) {
 			require.ErrorIs(t, err, fluent.ErrInvalidQuery)
 			require.ErrorContains(t, err, want)
 		}
-		require.ErrorContains(t, failureOf(byPage.AllRows().Update(t.Context(), add)), "Excluded belongs")
+		require.ErrorContains(t, failureOf(fluent.From[pageCount](s).AllRows().Update(t.Context(), add)), "Excluded belongs")
 		require.Empty(t, db.Log.Take())
 	})
 }

@@ -80,6 +80,7 @@ func (q Query[T]) Insert(ctx context.Context, rows ...*T) error {
 }
 
 // Upsert is [Upsert] with the chain's options: those of Insert, OnConflict, and Select for the columns to overwrite.
+// [OnConflictSet] and [OnConflictWhere] add more.
 //
 //go:noinline
 func (q Query[T]) Upsert(ctx context.Context, rows ...*T) error {

@@ -59,6 +59,11 @@ func (c *Column) TagDefault() string {
 	return c.Field.SQLDefault
 }
 
+// IsKeptBySesame reports whether the column is its model's version, or its created or updated time.
+func (c *Column) IsKeptBySesame() bool {
+	return c == c.Model.Version || c == c.Model.Created || c == c.Model.Updated
+}
+
 // Assignable reports whether an update of a row may set the column to a value of the caller's.
 func (c *Column) Assignable() bool {
 	return !c.Key && !c.Generated && !c.AutoIncrement && c != c.Model.Version && c != c.Model.Updated

@@ -38,6 +38,10 @@ func (w *writer) insert(rows []mem.Ptr) (err error) {
 	if err != nil {
 		return err
 	}
+	return w.insertFilled(all)
+}
+
+func (w *writer) insertFilled(all []newRow) error {
 	g, err := w.guardFor(w.model, tree.Create)
 	if err != nil {
 		return err

@@ -17,6 +17,7 @@ func (p *printer) insert(in *ir.Insert) {
 	if setsIdentity {
 		p.text("SET IDENTITY_INSERT ", table, " ON; ")
 	}
+	p.afterPrelude = len(p.sql)
 	p.check.noteTable(in.Model, table)
 	p.check.columns = append(p.check.columns, in.Columns...)
 	p.text("INSERT INTO ")
@@ -35,6 +36,10 @@ func (p *printer) insert(in *ir.Insert) {
 		p.output(in.Returning)
 	}
 	switch {
+	case in.Query != nil:
+		p.oneShot = p.oneShot || p.parametersKeepTypes // it has no place for the check of its columns' types
+		p.text(" ")
+		p.query(in.Query)
 	case in.ByColumn:
 		p.valuesByColumn(in)
 	case listsColumns:
@@ -52,7 +57,7 @@ func (p *printer) insert(in *ir.Insert) {
 		p.returning(in.Returning)
 	}
 	if setsIdentity {
-		p.text("; SET IDENTITY_INSERT ", table, " OFF")
+		p.postlude += "; SET IDENTITY_INSERT " + table + " OFF"
 	}
 	if outputs {
 		p.selectOutput()

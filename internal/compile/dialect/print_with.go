@@ -72,10 +72,10 @@ func trailOf(before string, items []ir.Item, after string) *ir.Expr {
 func (p *printer) whole() string {
 	sql := string(p.sql)
 	if len(p.declarations) > 0 {
-		sql = "WITH " + strings.Join(p.declarations, ", ") + " " + sql
+		sql = sql[:p.afterPrelude] + "WITH " + strings.Join(p.declarations, ", ") + " " + sql[p.afterPrelude:]
 	}
 	if p.recurses || p.outermost != nil && p.outermost.SortLength > 0 {
 		sql = p.syntax.withLimitsRaised(p, sql)
 	}
-	return sql
+	return sql + p.postlude
 }

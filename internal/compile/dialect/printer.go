@@ -81,7 +81,10 @@ type printer struct {
 	outermost *ir.Select
 	// afterSelect is where the outermost query's list starts, or 0.
 	afterSelect int
-	check       typeCheck
+	// afterPrelude is where the statement itself starts, if others must be sent before it. Postlude is those that follow it.
+	postlude     string
+	afterPrelude int
+	check        typeCheck
 	// recurses is set by a recursive common table expression. Declarations holds those that must start the statement.
 	recurses     bool
 	declarations []string

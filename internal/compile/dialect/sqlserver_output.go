@@ -24,7 +24,7 @@ func (p *printer) output(columns []*model.Column) {
 	p.text(" INTO @inserted")
 }
 
-func (p *printer) selectOutput() { p.text("; SELECT * FROM @inserted") }
+func (p *printer) selectOutput() { p.postlude += "; SELECT * FROM @inserted" }
 
 // outputType is SQL_VARIANT wherever that can hold the column, because it keeps the column's real type, of which a
 // model knows too little.

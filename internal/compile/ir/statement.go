@@ -96,7 +96,9 @@ type Insert struct {
 	Model   *model.Model
 	Columns []*model.Column
 	// Values holds the rows one after the other. Each value is encoded, or is Default. With no Columns there is one row.
-	Values     []any
+	Values []any
+	// Query gives the rows in place of Values, if it is set.
+	Query      *Select
 	OnConflict *OnConflict
 	Returning  []*model.Column
 	// ByColumn binds one array for each column, which PostgreSQL takes much faster than a parameter for each value.

@@ -46,6 +46,7 @@ func TestEachChainHasItsRecordedSQL(t *testing.T) {
 			r.writes()
 			r.guarded()
 			r.relationWrites()
+			r.inserts()
 			r.sources()
 			r.windows()
 

@@ -296,6 +296,33 @@ UPDATE `book` AS `book` SET `author_id` = ?, `title` = CASE WHEN `book`.`id` = ?
 DELETE `book_tag` FROM `book_tag` AS `book_tag` WHERE (`book_tag`.`book_id`, `book_tag`.`tag_id`) IN ((?, ?), (?, ?))
 -- with 1, 2, 1, 3
 
+-- an insert of a new row
+BEGIN
+
+-- an upsert by expression
+BEGIN
+
+-- an upsert on a partial index
+BEGIN
+
+-- whether a new row is in a partial index
+SELECT CASE WHEN `book`.`pages` > ? THEN 1 ELSE 0 END FROM (SELECT `book`.`pages` AS `pages` FROM `book` AS `book` WHERE 1 = 0 UNION ALL SELECT ?) AS `book`
+
+-- the update of an upsert by expression
+UPDATE `book` AS `book` SET `pages` = (`book`.`pages` + (?)) WHERE `book`.`title` = ?
+
+-- a copy within a table
+INSERT INTO `book` (`title`, `pages`, `rating`, `published`, `author_id`) SELECT `book`.`title`, `book`.`pages`, `book`.`rating`, `book`.`published`, ? FROM `book` AS `book` ORDER BY `book`.`title`, `book`.`id` LIMIT ?
+
+-- a copy of distinct rows
+INSERT INTO `tag` (`name`, `id`) SELECT c0, ? FROM (SELECT DISTINCT `book`.`title` AS c0 FROM `book` AS `book`) AS copied
+
+-- guards on a copy
+INSERT INTO `task` (`project_id`, `title`, `deleted_at`, `org_id`, `version`) SELECT `task`.`project_id`, `task`.`title`, `task`.`deleted_at`, ?, ? FROM `task` AS `task` WHERE (`task`.`deleted_at` IS NULL) AND `task`.`org_id` = ? AND (SELECT `project`.`open` FROM `project` AS `project` WHERE `project`.`id` = `task`.`project_id` AND (`project`.`archived` = ? OR `project`.`archived` IS NULL) AND `project`.`org_id` = ?) = ?
+
+-- a copy of a recursion, with keys
+INSERT /*+ SET_VAR(cte_max_recursion_depth = 4294967295) */ INTO `author` (`id`, `name`) SELECT (`author`.`id` + ?), ? FROM `author` AS `author` WHERE (`author`.`id`) IN (WITH RECURSIVE `reached` AS (SELECT `author`.`id` AS c0, `author`.`mentor_id` AS c1 FROM `author` AS `author` WHERE `author`.`id` = ? UNION SELECT `author`.`id`, `author`.`mentor_id` FROM `author` AS `author` JOIN `reached` AS `reached` ON `author`.`id` = `reached`.c1) SELECT c0 FROM `reached` AS `reached`)
+
 -- a union of one table
 SELECT `book`.`id`, `book`.`title` FROM (SELECT `book`.`id` AS `id`, `book`.`title` AS `title` FROM `book` AS `book` WHERE `book`.`pages` > ? UNION SELECT * FROM (SELECT `book`.`id` AS `id`, `book`.`title` AS `title` FROM `book` AS `book` ORDER BY `book`.`rating` DESC, `book`.`id` LIMIT ?) AS paged) AS `book` ORDER BY `book`.`title`, `book`.`id` LIMIT ?
 -- with 500, 3, 10

@@ -296,6 +296,33 @@ UPDATE "book" AS "book" SET "author_id" = ?, "title" = CASE WHEN "book"."id" = ?
 DELETE FROM "book_tag" AS "book_tag" WHERE ("book_tag"."book_id", "book_tag"."tag_id") IN (SELECT +(value ->> 0), +(value ->> 1) FROM json_each(?))
 -- with "[[1,2],[1,3]]"
 
+-- an insert of a new row
+INSERT INTO "tag" ("id", "name") VALUES (?, ?) ON CONFLICT DO NOTHING RETURNING "id"
+
+-- an upsert by expression
+INSERT INTO "book" AS "book" ("author_id", "title", "pages", "rating", "published") VALUES (?, ?, ?, ?, ?) ON CONFLICT ("title") DO UPDATE SET "pages" = ("book"."pages" + excluded."pages") RETURNING "id", "author_id", "title", "pages", "rating", "published"
+
+-- an upsert on a partial index
+INSERT INTO "task" AS "task" ("org_id", "project_id", "title", "version", "deleted_at") VALUES (?, ?, ?, ?, ?) ON CONFLICT ("title") WHERE "task"."deleted_at" IS NULL DO UPDATE SET "org_id" = excluded."org_id", "project_id" = excluded."project_id", "deleted_at" = excluded."deleted_at", "version" = COALESCE("task"."version", 0) + 1 WHERE "task"."org_id" = ? AND (SELECT "project"."open" FROM "project" AS "project" WHERE "project"."id" = "task"."project_id" AND ("project"."archived" = ? OR "project"."archived" IS NULL) AND "project"."org_id" = ?) = ? RETURNING "id", "org_id", "project_id", "title", "version", "deleted_at"
+
+-- whether a new row is in a partial index
+SELECT CASE WHEN "book"."pages" > ? THEN 1 ELSE 0 END FROM (SELECT "book"."pages" AS "pages" FROM "book" AS "book" WHERE 1 = 0 UNION ALL SELECT ?) AS "book"
+
+-- the update of an upsert by expression
+UPDATE "book" AS "book" SET "pages" = ("book"."pages" + (?)) WHERE "book"."title" = ?
+
+-- a copy within a table
+INSERT INTO "book" ("title", "pages", "rating", "published", "author_id") SELECT "book"."title", "book"."pages", "book"."rating", "book"."published", ? FROM "book" AS "book" ORDER BY "book"."title", "book"."id" LIMIT ? + 0
+
+-- a copy of distinct rows
+INSERT INTO "tag" ("name", "id") SELECT c0, ? FROM (SELECT DISTINCT "book"."title" AS c0 FROM "book" AS "book") AS copied
+
+-- guards on a copy
+INSERT INTO "task" ("project_id", "title", "deleted_at", "org_id", "version") SELECT "task"."project_id", "task"."title", "task"."deleted_at", ?, ? FROM "task" AS "task" WHERE ("task"."deleted_at" IS NULL) AND "task"."org_id" = ? AND (SELECT "project"."open" FROM "project" AS "project" WHERE "project"."id" = "task"."project_id" AND ("project"."archived" = ? OR "project"."archived" IS NULL) AND "project"."org_id" = ?) = ?
+
+-- a copy of a recursion, with keys
+INSERT INTO "author" ("id", "name", "mentor_id") SELECT ("author"."id" + ?), ?, ? FROM "author" AS "author" WHERE ("author"."id") IN (WITH RECURSIVE "reached" AS (SELECT "author"."id" AS c0, "author"."mentor_id" AS c1 FROM "author" AS "author" WHERE "author"."id" = ? UNION SELECT "author"."id", "author"."mentor_id" FROM "author" AS "author" JOIN "reached" AS "reached" ON "author"."id" = "reached".c1) SELECT c0 FROM "reached" AS "reached")
+
 -- a union of one table
 SELECT "book"."id", "book"."title" FROM (SELECT "book"."id" AS "id", "book"."title" AS "title" FROM "book" AS "book" WHERE "book"."pages" > ? UNION SELECT * FROM (SELECT "book"."id" AS "id", "book"."title" AS "title" FROM "book" AS "book" ORDER BY "book"."rating" DESC, "book"."id" LIMIT ? + 0) AS paged) AS "book" ORDER BY "book"."title", "book"."id" LIMIT ? + 0
 -- with 500, 3, 10

@@ -296,6 +296,33 @@ UPDATE "book" SET "author_id" = @p1, "title" = CASE WHEN "book"."id" = @p2 THEN 
 DELETE "book_tag" FROM "book_tag" AS "book_tag" WHERE EXISTS (SELECT 1 FROM OPENJSON(@p1) AS items WHERE "book_tag"."book_id" = CAST(JSON_VALUE(items.value, '$[0]') AS BIGINT) AND "book_tag"."tag_id" = CAST(JSON_VALUE(items.value, '$[1]') AS BIGINT))
 -- with "[[1,2],[1,3]]"
 
+-- an insert of a new row
+BEGIN
+
+-- an upsert by expression
+BEGIN
+
+-- an upsert on a partial index
+BEGIN
+
+-- whether a new row is in a partial index
+SELECT CASE WHEN "book"."pages" > @p1 THEN 1 ELSE 0 END FROM (SELECT "book"."pages" AS "pages" FROM "book" AS "book" WHERE 1 = 0 UNION ALL SELECT @p2) AS "book"
+
+-- the update of an upsert by expression
+UPDATE "book" SET "pages" = ("book"."pages" + (@p1)) FROM "book" AS "book" WHERE "book"."title" = @p2
+
+-- a copy within a table
+INSERT INTO "book" ("title", "pages", "rating", "published", "author_id") SELECT "book"."title", "book"."pages", "book"."rating", "book"."published", @p1 FROM "book" AS "book" ORDER BY "book"."title", "book"."id" OFFSET @p2 ROWS FETCH NEXT @p3 ROWS ONLY
+
+-- a copy of distinct rows
+INSERT INTO "tag" ("name", "id") SELECT c0, @p1 FROM (SELECT DISTINCT "book"."title" AS c0 FROM "book" AS "book") AS copied
+
+-- guards on a copy
+INSERT INTO "task" ("project_id", "title", "deleted_at", "org_id", "version") SELECT "task"."project_id", "task"."title", "task"."deleted_at", @p1, @p2 FROM "task" AS "task" WHERE ("task"."deleted_at" IS NULL) AND "task"."org_id" = @p3 AND (SELECT "project"."open" FROM "project" AS "project" WHERE "project"."id" = "task"."project_id" AND ("project"."archived" = @p4 OR "project"."archived" IS NULL) AND "project"."org_id" = @p5) = @p6
+
+-- a copy of a recursion, with keys
+SET IDENTITY_INSERT "author" ON; WITH "reached" AS (SELECT "author"."id" AS c0, "author"."mentor_id" AS c1, CAST(CONCAT('/', CONVERT(VARCHAR(MAX), CAST("author"."id" AS VARBINARY(MAX)), 2), ',', CONVERT(VARCHAR(MAX), CAST("author"."mentor_id" AS VARBINARY(MAX)), 2), ',', '/') AS VARCHAR(MAX)) AS trail FROM "author" AS "author" WHERE "author"."id" = @p1 UNION ALL SELECT "author"."id", "author"."mentor_id", CAST(CONCAT(reached.trail, CONVERT(VARCHAR(MAX), CAST("author"."id" AS VARBINARY(MAX)), 2), ',', CONVERT(VARCHAR(MAX), CAST("author"."mentor_id" AS VARBINARY(MAX)), 2), ',', '/') AS VARCHAR(MAX)) FROM "author" AS "author" JOIN "reached" AS "reached" ON "author"."id" = "reached".c1 WHERE CHARINDEX(CONCAT('/', CONVERT(VARCHAR(MAX), CAST("author"."id" AS VARBINARY(MAX)), 2), ',', CONVERT(VARCHAR(MAX), CAST("author"."mentor_id" AS VARBINARY(MAX)), 2), ',', '/'), reached.trail) = 0) INSERT INTO "author" ("id", "name") SELECT ("author"."id" + @p2), @p3 FROM "author" AS "author" WHERE EXISTS (SELECT 1 FROM "reached" AS "reached" WHERE "author"."id" = reached.c0) OPTION (MAXRECURSION 0); SET IDENTITY_INSERT "author" OFF
+
 -- a union of one table
 SELECT "book"."id", "book"."title" FROM (SELECT "book"."id" AS "id", "book"."title" AS "title" FROM "book" AS "book" WHERE "book"."pages" > @p1 UNION SELECT * FROM (SELECT "book"."id" AS "id", "book"."title" AS "title" FROM "book" AS "book" ORDER BY "book"."rating" DESC, "book"."id" OFFSET @p2 ROWS FETCH NEXT @p3 ROWS ONLY) AS paged) AS "book" ORDER BY "book"."title", "book"."id" OFFSET @p4 ROWS FETCH NEXT @p5 ROWS ONLY
 -- with 500, 0, 3, 0, 10
