@@ -51,6 +51,22 @@ func (w *writer) fieldOf(row reflect.Value, c *model.Column) (any, presence) {
 	return nil, unset
 }
 
+// storable is fieldOf with the value as it is bound, or nil if it is not given. The row is both at and held.
+func (w *writer) storable(at mem.Ptr, held reflect.Value, c *model.Column) (any, presence, error) {
+	if w.arena != nil && !w.isRow() {
+		if encoded, ok := w.arena.Encoded(c.Setter, at); ok {
+			stored, err := w.dialect.StorableEncoded(c, encoded)
+			return stored, given, err
+		}
+	}
+	v, state := w.fieldOf(held, c)
+	if state != given {
+		return nil, state, nil
+	}
+	stored, err := w.dialect.Storable(c, v)
+	return stored, given, err
+}
+
 // cell is field for a Row. If that names the column twice, the last one counts.
 func (w *writer) cell(row *record.Row, c *model.Column) (any, presence) {
 	if c.Generated {

@@ -86,16 +86,12 @@ func (w *writer) fill(row newRow) error {
 	}
 	held := row.at.Value(w.rowType)
 	for i, c := range w.model.Columns {
-		v, state := w.fieldOf(held, c)
-		row.presence[i] = state
-		if state != given {
-			continue
-		}
-		encoded, err := w.dialect.Storable(c, v)
+		encoded, state, err := w.storable(row.at, held, c)
 		if err != nil {
 			return err
 		}
 		row.values[i] = encoded
+		row.presence[i] = state
 	}
 	return nil
 }
@@ -123,7 +119,7 @@ func (w *writer) settleUnset(rows []newRow) error {
 	if !slices.ContainsFunc(rows, func(row newRow) bool { return slices.Contains(row.presence, unset) }) {
 		return nil
 	}
-	nullByDefault, err := w.engine.NullByDefault(w.env.Context, w.model)
+	nullByDefault, err := w.askNullByDefault(len(rows))
 	if err != nil {
 		return err
 	}
@@ -188,6 +184,7 @@ func (w *writer) insertBatch(rows []newRow, conflict []*model.Column) error {
 }
 
 func (w *writer) compileInsert(in *ir.Insert, rows int) (compile.Statement, error) {
+	w.bindNulls(in, rows)
 	if err := w.bindByColumn(in, rows); err != nil {
 		return compile.Statement{}, err
 	}

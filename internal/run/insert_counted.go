@@ -21,7 +21,13 @@ var errMiscounted = errors.New("sesame: the new rows do not have the keys that w
 
 // insertCountingKeys inserts as many of the rows as it can in that way, and returns the rest.
 func (w *writer) insertCountingKeys(rows []newRow, conflict []*model.Column) ([]newRow, error) {
-	if w.dialect.Returning || w.dialect.KeyStepQuery == "" || conflict != nil || !w.drawsEveryKey(rows) {
+	if conflict != nil {
+		return rows, nil
+	}
+	if w.dialect.Returning {
+		return w.insertCountingRowIDs(rows)
+	}
+	if w.dialect.KeyStepQuery == "" || !w.drawsEveryKey(rows) {
 		return rows, nil
 	}
 	step, err := w.engine.KeyStep(w.env.Context, w.model)

@@ -38,6 +38,8 @@ type writer struct {
 	// arena holds the values of many new rows, and listable the columns that can take them in arrays. Both may be nil.
 	arena    *value.Arena
 	listable []string
+	// shownNull is nil until bindNulls has asked.
+	shownNull map[string]bool
 }
 
 func (r *Run) writer(rowType reflect.Type, rows []mem.Ptr) (*writer, error) {

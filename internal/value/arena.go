@@ -62,6 +62,37 @@ func (a *Arena) Interface(field reflect.Value) any {
 	return field.Interface()
 }
 
+// Encoded returns what Encode makes of a row's int64, float64, string or *string, without reflection.
+// It reports false for any other field, for a zero, which may stand for no value, and for what Encode refuses.
+func (a *Arena) Encoded(s *Setter, row mem.Ptr) (any, bool) {
+	if s.basic == reflect.Invalid {
+		return nil, false
+	}
+	field := row.Add(s.offset)
+	switch s.typ {
+	case reflect.TypeFor[int64]():
+		n := *mem.As[int64](field)
+		return a.Boxed(n), n != 0
+	case reflect.TypeFor[float64]():
+		f := *mem.As[float64](field)
+		return mem.Boxed(a.floats.hold(f)), f != 0
+	case reflect.TypeFor[string]():
+		return a.encodedText(*mem.As[string](field))
+	case reflect.TypeFor[*string]():
+		if text := *mem.As[*string](field); text != nil && !IsPlaceholder(text) {
+			return a.encodedText(*text)
+		}
+	}
+	return nil, false
+}
+
+func (a *Arena) encodedText(text string) (any, bool) {
+	if text == "" || CheckText(text) != nil {
+		return nil, false
+	}
+	return mem.Boxed(a.strings.hold(text)), true
+}
+
 type slab[T any] struct{ used []T }
 
 // hold returns the address of a copy of v.

@@ -47,12 +47,19 @@ func appendArray(b []byte, items []any) []byte {
 		case float64:
 			b = appendFloat(b, x)
 		default:
-			b = append(b, '"')
-			b = append(b, arrayEscapes.Replace(ToText(item))...)
-			b = append(b, '"')
+			b = appendElement(b, ToText(item))
 		}
 	}
 	return append(b, '}')
+}
+
+func appendElement(b []byte, text string) []byte {
+	if strings.IndexByte(text, '"') >= 0 || strings.IndexByte(text, '\\') >= 0 {
+		text = arrayEscapes.Replace(text)
+	}
+	b = append(b, '"')
+	b = append(b, text...)
+	return append(b, '"')
 }
 
 // FromShownItems undoes what a response does to the items of an array, which encoding/json has read: bytes are in base64.

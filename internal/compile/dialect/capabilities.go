@@ -136,6 +136,11 @@ type Introspection struct {
 	// NullByDefaultQuery is ColumnsQuery for the columns in which DEFAULT means NULL.
 	// It is worth asking where a large statement takes as long to prepare as to run.
 	NullByDefaultQuery string
+	// ShowColumns stands before a table's quoted name, and lists its columns as MariaDB does. It serves the same end.
+	ShowColumns string
+	// RowIDsFollowQuery is a format of a quoted key and its table, and takes the names of the table and the key.
+	// It returns whether the keys that an insert draws are sure to follow one another.
+	RowIDsFollowQuery string
 	// ListableQuery is ColumnsQuery for the columns whose values an insert can take from an array; see ir.Insert.ByColumn.
 	ListableQuery string
 	// KeyStepQuery takes a table's schema, or '', and its name, twice. It returns the step between the keys that one insert draws,
@@ -193,18 +198,23 @@ func (d *Dialect) KeysPerStatement(width int) int { return d.MostKeyArgs / padde
 
 // Storable encodes a value for writing, and refuses one that the database would change without a word.
 func (d *Dialect) Storable(column *model.Column, v any) (any, error) {
-	stored, err := d.storable(column, v)
+	encoded, err := column.Encode(v)
+	if err != nil {
+		return nil, column.Refuses(err)
+	}
+	return d.StorableEncoded(column, encoded)
+}
+
+// StorableEncoded is Storable for a value that is encoded already.
+func (d *Dialect) StorableEncoded(column *model.Column, encoded any) (any, error) {
+	stored, err := d.storable(column, encoded)
 	if err != nil {
 		return nil, column.Refuses(err)
 	}
 	return stored, nil
 }
 
-func (d *Dialect) storable(column *model.Column, v any) (any, error) {
-	encoded, err := column.Encode(v)
-	if err != nil {
-		return nil, err
-	}
+func (d *Dialect) storable(column *model.Column, encoded any) (any, error) {
 	if f, ok := encoded.(float64); ok && column.Kind.IsInteger() && f != math.Trunc(f) {
 		return nil, cannotHold(column, f)
 	}

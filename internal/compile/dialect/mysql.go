@@ -71,6 +71,7 @@ func newMySQL(of schema.Dialect, mariaDB, bunTimes bool) *Dialect {
 		syntax: syntax,
 	}
 	if mariaDB {
+		d.ShowColumns = "SHOW COLUMNS FROM "
 		d.compactJSON = "IF(JSON_VALID(§), JSON_COMPACT(§), §)"
 		d.simultaneousPrefix = "SET STATEMENT sql_mode = CONCAT(@@sql_mode, ',SIMULTANEOUS_ASSIGNMENT') FOR "
 	}

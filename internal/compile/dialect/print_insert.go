@@ -72,6 +72,8 @@ func (p *printer) columnNames(prefix string, columns []*model.Column) {
 }
 
 func (p *printer) values(columns []*model.Column, values []any) {
+	p.args = slices.Grow(p.args, len(values))
+	p.sql = slices.Grow(p.sql, len(values)*len("?, "))
 	p.text(" VALUES (")
 	for i, v := range values {
 		position := i % len(columns)

@@ -18,6 +18,17 @@ import (
 const sqliteRowID = `SELECT iif(EXISTS (SELECT 1 FROM pragma_table_info(?1) WHERE pk > 0 AND NOT "notnull")
 	AND EXISTS (SELECT 1 FROM pragma_index_list(?1) WHERE origin = 'pk'), 'integer', '')`
 
+// sqliteRowIDsFollow asks for a stored table whose key is its rowid. No trigger or conflict clause may add or drop a row, and
+// no temporary table or trigger may exist. After the largest rowid SQLite draws at random, so that must be far off.
+const sqliteRowIDsFollow = `SELECT CASE WHEN
+	EXISTS (SELECT 1 FROM sqlite_master
+		WHERE type = 'table' AND name = ?1 COLLATE NOCASE AND rootpage > 0 AND instr(lower(sql), 'conflict') = 0)
+	AND NOT EXISTS (SELECT 1 FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ?1 COLLATE NOCASE)
+	AND NOT EXISTS (SELECT 1 FROM pragma_database_list WHERE name = 'temp')
+	AND EXISTS (SELECT 1 FROM pragma_table_info(?1) WHERE pk > 0 AND name = ?2 COLLATE NOCASE)
+	AND NOT EXISTS (SELECT 1 FROM pragma_index_list(?1) WHERE origin = 'pk')
+	THEN (SELECT coalesce(max(%s), 0) < 1 << 62 FROM %s) ELSE 0 END`
+
 func newSQLite(uniformTimes bool) *Dialect {
 	return &Dialect{
 		Capabilities: Capabilities{
@@ -48,7 +59,7 @@ func newSQLite(uniformTimes bool) *Dialect {
 				Savepoint: standardSavepoint, RollBackTo: standardRollBackTo, Release: standardRelease,
 			},
 			Introspection{
-				RowIDQuery:    sqliteRowID,
+				RowIDQuery: sqliteRowID, RowIDsFollowQuery: sqliteRowIDsFollow,
 				IdentityQuery: "SELECT file, file FROM pragma_database_list WHERE name = 'main'", IdentityIsFile: true,
 			},
 		},
