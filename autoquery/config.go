@@ -22,7 +22,6 @@ type config struct {
 	name, prefix         string
 	logger               *slog.Logger
 	cacheFor             time.Duration
-	rawFormulas          bool
 	tables, exceptTables []string
 
 	session       *session.Session

@@ -111,6 +111,6 @@ func (e *endpoint) actions() (actions []Action) {
 // encoder returns an encoder for one response, which charges what it writes to memory.
 func (e *endpoint) encoder(memory *budget.Budget, dropZeros bool) render.Encoder {
 	return render.Encoder{
-		DropZeros: dropZeros, QuoteInt64: e.view.QuoteInt64, RawFormulas: e.rawFormulas, Budget: e.limits().Rows, Memory: memory,
+		DropZeros: dropZeros, QuoteInt64: e.view.QuoteInt64, RawFormulas: e.plan.RawFormulas, Budget: e.limits().Rows, Memory: memory,
 	}
 }

@@ -85,7 +85,7 @@ func withFieldsOf(err error, told *Error) *Error {
 type responseStatus struct {
 	Code    string            `json:"errorCode"`
 	Message string            `json:"message"`
-	Errors  []FieldError      `json:"errors"`
+	Errors  []responseError   `json:"errors"`
 	Meta    map[string]string `json:"meta,omitempty"`
 }
 
@@ -106,8 +106,12 @@ func (c *config) sendError(w http.ResponseWriter, r *http.Request, err error) {
 	}
 	response := responseStatus{
 		Code:    cmp.Or(told.Code, strings.ReplaceAll(http.StatusText(status), " ", "")),
-		Message: cmp.Or(told.Message, http.StatusText(status)), Errors: append([]FieldError{}, told.Fields...),
+		Message: cmp.Or(told.Message, http.StatusText(status)), Errors: []responseError{},
 	}
+	for _, field := range told.Fields {
+		response.Errors = append(response.Errors, responseError{FieldError: field})
+	}
+	c.addLines(r.Context(), &response, err)
 	if item, ok := errors.AsType[*body.ItemError](err); ok {
 		response.Meta = map[string]string{"AutoBatchIndex": strconv.Itoa(item.Index)}
 	}

@@ -47,7 +47,7 @@ func WithoutTieBreak() Option { return setting(func(c *config) { c.plan.NoTieBre
 func Int64AsString() Option { return setting(func(c *config) { c.view.QuoteInt64 = true }) }
 
 // UnescapedCSV leaves out the apostrophe that stops a spreadsheet from running a text cell as a formula.
-func UnescapedCSV() Option { return setting(func(c *config) { c.rawFormulas = true }) }
+func UnescapedCSV() Option { return setting(func(c *config) { c.plan.RawFormulas = true }) }
 
 // Cache keeps the results of JSON reads in the session's cache for up to ttl. Entries are kept apart by tenant, and a
 // commit to a table that one has read ends it. Authorizers and hooks still run on every request. Zero turns it off.

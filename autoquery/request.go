@@ -19,7 +19,7 @@ func (x *exchange) parseRead() (request plan.Request, err error) {
 	request.Format = render.Format(x.match.Extension)
 	request.Accept = strings.Join(x.HTTP.Header.Values("Accept"), ",")
 	if x.HTTP.Method == http.MethodPost {
-		request.Body, err = x.parseBody(x.endpoint.limits().Arguments)
+		request.Body, err = x.parseBody(body.Decode, x.endpoint.limits().Arguments)
 	}
 	return request, err
 }
@@ -27,7 +27,12 @@ func (x *exchange) parseRead() (request plan.Request, err error) {
 func (x *exchange) parseWrite() (request plan.Request, err error) {
 	request = x.parseURL()
 	request.BatchOnly = strings.HasSuffix(x.match.Route.Pattern, batchSuffix)
-	request.Body, err = x.parseBody(plan.MostWriteFields(&x.endpoint.spec, x.endpoint.limits()))
+	request.Memory = x.memory
+	decode := body.Decode
+	if request.Key == nil && x.Action != Delete {
+		decode = body.DecodeOrImport
+	}
+	request.Body, err = x.parseBody(decode, plan.MostWriteFields(&x.endpoint.spec, x.endpoint.limits()))
 	return request, err
 }
 
@@ -60,7 +65,7 @@ func (x *exchange) parseURL() plan.Request {
 }
 
 // parseBody reads and decodes the body, in which each item may have mostFields fields.
-func (x *exchange) parseBody(mostFields int) (body.Body, error) {
+func (x *exchange) parseBody(decode func([]byte, string, body.Limits) (body.Body, error), mostFields int) (body.Body, error) {
 	if x.HTTP.Body == nil || x.HTTP.Body == http.NoBody {
 		return body.Body{}, nil
 	}
@@ -70,9 +75,9 @@ func (x *exchange) parseBody(mostFields int) (body.Body, error) {
 	}
 	limits := x.endpoint.limits()
 	bounds := body.Limits{Nesting: limits.BodyNesting, Items: limits.BatchItems, Fields: mostFields}
-	decoded, err := body.Decode(data, x.HTTP.Header.Get("Content-Type"), bounds)
+	decoded, err := decode(data, x.HTTP.Header.Get("Content-Type"), bounds)
 	if err != nil {
-		return body.Body{}, errors.Join(bodyProblem(err, limits), err) // err may say which item of a batch is at fault
+		return body.Body{}, errors.Join(plan.BodyProblem(err, limits), err) // err may say which item of a batch is at fault
 	}
 	return decoded, nil
 }
@@ -95,20 +100,4 @@ func (x *exchange) readBody() ([]byte, error) {
 		return nil, refusal(http.StatusBadRequest, plan.CodeBody, "the body was cut short")
 	}
 	return data, nil
-}
-
-// bodyProblem returns what the client is told of a body that could not be decoded.
-func bodyProblem(err error, limits *plan.Limits) error {
-	switch {
-	case errors.Is(err, body.ErrNesting):
-		return limits.BodyTooDeep()
-	case errors.Is(err, body.ErrItems):
-		return limits.BatchTooLong()
-	case errors.Is(err, body.ErrFields):
-		return limits.TooManyArguments()
-	case errors.Is(err, body.ErrType):
-		return refusal(http.StatusUnsupportedMediaType, "", "%v", err)
-	default:
-		return refusal(http.StatusBadRequest, plan.CodeBody, "%v", err)
-	}
 }

@@ -26,6 +26,7 @@ func (x *exchange) serveWrite() error {
 	if err := x.memory.Charge(request.Body.DecodedSize(request.Query, x.Action == Delete)); err != nil {
 		return err
 	}
+	request.ChoosesKeys = request.Body.Import != nil && x.Action == Create && x.mayChooseKeys()
 	write, err := plan.NewWrite(root, &e.plan, view.Action(x.Action), request, x.validateArgs)
 	if err != nil {
 		return err
@@ -40,6 +41,12 @@ func (x *exchange) serveWrite() error {
 	}
 	x.sendWritten(write, request.Variables, result)
 	return nil
+}
+
+// mayChooseKeys reports whether the caller could give a new row its generated key by a save.
+func (x *exchange) mayChooseKeys() bool {
+	e := x.endpoint
+	return !e.view.Strict && slices.Contains(e.actions(), Save) && x.caller.may(e, Save)
 }
 
 func (x *exchange) validateArgs(args any) error { return validate(x.Context(), args) }

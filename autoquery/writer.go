@@ -2,6 +2,7 @@ package autoquery
 
 import (
 	"context"
+	"net/http"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/plan"
 	"github.com/sesame-orm/sesame/autoquery/internal/render"
@@ -15,7 +16,7 @@ type writer struct {
 	request  *Request
 	plan     *plan.Write
 	session  *session.Session
-	changes  []change
+	keys     []render.KeyField
 	// response is charged for the response, and rows for what the current change reads.
 	response, rows *budget.Budget
 }
@@ -35,23 +36,16 @@ type written struct {
 // newWriter picks the session, by the first item's Args.
 func (e *endpoint) newWriter(request *Request, write *plan.Write, memory *budget.Budget) (*writer, error) {
 	request.queryArgs = write.QueryArgs
-	changes := make([]change, len(write.Changes))
-	for i := range changes {
-		c := change{Change: &write.Changes[i], request: *request}
-		if c.Args != nil {
-			c.request.Args = c.Args
-		}
-		changes[i] = c
-	}
-	if len(changes) > 0 {
-		request.Args = changes[0].request.Args
+	shared := *request
+	if len(write.Changes) > 0 && write.Changes[0].Args != nil {
+		request.Args = write.Changes[0].Args
 	}
 	s, err := e.sessionFor(request)
 	if err != nil {
 		return nil, err
 	}
 	return &writer{
-		endpoint: e, request: request, plan: write, session: s, changes: changes, response: memory.Part(), rows: memory.Part(),
+		endpoint: e, request: &shared, plan: write, session: s, keys: keyFields(write), response: memory.Part(), rows: memory.Part(),
 	}, nil
 }
 
@@ -69,15 +63,15 @@ func (w *writer) run() (result written, err error) {
 		return err
 	}, session.Retry(writeAttempts))
 	if err != nil && applied {
-		err = w.explainCommit(ctx, err)
+		err = w.withFields(w.explainCommit(ctx, err))
 	}
-	return result, withContextCause(ctx, w.withFields(err))
+	return result, withContextCause(ctx, err)
 }
 
 // applyAll encodes each outcome inside the transaction, so that a row which cannot be encoded is not committed either.
 func (w *writer) applyAll(ctx context.Context) (written, error) {
 	w.response.RefundAll() // of an earlier attempt
-	encoder, keys := w.endpoint.encoder(w.response, w.plan.DropZeros), w.keyFields()
+	encoder := w.endpoint.encoder(w.response, w.plan.DropZeros)
 	inTransaction := w.request.HTTP.WithContext(ctx) // so that a hook's own queries join it
 	ctx = budget.Keep(ctx, w.rows)
 	var result written
@@ -86,22 +80,22 @@ func (w *writer) applyAll(ctx context.Context) (written, error) {
 	if w.plan.Batch {
 		json = append(json, '[')
 	}
-	for i := range w.changes {
+	index := 0
+	for planned, err := range w.plan.All() {
 		w.rows.RefundAll()
-		c := &w.changes[i]
-		c.request.HTTP = inTransaction
-		outcome, err := w.apply(ctx, c)
+		var outcome render.Outcome
+		if err == nil {
+			outcome, err = w.apply(ctx, w.newChange(planned, inTransaction))
+		}
+		if err == nil {
+			json = w.appendOutcome(json, &encoder, index, outcome)
+			err = encoder.Err
+		}
 		if err != nil {
-			return written{}, w.plan.ItemError(i, err)
-		}
-		if i > 0 {
-			json = append(json, ',')
-		}
-		json = encoder.Outcome(json, keys, outcome)
-		if encoder.Err != nil {
-			return written{}, w.plan.ItemError(i, encoder.Err)
+			return written{}, w.plan.ItemError(index, planned, withContextCause(ctx, w.withFields(err)))
 		}
 		result.last = outcome
+		index++
 	}
 	if w.plan.Batch {
 		json = append(json, ']')
@@ -110,8 +104,27 @@ func (w *writer) applyAll(ctx context.Context) (written, error) {
 	return result, encoder.Err
 }
 
-func (w *writer) keyFields() (keys []render.KeyField) {
-	for _, f := range w.plan.Root.View.Keys {
+func (w *writer) newChange(planned *plan.Change, r *http.Request) *change {
+	c := &change{Change: planned, request: *w.request}
+	c.request.HTTP = r
+	if c.Args != nil {
+		c.request.Args = c.Args
+	}
+	return c
+}
+
+func (w *writer) appendOutcome(json []byte, encoder *render.Encoder, index int, o render.Outcome) []byte {
+	if index > 0 {
+		json = append(json, ',')
+	}
+	if w.plan.IsImport() { // the response must stay small for any number of rows
+		o.Shape = nil
+	}
+	return encoder.Outcome(json, w.keys, o)
+}
+
+func keyFields(write *plan.Write) (keys []render.KeyField) {
+	for _, f := range write.Root.View.Keys {
 		keys = append(keys, render.KeyField{Name: f.Name, Field: f.Out})
 	}
 	return keys

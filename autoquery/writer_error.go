@@ -54,8 +54,11 @@ func (w *writer) fieldFor(c *model.Column) string {
 
 // explainCommit finds the columns at fault in a deferred constraint, which fails no statement of the changes.
 func (w *writer) explainCommit(ctx context.Context, err error) error {
-	edits := make([][]model.ColumnValue, len(w.changes))
-	for i, c := range w.changes {
+	if w.plan.IsImport() { // its values have not been kept
+		return err
+	}
+	edits := make([][]model.ColumnValue, len(w.plan.Changes))
+	for i, c := range w.plan.Changes {
 		switch w.plan.Action {
 		case view.Create, view.Save:
 			edits[i] = slices.Concat(c.Values, c.NewValues)

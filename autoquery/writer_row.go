@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/sesame-orm/sesame/autoquery/internal/plan"
 	"github.com/sesame-orm/sesame/autoquery/internal/render"
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
 	"github.com/sesame-orm/sesame/fluent"
@@ -29,12 +30,21 @@ func (w *writer) write(ctx context.Context, write func(*run.Run) error) error {
 	return write(r)
 }
 
-// create inserts a row, and reads it back.
+// create makes a new row, which must turn out to have the change's read-only values.
 func (w *writer) create(ctx context.Context, c *change) (render.Outcome, error) {
 	if c.IfNew != nil {
 		c = &change{Change: c.IfNew, request: c.request}
 		c.request.Args = c.Args
 	}
+	o, err := w.insert(ctx, c)
+	if err != nil {
+		return o, err
+	}
+	return o, w.compareReadOnly(c.OfNewRow(), o)
+}
+
+// insert inserts a row, and reads it back.
+func (w *writer) insert(ctx context.Context, c *change) (render.Outcome, error) {
 	given := slices.Concat(c.Values, c.NewValues)
 	choosesKey := slices.ContainsFunc(given, func(v model.ColumnValue) bool { return v.Column.IsDrawn() })
 	if choosesKey && w.endpoint.view.Strict {
@@ -162,6 +172,13 @@ func (w *writer) checkReadOnly(ctx context.Context, c *change) error {
 	var current render.Outcome
 	if err := w.reread(ctx, c, w.isRow(c.Key), &current); err != nil {
 		return err
+	}
+	return w.compareReadOnly(c.Change, current)
+}
+
+func (w *writer) compareReadOnly(c *plan.Change, current render.Outcome) error {
+	if len(c.ReadOnly) == 0 {
+		return nil
 	}
 	encoder := w.endpoint.encoder(w.rows, false)
 	shown := encoder.Row(nil, current.Shape, current.Result.First)

@@ -12,6 +12,7 @@ import (
 // Change is one item of a write.
 type Change struct {
 	Args any // points to the filled request struct; nil if the write has none
+	Line int // where the item starts in an import
 
 	// Which rows.
 	Key     []any         // the values that the item gives for the primary key, in its order; nil if there are none

@@ -8,6 +8,7 @@ import (
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/autoquery/internal/parse/body"
 	"github.com/sesame-orm/sesame/autoquery/internal/render"
+	"github.com/sesame-orm/sesame/internal/budget"
 )
 
 // Options are the application's settings for what a request may ask for.
@@ -19,6 +20,8 @@ type Options struct {
 
 	Aggregates    []string   // the database's functions that include may call beside the built-in ones, in upper case
 	MetaFunctions [][]string // for each of the application's Meta hooks, the functions that it handles
+
+	RawFormulas bool // CSV has no guard before a cell that looks like a formula
 
 	RawSQL       bool
 	RefusedWords []string // in raw SQL, beside the built-in ones
@@ -34,4 +37,8 @@ type Request struct {
 	BatchOnly bool          // the route takes only a batch
 	Format    render.Format // from the path's extension, or empty
 	Accept    string        // the header
+
+	// These are for an import.
+	Memory      *budget.Budget // is charged for its rows
+	ChoosesKeys bool           // a create may give generated keys
 }

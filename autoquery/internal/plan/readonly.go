@@ -63,11 +63,16 @@ func (p *changePlanner) addFixed(in *view.Input, f body.Field) {
 func (p *changePlanner) readOnlyInNewRow() Problems {
 	var problems Problems
 	for _, v := range p.readOnly {
-		if !v.inNewRow {
+		if !v.inNewRow && p.importing == nil {
 			problems.add(v.sent.Name, errReadOnly)
 		}
 	}
 	return problems
+}
+
+// OfNewRow returns the change with only those read-only values that a new row must turn out to have. Only an import has any.
+func (c *Change) OfNewRow() *Change {
+	return &Change{ReadOnly: slices.DeleteFunc(slices.Clone(c.ReadOnly), func(v ReadOnlyValue) bool { return v.inNewRow })}
 }
 
 // CheckReadOnly refuses each read-only value that is not the row's. It goes by the row as the endpoint answers with it,

@@ -19,9 +19,10 @@ func (p *writePlanner) planEitherSave(fields []body.Field, forNewRow *view.Form)
 	case err != nil && newErr != nil:
 		return Change{}, p.likelier(fields, err, newErr)
 	case err != nil:
-		ifNew.ReadOnly = nil
-		ifNew.CannotReplace = err
 		c = ifNew
+		c.ReadOnly = nil
+		c.CannotReplace = err
+		c.IfNew = &ifNew
 	case newErr != nil:
 		c.CannotCreate = newErr
 	default:

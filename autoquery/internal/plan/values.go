@@ -22,11 +22,15 @@ func (p *changePlanner) addField(f body.Field) {
 	switch {
 	case names.Fold(f.Name) == view.ResetArgument && !isColumn:
 		p.problems.add(f.Name, p.resetListed(f))
+	case in != nil && p.importing != nil:
+		p.addImported(in, f)
 	case in != nil:
 		p.problems.add(f.Name, p.giveField(in, f))
 	case f.IsObject() && p.root.View.HasObject(f.Name):
 		p.addObject(f)
 	case p.root.Spec.Ignores(f.Name):
+	case p.importing != nil && p.shows(f.Name):
+		p.addExported(f)
 	case p.action != view.Create && p.shows(f.Name):
 		p.addReadOnly(f)
 	default:
@@ -85,13 +89,21 @@ func (p *changePlanner) give(in *view.Input, v any) error {
 		return nil // a client that sends a whole struct has no value for this field yet
 	case in.Column != nil && in.Column.IsNoTime(v):
 		return nil // as if it were left out
-	case in.Generated && p.action == view.Create:
+	case in.Generated && p.action == view.Create && p.importing == nil:
 		return badRequest(CodeNotAllowed, "the server sets it")
+	case in.Generated && p.action == view.Create && !p.mayChoose(in):
+		return badRequest(CodeNotAllowed, "the server sets it; empty the column or remove it")
 	case v == nil && !in.Nullable():
 		return badRequest(CodeRequired, "it cannot be null")
 	}
 	p.given[in] = v
 	return nil
+}
+
+// mayChoose reports whether an import's new rows may keep their values for a generated key.
+func (p *changePlanner) mayChoose(in *view.Input) bool {
+	forSave := p.root.View.Forms[view.Save]
+	return p.request.ChoosesKeys && in.Column.IsDrawn() && forSave != nil && forSave.InputFor(in.Column) != nil
 }
 
 // resetListed resets the fields that a body's own reset field lists.

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"iter"
 	"slices"
 	"strings"
 
@@ -15,7 +16,7 @@ import (
 type Write struct {
 	Root    view.Scope
 	Action  view.Action
-	Changes []Change
+	Changes []Change // of an import, only the first; All has the rest
 	Batch   bool
 
 	// Where is the conditions of the route's variables. A row must meet them both before and after it is changed.
@@ -24,10 +25,32 @@ type Write struct {
 	QueryArgs any
 
 	DropZeros bool
+
+	importing *importPlanner // nil unless the body is a file
+}
+
+// IsImport reports whether the changes come from a file.
+func (w *Write) IsImport() bool { return w.importing != nil }
+
+// All yields each change. It may be called again, when a transaction is.
+func (w *Write) All() iter.Seq2[*Change, error] {
+	if w.IsImport() {
+		return w.importing.changes()
+	}
+	return func(yield func(*Change, error) bool) {
+		for i := range w.Changes {
+			if !yield(&w.Changes[i], nil) {
+				return
+			}
+		}
+	}
 }
 
 // ItemError returns err as the fault of one change. In a batch, it then says which.
-func (w *Write) ItemError(index int, err error) error {
+func (w *Write) ItemError(index int, c *Change, err error) error {
+	if w.IsImport() {
+		return w.importing.errorOf(LineFault{Line: c.Line, Index: index, Err: err})
+	}
 	if w.Batch {
 		return &body.ItemError{Index: index, Err: err}
 	}
@@ -46,6 +69,8 @@ type writePlanner struct {
 	// What the query string says. It holds for every item.
 	shared []body.Field
 	resets []string
+
+	importing *importPlanner // nil unless the body is a file
 }
 
 // NewWrite plans a write, which must be on. It calls validate with each item's declared struct, if the write has one,
@@ -56,6 +81,9 @@ func NewWrite(root view.Scope, options *Options, action view.Action, request Req
 	if err := p.planURL(w); err != nil {
 		return nil, err
 	}
+	if request.Body.Import != nil {
+		return w, p.planImport(w)
+	}
 	items, err := p.items()
 	if err != nil {
 		return nil, err
@@ -64,7 +92,7 @@ func NewWrite(root view.Scope, options *Options, action view.Action, request Req
 	for i, fields := range items {
 		w.Changes[i], err = p.planItem(slices.Concat(p.shared, fields))
 		if err != nil {
-			return nil, w.ItemError(i, err)
+			return nil, w.ItemError(i, &w.Changes[i], err)
 		}
 	}
 	return w, nil

@@ -22,7 +22,8 @@ func (e *Encoder) Header(b []byte, s *Shape, spell func(string) string) []byte {
 	return append(b, '\r', '\n')
 }
 
-// Record appends a row as a line of CSV. NULL is an empty cell, and a document or a relation is JSON.
+// Record appends a row as a line of CSV. NULL is an empty cell, and empty text is "" where it might have been NULL.
+// A document or a relation is JSON.
 func (e *Encoder) Record(b []byte, s *Shape, row mem.Ptr) []byte {
 	start, next := len(b), 0
 	for i, m := range s.Members {
@@ -33,6 +34,9 @@ func (e *Encoder) Record(b []byte, s *Shape, row mem.Ptr) []byte {
 		if ok && e.Err == nil {
 			text, isText := e.text(m, at, cell)
 			b = e.appendCell(b, text, isText)
+			if isText && len(text) == 0 && (m.typ == nil || value.CanHoldNull(m.typ)) {
+				b = append(b, `""`...)
+			}
 		}
 	}
 	if len(b) == start { // readers skip an empty line
@@ -63,11 +67,21 @@ func (e *Encoder) text(m Member, at mem.Ptr, cell any) (text []byte, isText bool
 	}
 	e.scratch = e.member(e.scratch[:0], m, at, cell)
 	text, isText = e.unquote(e.scratch)
+	if isText && holdsAnyJSON(t) && (len(text) == 0 || IsDocument(mem.String(text))) { // the string "1" is not the number
+		return e.scratch, false
+	}
+	if document, ok := cell.(json.RawMessage); ok && string(document) == "null" { // nor is JSON's null SQL's
+		return document, false
+	}
 	// A negative number that JSON holds in a string is still a number.
 	if isText && len(text) > 0 && text[0] == '-' && value.Indirect(t).Kind() != reflect.String {
 		isText = !json.Valid(text)
 	}
 	return text, isText
+}
+
+func holdsAnyJSON(t reflect.Type) bool {
+	return value.Indirect(t) == reflect.TypeFor[json.RawMessage]()
 }
 
 func (e *Encoder) unquote(encoded []byte) (text []byte, quoted bool) {
@@ -100,8 +114,23 @@ func (e *Encoder) Text(v any) string {
 	return e.keep(text)
 }
 
-// looksLikeFormula reports whether a spreadsheet would run a cell with this text.
+// Unguard returns a cell's text without the apostrophe that an export puts before a formula.
+func Unguard(text string) string {
+	if strings.HasPrefix(text, "'") && looksLikeFormula([]byte(text)) {
+		return text[1:]
+	}
+	return text
+}
+
+// IsDocument reports whether a cell of a JSON column is meant as JSON. Any other stands for a JSON string.
+func IsDocument(text string) bool {
+	return strings.HasPrefix(text, "{") || strings.HasPrefix(text, "[") || json.Valid([]byte(text))
+}
+
+// looksLikeFormula reports whether a spreadsheet would run a cell with this text. It looks past apostrophes, so that text
+// which starts with one of its own is not taken for a guarded formula when it is imported.
 func looksLikeFormula(text []byte) bool {
+	text = bytes.TrimLeft(text, "'")
 	return len(text) > 0 && strings.IndexByte("=+-@\t\r", text[0]) >= 0
 }
 

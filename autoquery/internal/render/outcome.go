@@ -10,7 +10,7 @@ import (
 type Outcome struct {
 	Key     []any    // nil if the change is not to one known row
 	Result  mem.Rows // the row as the endpoint shows it, or none
-	Shape   *Shape   // of the result
+	Shape   *Shape   // of the result; nil to leave that out
 	Count   int64    // of the rows that were written
 	Created bool
 }
@@ -27,7 +27,7 @@ func (e *Encoder) Outcome(b []byte, keys []KeyField, o Outcome) []byte {
 	b = append(b, `{"id":`...)
 	b = e.id(b, keys, o)
 	b = append(b, `,"result":`...)
-	if o.Result.Len > 0 {
+	if o.Result.Len > 0 && o.Shape != nil {
 		b = e.Row(b, o.Shape, o.Result.At(0))
 	} else {
 		b = append(b, "null"...)

@@ -32,6 +32,9 @@ type Field struct {
 	Text string
 	JSON json.RawMessage // nil in a form
 	Err  error
+
+	Column int  // of a cell of CSV, from 1; 0 for any other field
+	Quoted bool // it is a cell whose quotes say that it is text, even if it is empty
 }
 
 // IsNull reports whether the value is JSON's null.
@@ -52,6 +55,8 @@ func (f Field) starts(c byte) bool { return len(f.JSON) > 0 && f.JSON[0] == c }
 type Body struct {
 	Items [][]Field // one, unless Batch is set
 	Batch bool
+	// Import is set, in place of Items, for a batch that comes as a file.
+	Import *Import
 }
 
 // ItemError is a fault in one item of a batch.
@@ -85,13 +90,15 @@ func Decode(data []byte, contentType string, limits Limits) (Body, error) {
 	return decodeForm(string(text), limits.Fields)
 }
 
+var errNoForm = errors.New("the body is neither JSON, which starts with { or [, nor a form, which is one line " +
+	"with & between its fields and %0A for a line break")
+
 func decodeForm(form string, limit int) (Body, error) {
 	if strings.ContainsAny(form, "\r\n") { // it comes from a file, and the space around its line is an editor's
 		form = strings.TrimSpace(form)
 	}
 	if strings.ContainsAny(form, "\r\n") {
-		return Body{}, errors.New("the body is neither JSON, which starts with { or [, nor a form, which is one line " +
-			"with & between its fields and %0A for a line break")
+		return Body{}, errNoForm
 	}
 	if parse.Count(form) > limit {
 		return Body{}, ErrFields

@@ -34,21 +34,44 @@ func toUTF8(data []byte, charset string) ([]byte, error) {
 			text = utf8.AppendRune(text, rune(c))
 		}
 		return text, nil
+	case charset == "windows-1252", charset == "cp1252":
+		return fromWindows1252(data), nil
 	}
 	if !utf8.Valid(data) {
-		return nil, fmt.Errorf("line %d of the body is not valid UTF-8; save it as UTF-8 or UTF-16", firstInvalidLine(data))
+		return nil, &encodingError{line: firstInvalidLine(data)}
 	}
 	return data, nil
 }
 
-func firstInvalidLine(data []byte) (number int) {
-	for line := range bytes.Lines(data) {
-		number++
+// encodingError is for text in a code page. Its bytes do not say which, and a guess would store the wrong letters.
+type encodingError struct{ line int }
+
+func (e *encodingError) Error() string {
+	return fmt.Sprintf("line %d of the body is not valid UTF-8; save it as UTF-8 or UTF-16", e.line)
+}
+
+func firstInvalidLine(data []byte) int {
+	for number, line := range lines(data) {
 		if !utf8.Valid(line) {
-			break
+			return number
 		}
 	}
-	return number
+	return 0
+}
+
+// windows1252 has the characters from 0x80 to 0x9F, where that code page differs from Latin-1.
+var windows1252 = []rune("€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ")
+
+func fromWindows1252(data []byte) []byte {
+	text := make([]byte, 0, len(data))
+	for _, c := range data {
+		r := rune(c)
+		if c >= 0x80 && c < 0xa0 {
+			r = windows1252[c-0x80]
+		}
+		text = utf8.AppendRune(text, r)
+	}
+	return text
 }
 
 func fromUTF16(data []byte, order binary.ByteOrder) ([]byte, error) {
