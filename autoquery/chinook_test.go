@@ -34,6 +34,19 @@ var chinookCases = []struct{ url, column, sql string }{
 		"SELECT invoice_id FROM invoice WHERE total BETWEEN 5.94 AND 8.91 AND billing_country <> 'USA' ORDER BY invoice_date DESC, invoice_id"},
 	{"/invoice?sinceInvoiceDate=2023-01-01&beforeInvoiceDate=2024-01-01", "invoiceId",
 		"SELECT invoice_id FROM invoice WHERE invoice_date >= '2023-01-01' AND invoice_date < '2024-01-01' ORDER BY 1"},
+	{"/track?search=LOVE+page&take=2", "trackId", `SELECT track_id FROM track WHERE (LOWER(name) LIKE '%love%' OR LOWER(composer) LIKE '%love%')
+		AND (LOWER(name) LIKE '%page%' OR LOWER(composer) LIKE '%page%') ORDER BY 1`},
+	{"/track?or.genreId=5&or.nameContains=love&unitPriceBelow=1&or2.minBytes=9000000&or2.composer=", "trackId", `SELECT track_id FROM track
+		WHERE (genre_id = 5 OR LOWER(name) LIKE '%love%') AND unit_price < 1 AND (bytes >= 9000000 OR composer IS NULL) ORDER BY 1`},
+	{"/track?not.composerContains=a&not.nameContains=live&genreId=4", "trackId", `SELECT track_id FROM track
+		WHERE (composer IS NULL OR LOWER(composer) NOT LIKE '%a%') AND LOWER(name) NOT LIKE '%live%' AND genre_id = 4 ORDER BY 1`},
+	{"/artist?albums.countAbove=3&orderBy=-albums.count&fields=name,albums.count&take=5", "albumsCount",
+		"SELECT COUNT(*) FROM album GROUP BY artist_id HAVING COUNT(*) > 3 ORDER BY 1 DESC"},
+	{"/invoice?groupBy=billingCountry,YEAR(invoiceDate)+year&aggregate=SUM(total)+revenue,COUNT+n&revenueAbove=40&year=2023&orderBy=-n,-revenue&take=2", "billingCountry",
+		`SELECT billing_country FROM invoice WHERE invoice_date >= '2023-01-01' AND invoice_date < '2024-01-01'
+		GROUP BY billing_country HAVING SUM(total) > 40 ORDER BY COUNT(*) DESC, SUM(total) DESC, 1`},
+	{"/invoice?groupBy=MONTH(invoiceDate)&aggregate=COUNT+n&take=40", "n",
+		"SELECT COUNT(*) FROM invoice GROUP BY SUBSTR(CAST(invoice_date AS CHAR(30)), 1, 7) ORDER BY MIN(invoice_date)"},
 }
 
 func TestChinookOverHTTPAgreesWithHandWrittenSQL(t *testing.T) {
@@ -55,6 +68,12 @@ func TestChinookOverHTTPAgreesWithHandWrittenSQL(t *testing.T) {
 				assert.Equal(t, strings.Join(want, " "), got, test.url)
 				assert.Equal(t, len(want), *c.get(test.url + "&include=total").Total, test.url)
 			}
+
+			var newest []string
+			require.NoError(t, db.Bun.NewRaw(`SELECT album_id FROM album a WHERE LOWER(title) LIKE '%live%' AND 2 > (SELECT COUNT(*) FROM album b
+				WHERE b.artist_id = a.artist_id AND LOWER(b.title) LIKE '%live%' AND b.title > a.title) ORDER BY artist_id, title DESC`).Scan(t.Context(), &newest))
+			included := c.get("/artist?include=albums&include.albums.take=2&include.albums.orderBy=-title&include.albums.titleContains=live")
+			assert.Equal(t, strings.Join(newest, " "), strings.Join(strings.Fields(strings.NewReplacer("[", " ", "]", " ").Replace(included.related("albums", "albumId"))), " "))
 
 			db.Log.Take()
 			text := c.get("/artist?include=albums.tracks").text()

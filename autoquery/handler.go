@@ -37,9 +37,13 @@ type Result[R any] struct {
 func (r *Read[R]) Respond() error { return r.exchange.respond(r.reader.with(run.Chain(r.Query))) }
 
 // Run runs the query, with its total, its aggregates and the Meta hooks.
+// An R cannot hold a group or a count of related rows, so a request for those is a 400 here and in Write.
 //
 //go:noinline
 func (r *Read[R]) Run() (*Result[R], error) {
+	if r.reader.changesRowType() {
+		return nil, errOwnRowsOnly
+	}
 	p, err := r.reader.with(run.Chain(r.Query)).run()
 	if err != nil {
 		return nil, err
@@ -55,6 +59,9 @@ func (r *Read[R]) Run() (*Result[R], error) {
 //
 //go:noinline
 func (r *Read[R]) Write(result *Result[R]) error {
+	if r.reader.changesRowType() {
+		return errOwnRowsOnly
+	}
 	p := render.Page{Offset: result.Offset, Total: result.Total, Meta: result.Meta, Next: result.Next}
 	p.Rows = r.reader.endpoint.results.none()
 	if len(result.Results) > 0 {

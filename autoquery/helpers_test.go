@@ -201,3 +201,15 @@ func (r reply) column(name string) string {
 }
 
 func (r reply) ids() string { return r.column("id") }
+
+// related returns a column's values in the rows of a to-many relation, with each parent's in brackets.
+func (r reply) related(relation, column string) (text string) {
+	for _, row := range r.Results {
+		var values []any
+		for _, child := range row[relation].([]any) {
+			values = append(values, child.(map[string]any)[column])
+		}
+		text += fmt.Sprint(values)
+	}
+	return text
+}

@@ -42,6 +42,27 @@ func SortKeys(columns ...string) Option {
 	})
 }
 
+// Search names the columns and to-one paths that the argument search looks in, as fluent.Search does.
+// Without it, those are the result's text columns that may be filtered by Contains.
+func Search(columns ...string) Option { return searching("Search", columns, false) }
+
+// FullTextSearch makes the argument search use the database's full-text index on exactly these columns, as fluent.FullText
+// does. The best matches come first, unless the request has an order. A caller from whom one of the columns is hidden
+// gets [Search] on the others.
+func FullTextSearch(columns ...string) Option { return searching("FullTextSearch", columns, true) }
+
+func searching(option string, columns []string, isIndexed bool) Option {
+	if len(columns) == 0 {
+		return failing("%s needs a column", option)
+	}
+	return setting(func(c *config) {
+		c.view.Searched, c.view.SearchesIndex = nil, isIndexed
+		for _, name := range columns {
+			c.view.Searched = append(c.view.Searched, c.optionName(name))
+		}
+	})
+}
+
 // Open lets requests filter, sort and include through relations. "Album.Artist" opens both steps, and a last step of *
 // opens all that lies beyond. The related rows pass their tables' global filters and policies, but no endpoint's hooks.
 // If a table has endpoints, a relation to it is open only to callers whom one of them admits.

@@ -38,6 +38,10 @@ func (x *exchange) serveRead() error {
 
 // respond runs a read and renders its result. For an export, the two go on together.
 func (x *exchange) respond(r *reader) error {
+	r, err := r.complete()
+	if err != nil {
+		return err
+	}
 	if r.plan.Streams() {
 		return x.stream(r)
 	}

@@ -19,7 +19,8 @@ type reader struct {
 	base     string // the prefix that the API is mounted under, for links
 	plan     *plan.Read
 	session  *session.Session
-	query    chain          // the plan, as the hooks have changed it
+	query    chain // the plan, as the hooks have changed it
+	results  rowType
 	memory   *budget.Budget // is charged for the rows and the meta
 }
 
@@ -41,7 +42,7 @@ func (e *endpoint) newReader(request *Request, base string, read *plan.Read, mem
 		return nil, err
 	}
 	q = bound(q, read.InRoute)
-	return &reader{endpoint: e, request: request, base: base, plan: read, session: s, query: q, memory: memory.Part()}, nil
+	return &reader{endpoint: e, request: request, base: base, plan: read, session: s, query: q, results: e.results, memory: memory.Part()}, nil
 }
 
 // checkStrays refuses the values of the wrong type that none of the read's rows has.
@@ -63,12 +64,6 @@ func (r *reader) checkStrays() error {
 		}
 		return nil
 	})
-}
-
-// shape returns what to write of each row: the plan's selection, and the relations that hooks have included.
-func (r *reader) shape() *render.Shape {
-	r.plan.Selection.AddIncludes(r.plan.Root.Access, treeOf(r.query).Includes)
-	return r.plan.Selection.Shape()
 }
 
 // run reads one page with its total and its meta.
@@ -109,7 +104,7 @@ func (r *reader) stream(ctx context.Context, write func(mem.Ptr) error) (next st
 	}
 	written := 0
 	err = r.guard(ctx, func(ctx context.Context) error {
-		return r.endpoint.results.stream(ctx, q, func(row mem.Ptr) error {
+		return r.results.stream(ctx, q, func(row mem.Ptr) error {
 			if built.HasTake && written == built.Take {
 				next = r.linkAtOffset(built.Skip + built.Take)
 				return nil

@@ -27,7 +27,7 @@ func (r *reader) readRows(ctx context.Context, result *render.Page) error {
 	q := r.boundedQuery()
 	built := treeOf(q)
 	if built.Take == 0 {
-		result.Rows = r.endpoint.results.none()
+		result.Rows = r.results.none()
 		return nil
 	}
 	var total *run.Total
@@ -81,7 +81,7 @@ func (r *reader) readByCursor(ctx context.Context, q chain, result *render.Page,
 		q = q.Skip(0)
 		result.Offset = 0
 	}
-	found, cursor, err := run.Chain(q).Page(ctx, r.endpoint.results.into, r.plan.Cursor, total)
+	found, cursor, err := run.Chain(q).Page(ctx, r.results.into, r.plan.Cursor, total)
 	if err != nil {
 		return err
 	}
@@ -95,7 +95,7 @@ func (r *reader) readByCursor(ctx context.Context, q chain, result *render.Page,
 // readByOffset asks for one row more than the page holds, to find whether another page follows.
 func (r *reader) readByOffset(ctx context.Context, q chain, result *render.Page, total *run.Total) error {
 	built := treeOf(q)
-	found, err := run.Chain(q.Take(built.Take+1)).GetCounting(ctx, r.endpoint.results.into, total)
+	found, err := run.Chain(q.Take(built.Take+1)).GetCounting(ctx, r.results.into, total)
 	if err != nil {
 		return err
 	}

@@ -38,6 +38,22 @@ func (p *projection) keepKey(key item) int {
 	return p.plan.KeepKey(i)
 }
 
+// projectWithCounts is project for the query's own Select, where into may be a type from scan.WithCounts.
+// The plan is then still one for the struct inside that, and the result has the number of counts.
+func (r *resolver) projectWithCounts(s *scope, into reflect.Type) (projection, int) {
+	items := r.selected(s)
+	row, counts := scan.WithoutCounts(into)
+	if r.err != nil {
+		counts = 0
+	}
+	own := len(items) - counts
+	p := r.project(s, row, items[:own])
+	for i, it := range items[own:] {
+		p.add(it, scan.CountCell(into, i))
+	}
+	return p, counts
+}
+
 // project decides what to select for rows of type into.
 func (r *resolver) project(s *scope, into reflect.Type, items []item) projection {
 	p := projection{plan: scan.NewPlan(into)}

@@ -58,8 +58,9 @@ func (r *resolver) read(s *scope, o Options, read *Read) *ir.Select {
 	// The common case builds no list and no plan.
 	wholeRows := readsWholeRows(s, o)
 	p := projection{plan: root.Model.Plan}
+	counts := 0
 	if !wholeRows {
-		p = r.project(s, o.Into, r.selected(s))
+		p, counts = r.projectWithCounts(s, o.Into)
 	}
 	var few [4]sortKey
 	keys := r.sortKeys(few[:0], s, p.items)
@@ -71,6 +72,9 @@ func (r *resolver) read(s *scope, o Options, read *Read) *ir.Select {
 	read.Plan = p.plan
 	read.Expected = min(page.Take, largestExpected)
 	read.Includes = r.includes(s, &p, nil)
+	if counts > 0 {
+		p.plan.Widen(o.Into)
+	}
 	if o.Keyset {
 		if !unique {
 			r.fail(fault.New(fault.ErrNoKeyset, "keyset pages of %s need a primary key in each table, or Distinct or GroupBy", root.Model.Name))

@@ -31,6 +31,7 @@ type Plan struct {
 
 	keys          int // in each row
 	before, after bool
+	hooked        reflect.Type // has those hooks, and lies at the start of Type
 	copyable      bool
 	slice         reflect.Type // of Type, in a plan that is kept
 }
@@ -40,6 +41,7 @@ func NewPlan(t reflect.Type) *Plan {
 	pointer := reflect.PointerTo(t)
 	return &Plan{
 		Type:   t,
+		hooked: t,
 		before: pointer.Implements(reflect.TypeFor[schema.BeforeScanRowHook]()),
 		after:  pointer.Implements(reflect.TypeFor[schema.AfterScanRowHook]()),
 	}
@@ -67,7 +69,7 @@ func (p *Plan) BeforeRow(ctx context.Context, row mem.Ptr) error {
 	if !p.before {
 		return nil
 	}
-	return row.Value(p.Type).Addr().Interface().(schema.BeforeScanRowHook).BeforeScanRow(ctx)
+	return row.Value(p.hooked).Addr().Interface().(schema.BeforeScanRowHook).BeforeScanRow(ctx)
 }
 
 // AfterRow runs the type's AfterScanRow hook.
@@ -75,5 +77,5 @@ func (p *Plan) AfterRow(ctx context.Context, row mem.Ptr) error {
 	if !p.after {
 		return nil
 	}
-	return row.Value(p.Type).Addr().Interface().(schema.AfterScanRowHook).AfterScanRow(ctx)
+	return row.Value(p.hooked).Addr().Interface().(schema.AfterScanRowHook).AfterScanRow(ctx)
 }

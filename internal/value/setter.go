@@ -79,6 +79,13 @@ func ScalarSetter(t reflect.Type) *Setter {
 	return s
 }
 
+// At returns the setter of a scalar for one that lies so far into its row.
+func (s *Setter) At(offset uintptr) *Setter {
+	moved := *s
+	moved.offset = offset
+	return &moved
+}
+
 // Expands reports whether the field may hold a document as maps, slices or structs, which take more than its text.
 func (s *Setter) Expands() bool {
 	t := Indirect(s.typ)

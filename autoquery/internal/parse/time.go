@@ -84,3 +84,12 @@ func inRange(t time.Time, text string) (time.Time, error) {
 func notTime(text string) error {
 	return fmt.Errorf("%.40q is not a date or time such as 2024-01-31 or 2024-01-31T10:00:00Z", text)
 }
+
+// Zone reads the name of a time zone, such as Europe/Oslo. The server's own zone is not one.
+func Zone(name string) (*time.Location, error) {
+	zone, err := time.LoadLocation(name)
+	if err != nil || name == "" || strings.HasPrefix(strings.ToLower(name), "local") {
+		return nil, fmt.Errorf("%.60q is not a time zone, such as Europe/Oslo", name)
+	}
+	return zone, nil
+}

@@ -17,7 +17,8 @@ type Aggregate struct {
 	Expr any // nil for COUNT(*), which is the total
 
 	path      view.FieldPath // of its first argument, if that is a column
-	mayBeLong bool           // the result can be a stored value of any length
+	result    parse.Type
+	mayBeLong bool // the result can be a stored value of any length
 }
 
 // Top is an entry of meta that holds a column's most frequent values.
@@ -69,26 +70,39 @@ func (r *Read) AggregateStatements(withCount bool) (statements [][]any) {
 }
 
 func (p *readPlanner) addAggregate(call parse.Call, function string) error {
+	a, err := p.aggregateOf(call, function)
+	if err != nil {
+		return err
+	}
+	p.read.Aggregates = append(p.read.Aggregates, a)
+	p.read.Total = p.read.Total || a.Expr == nil
+	return nil
+}
+
+func (p *readPlanner) aggregateOf(call parse.Call, function string) (Aggregate, error) {
 	isOfWholeRows := len(call.Args) == 0 || len(call.Args) == 1 && call.Args[0] == parse.CallArg{Text: "*"}
 	if isOfWholeRows {
-		return p.addRowCount(call, function)
+		return rowCount(call, function)
 	}
 	builtIn := builtInAggregates[function]
 	if builtIn != nil && len(call.Args) > 1 {
-		return badRequest(CodeUnknown, "%s takes one argument", function)
+		return Aggregate{}, badRequest(CodeUnknown, "%s takes one argument", function)
 	}
 	a := Aggregate{Key: metaKey(call)}
 	exprs := make([]any, len(call.Args))
 	for i, arg := range call.Args {
 		o, err := p.operand(arg)
 		if err != nil {
-			return err
+			return a, err
+		}
+		if len(o.path.Keys) > 0 && function != "COUNT" { // a value inside a document counts where it is a number
+			o.expr, o.kind = view.KeyAs[float64](o.path, p.root.Model()), value.Float
 		}
 		if !aggregateSuits(function, o.kind) {
-			return badRequest(CodeNotAllowed, "%s does not apply to %.60s, which is of type %s", function, arg.Text, o.kind)
+			return a, badRequest(CodeNotAllowed, "%s does not apply to %.60s, which is of type %s", function, arg.Text, o.kind)
 		}
 		if i == 0 {
-			a.path = o.path
+			a.path, a.result = o.path, resultOf(function, o)
 			if call.Distinct && function != "FIRST" && function != "LAST" {
 				o.expr = o.expr.Distinct()
 			}
@@ -101,22 +115,35 @@ func (p *readPlanner) addAggregate(call parse.Call, function string) error {
 	} else {
 		a.Expr = fluent.Func[any](function, exprs...)
 	}
-	p.read.Aggregates = append(p.read.Aggregates, a)
-	return nil
+	return a, nil
 }
 
-// addRowCount is for a call without a column, which only COUNT may be.
-func (p *readPlanner) addRowCount(call parse.Call, function string) error {
+// resultOf returns the type of what a function makes of its first argument.
+func resultOf(function string, of operand) parse.Type {
+	isExtreme := function == "MIN" || function == "MAX"
+	switch {
+	case function == "COUNT", function == "SUM" && of.kind.IsInteger():
+		return parse.Type{Kind: value.Int}
+	case isExtreme && of.path.Field != nil && len(of.path.Keys) == 0:
+		return of.path.Field.Type
+	case function == "AVG" && of.kind.IsInteger():
+		return parse.Type{Kind: value.Float}
+	case builtInAggregates[function] == nil && of.kind.IsNumber():
+		return parse.Type{Kind: value.Float}
+	}
+	return parse.Type{Kind: of.kind}
+}
+
+// rowCount is for a call without a column, which only COUNT may be.
+func rowCount(call parse.Call, function string) (Aggregate, error) {
 	if function != "COUNT" || call.Distinct {
-		return badRequest(CodeUnknown, "%.60s needs a column", call.Spelt)
+		return Aggregate{}, badRequest(CodeUnknown, "%.60s needs a column", call.Spelt)
 	}
 	key := metaKey(call)
 	if !call.Brackets && call.Alias == "" {
 		key += "(*)"
 	}
-	p.read.Aggregates = append(p.read.Aggregates, Aggregate{Key: key})
-	p.read.Total = true
-	return nil
+	return Aggregate{Key: key, result: parse.Type{Kind: value.Int}}, nil
 }
 
 func aggregateSuits(function string, kind value.Kind) bool {
@@ -146,7 +173,7 @@ func (p *readPlanner) operand(arg parse.CallArg) (operand, error) {
 		// PostgreSQL cannot infer the type of a lone parameter. In COALESCE with a second one, it takes both for text.
 		return operand{expr: view.ExprOf(tree.ValueNode(arg.Text)).Coalesce(""), kind: value.Text}, nil
 	}
-	if path, ok := p.root.Find(arg.Text); ok {
+	if path, ok := p.root.FindAny(arg.Text); ok {
 		if path.ToMany() {
 			return operand{}, badRequest(CodeNotAllowed, "%s has many values for each row", path.Name())
 		}
@@ -176,7 +203,7 @@ func (p *readPlanner) addTop(call parse.Call) error {
 	if err != nil {
 		return err
 	}
-	if column.path.Field == nil || column.kind == value.JSON || p.read.Raw.Select != "" {
+	if column.path.Field == nil || column.kind == value.JSON && len(column.path.Keys) == 0 || p.read.Raw.Select != "" {
 		return badRequest(CodeNotAllowed, "TOP needs a column that holds no JSON")
 	}
 	p.read.Tops = append(p.read.Tops, Top{Key: metaKey(call), Column: column.expr, Take: min(take, p.options.Limits.Take)})

@@ -3,6 +3,7 @@ package plan
 import (
 	"errors"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
@@ -23,10 +24,21 @@ type argumentSet struct {
 	reserved  []parse.Pair  // with the usual spelling of each name
 	filters   []*filter
 	problems  Problems
+
+	groups      *Groups      // nil unless the request has some
+	forChildren []parse.Pair // the arguments that start with include and a dot
+	// prefix stands before each name in the request, where the set is an included relation's.
+	prefix string
+	// listed names the arguments of the newer forms whose JSON array has made a list of one value.
+	listed []string
+	spent  *searchCost // shared with the included relations' sets
 }
 
+// searchCost is what a request's searches add up to.
+type searchCost struct{ words, matches int }
+
 func newArgumentSet(root view.Scope, options *Options) argumentSet {
-	s := argumentSet{root: root, options: options}
+	s := argumentSet{root: root, options: options, spent: new(searchCost)}
 	if t := root.Spec.Request; t != nil {
 		s.args = reflect.New(t)
 	}
@@ -133,42 +145,38 @@ func (s *argumentSet) addRaw(pair parse.Pair) error {
 }
 
 func (s *argumentSet) addUndeclared(pair parse.Pair) error {
-	f := &filter{or: s.root.Spec.Or}
-	pair, found := s.resolve(f, pair)
+	f := &filter{or: s.root.Spec.Or && s.prefix == ""}
+	bare, found := s.resolve(f, pair)
+	if err := s.checkPrefixed(f, bare.Name, found); err != nil {
+		return err
+	}
+	_, isForChild := parse.CutWord(pair.Name, "include")
 	switch {
 	case !found && isTracking(pair.Name):
 		return nil
+	case !found && isForChild && s.prefix == "" && !s.forDelete:
+		s.root.ForgetDepthError()
+		s.forChildren = append(s.forChildren, pair)
+		return nil
 	case !found:
-		return s.passOverUnknown(s.root.Unknown("argument", pair.Name, s.nearest))
+		return s.unknown(pair.Name, bare.Name)
 	case pair.Err != nil && (pair.Value == "" || !f.mayFindStrays()):
 		return pair.Err
 	}
 	s.root.ForgetDepthError()
 	f.name = pair.Name
+	if bare.Value != pair.Value { // it was all in the name
+		f.name, _, _, _ = parse.CutComparison(pair.Name)
+	}
 	if err := f.checkAllowed(); err != nil {
 		return err
 	}
-	return s.addFilter(f, pair)
+	return s.addFilter(f, bare)
 }
 
-// resolve sets the path and the meaning of an undeclared argument's filter.
-// An argument such as age>42 arrives as a name with no value, and is returned as the name age with the value 42.
-func (s *argumentSet) resolve(f *filter, pair parse.Pair) (_ parse.Pair, found bool) {
-	if s.root.Spec.DeclaredOnly {
-		return pair, false
-	}
-	f.path, f.meaning, found = s.root.Resolve(pair.Name)
-	if found || pair.Value != "" {
-		return pair, found
-	}
-	column, op, text, ok := parse.CutComparison(pair.Name)
-	if !ok {
-		return pair, false
-	}
-	pair.Name, pair.Value = column, text
-	f.meaning = parse.Convention{Operator: op}
-	f.path, found = s.root.Find(column)
-	return pair, found
+// takesStrays reports whether a filter may have values of the wrong type, which the read then looks for among its rows.
+func (s *argumentSet) takesStrays(f *filter) bool {
+	return !s.forDelete && !f.inRoute && !f.negated && s.prefix == ""
 }
 
 func (s *argumentSet) passesOverUnknown() bool { return s.root.Spec.Compatible && !s.forDelete }
@@ -188,12 +196,18 @@ func (s *argumentSet) nearest(end view.Scope, name string) string {
 	}
 	var others []string
 	if len(end.Path) == 0 {
-		others = view.ReservedNames()
+		others = append(view.ReservedNames(), view.GroupByArgument, view.AggregateArgument)
+		if searched, _ := end.SearchPaths(); len(searched) > 0 {
+			others = append(others, view.SearchArgument)
+		}
 		for _, d := range end.View.Declared {
 			if s.root.Offers(d) {
 				others = append(others, d.Name)
 			}
 		}
+	}
+	if s.prefix != "" && len(end.Path) == len(s.root.Path) {
+		others = slices.Clone(childArguments)
 	}
 	if s.root.Spec.DeclaredOnly {
 		return names.Nearest(name, others)

@@ -27,12 +27,9 @@ func (r *Read) Apply(q Chain) Chain {
 	if r.Distinct {
 		q = q.Distinct()
 	}
-	for _, key := range r.Order {
-		if key.Desc {
-			q = q.OrderByDesc(key.Expr)
-		} else {
-			q = q.OrderBy(key.Expr)
-		}
+	q = applyOrder(q, r.Order)
+	if len(r.Ranking) > 0 {
+		q = q.OrderBy(r.Ranking...)
 	}
 	if r.NoTieBreak {
 		q = q.WithoutTieBreak()
@@ -41,6 +38,13 @@ func (r *Read) Apply(q Chain) Chain {
 		q = q.Skip(r.Skip)
 	}
 	return q.Take(r.Take)
+}
+
+func applyOrder(q Chain, order []SortKey) Chain {
+	for _, key := range order {
+		q = q.OrderBy(key.sorted())
+	}
+	return q
 }
 
 // selectsByName reports whether the statement must name its columns, even if the request has not chosen any.

@@ -14,7 +14,7 @@ func (p *readPlanner) checkDistinct() {
 		return
 	}
 	selection := r.Selection
-	if slices.ContainsFunc(r.Order, func(key SortKey) bool { return !selection.holds(key.Path) }) {
+	if slices.ContainsFunc(r.Order, func(key SortKey) bool { return !selection.holds(key.Path) && !r.counts(key.Path) }) {
 		p.problems.add("orderBy", badRequest(CodeNotAllowed, "with DISTINCT, each sort key must be one of the fields"))
 	}
 	if slices.ContainsFunc(r.Aggregates, func(a Aggregate) bool { return a.path.Field != nil && !selection.holds(a.path) }) {
@@ -32,7 +32,7 @@ func (p *readPlanner) checkDistinct() {
 
 // holds reports whether a path is one of the selection's own fields.
 func (s *Selection) holds(path view.FieldPath) bool {
-	if path.Field == nil || len(path.Via) > 0 {
+	if path.Field == nil || len(path.Via) > 0 || len(path.Keys) > 0 {
 		return false
 	}
 	return s.all && path.Field.Out != nil || slices.Contains(s.fields, path.Field)
@@ -50,6 +50,9 @@ func (p *readPlanner) checkJoins() error {
 	var joins []string
 	for _, f := range p.filters {
 		joins = append(joins, f.path.Joins()...)
+	}
+	for _, path := range p.joined {
+		joins = append(joins, path.Joins()...)
 	}
 	for _, key := range p.read.Order {
 		joins = append(joins, key.Path.Joins()...)

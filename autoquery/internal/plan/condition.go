@@ -26,12 +26,31 @@ func (f *filter) isBlank() bool {
 
 // condition parses the filter's values, and returns its condition on the rows of root.
 func (f *filter) condition(root *model.Model) (fluent.Cond, error) {
-	var subject fluent.Expr[any]
-	if f.path.Field != nil {
-		subject = f.path.Expr(root)
+	var cond fluent.Cond
+	var err error
+	switch {
+	case f.searched != nil:
+		cond = f.searchCondition(root)
+	case len(f.path.Keys) > 0:
+		cond, err = f.keyCondition(root)
+	case f.path.Field != nil:
+		cond, err = f.conditionOn(f.path.Expr(root))
+	default:
+		cond, err = f.conditionOn(fluent.Expr[any]{})
 	}
-	cond, err := f.conditionOn(subject)
-	return f.path.Within(cond), err
+	cond = f.path.Within(cond)
+	if f.negated {
+		return f.opposite(cond, root), err
+	}
+	return cond, err
+}
+
+// opposite returns the condition for all the other rows. SQL's NOT would also leave out those where a NULL is compared.
+func (f *filter) opposite(cond fluent.Cond, root *model.Model) fluent.Cond {
+	if f.path.ToMany() || f.searched != nil || !f.path.MayBeNull(root) && f.meaning.Template == nil {
+		return fluent.Not(cond)
+	}
+	return fluent.Bool(cond).Eq(false)
 }
 
 func (f *filter) conditionOn(subject fluent.Expr[any]) (fluent.Cond, error) {

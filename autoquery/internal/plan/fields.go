@@ -36,7 +36,7 @@ func (p *readPlanner) planFields() {
 			break
 		}
 		if !p.selectField(name) {
-			p.problems.add("fields", p.root.Unknown("field", name, nearestField))
+			p.problems.add("fields", p.selectCount(name))
 		}
 	}
 	if r.Selection.countRelations() > limits.Includes*limits.Depth {

@@ -3,6 +3,7 @@ package plan
 import (
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
@@ -18,6 +19,16 @@ type filter struct {
 	or       bool
 	inRoute  bool // a variable of the route gave it
 	items    []string
+	text     string // the value as it was sent
+
+	group    string // the prefix that it shares with its alternatives, or ""
+	negated  bool
+	onGroups bool // it tests an aggregate
+	// literal is the key of a document that its whole name would be; see view.Scope.ResolveKey.
+	literal *view.FieldPath
+	// searched is set, in place of path, for the argument search.
+	searched  []view.FieldPath
+	isIndexed bool
 
 	takesStrays bool
 	strays      []Stray // set by condition
@@ -27,6 +38,15 @@ var errEmptyFilter = badRequest(CodeRequired, "a delete takes no empty filter")
 
 // addFilter gives f the value of its argument, and adds it to the set.
 func (s *argumentSet) addFilter(f *filter, pair parse.Pair) error {
+	if pair.List && f.meaning.Affix == "" && f.meaning.Operator == parse.Eq {
+		s.listed = append(s.listed, s.prefix+f.name)
+	}
+	if f.searched != nil {
+		pair.Value = strings.TrimSpace(pair.Value)
+		if err := s.countWords(f, pair.Value); err != nil {
+			return err
+		}
+	}
 	if err := f.setItems(pair, &s.options.Limits); err != nil {
 		return err
 	}
@@ -56,7 +76,8 @@ func (s *argumentSet) addFilter(f *filter, pair parse.Pair) error {
 
 // setItems splits the argument's value into items. A JSON array also turns an operator such as Eq into In.
 func (f *filter) setItems(pair parse.Pair, limits *Limits) (err error) {
-	if pair.List && f.meaning.Template == nil {
+	f.text = pair.Value
+	if pair.List && f.meaning.Template == nil && f.searched == nil {
 		f.meaning.Operator = parse.ForList(f.meaning.Operator)
 		if err := f.checkAllowed(); err != nil {
 			return err
@@ -80,15 +101,24 @@ func (f *filter) takesList() bool {
 	return view.TakesList(f.meaning) || f.declared != nil && f.declared.List
 }
 
+// opposites keeps the prefix not from standing in for an operator that an option has taken away.
+var opposites = map[parse.Operator]parse.Operator{
+	parse.Eq: parse.Ne, parse.Ne: parse.Eq, parse.In: parse.NotIn, parse.NotIn: parse.In,
+	parse.Gt: parse.Lte, parse.Lte: parse.Gt, parse.Lt: parse.Gte, parse.Gte: parse.Lt,
+}
+
 // checkAllowed refuses a comparison that the field does not allow. What the application has declared is always allowed.
 func (f *filter) checkAllowed() error {
-	if f.declared != nil {
+	if f.declared != nil || f.searched != nil {
 		return nil
 	}
 	field, op := f.path.Field, f.meaning.Operator
 	hasTemplate := f.meaning.Template != nil
+	opposite, hasOpposite := opposites[op]
 	switch {
-	case hasTemplate && !field.Narrowed, !hasTemplate && slices.Contains(field.Operators, op):
+	case f.negated && field.Narrowed && hasOpposite && f.path.Allows(op) && !f.path.Allows(opposite):
+		return badRequest(CodeNotAllowed, "its opposite is %s, and %s allows %v", opposite, field.Name, field.Operators)
+	case hasTemplate && !field.Narrowed, !hasTemplate && f.path.Allows(op):
 		return nil
 	case hasTemplate, field.TypeSuits(op):
 		return badRequest(CodeNotAllowed, "that operator is not allowed on %s, which allows %v", field.Name, field.Operators)
@@ -102,7 +132,7 @@ func (f *filter) continues(earlier *filter) bool {
 	if !f.takesList() || f.inRoute || earlier.inRoute {
 		return false
 	}
-	if f.declared != earlier.declared || !f.path.Equal(earlier.path) {
+	if f.declared != earlier.declared || !f.path.Equal(earlier.path) || f.group != earlier.group || f.negated != earlier.negated {
 		return false
 	}
 	if template := f.meaning.Template; template != nil {

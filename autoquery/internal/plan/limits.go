@@ -53,6 +53,16 @@ func (l *Limits) TooManyIncludes() *Problem {
 	return overLimit(http.StatusBadRequest, "Includes", "entries in include", l.Includes)
 }
 
+// TooManyGroupColumns is for Includes too.
+func (l *Limits) TooManyGroupColumns() *Problem {
+	return overLimit(http.StatusBadRequest, "Includes", "entries in groupBy and aggregate", l.Includes)
+}
+
+// TooManyWords is for Arguments too.
+func (l *Limits) TooManyWords() *Problem {
+	return overLimit(http.StatusBadRequest, "Arguments", "words to search for", l.Arguments)
+}
+
 // TooManyRows is for Rows.
 func (l *Limits) TooManyRows() *Problem {
 	return overLimit(http.StatusBadRequest, "Rows", "rows in one response, with included rows,", l.Rows)

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
@@ -45,13 +46,21 @@ func (r *Read) isFilter(name string) bool {
 	if view.ReservedName(name) != "" || r.Root.Spec.Ignores(name) {
 		return false
 	}
-	_, _, ok := r.Root.Resolve(name)
-	return ok || r.Root.View.DeclaredAs(name) != nil
+	if _, isForChild := parse.CutWord(name, "include"); isForChild || r.Root.View.DeclaredAs(name) != nil {
+		return true
+	}
+	set := argumentSet{root: r.Root, groups: r.Groups}
+	_, found := set.resolve(new(filter), parse.Pair{Name: name})
+	_, _, isColumn := r.Root.Resolve(name)
+	return found || isColumn
 }
 
 // listName respells an argument whose value was a JSON array. In a query string, "id":[1,2] must be idIn=1,2.
 func (r *Read) listName(name string) string {
 	path, meaning, ok := r.Root.Resolve(name)
+	if !ok && r.Root.View.DeclaredAs(name) == nil && slices.Contains(r.listed, name) {
+		return name + "In"
+	}
 	if !ok || r.Root.View.DeclaredAs(name) != nil || view.TakesList(meaning) {
 		return name
 	}

@@ -32,6 +32,9 @@ const mostLooseItems = 32
 
 // isLoose reports whether the filter tests such a column for equality.
 func (f *filter) isLoose() bool {
+	if f.searched != nil || f.path.Field == nil || len(f.path.Keys) > 0 {
+		return false
+	}
 	column, op := f.path.Field.Column, parse.ForList(f.meaning.Operator)
 	testsEquality := f.meaning.Template == nil && f.meaning.Format == "" && (op == parse.In || op == parse.NotIn)
 	return column != nil && column.Loose && testsEquality && len(f.items) <= mostLooseItems

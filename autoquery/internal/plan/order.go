@@ -16,6 +16,13 @@ type SortKey struct {
 	Desc bool
 }
 
+func (key SortKey) sorted() any {
+	if key.Desc {
+		return key.Expr.Desc()
+	}
+	return key.Expr
+}
+
 // addSortKeys reads the argument orderBy or orderByDesc. It notes each bad key itself, and returns an error for a bad list.
 func (p *readPlanner) addSortKeys(argument, text string) error {
 	keys, err := parse.Names(text, p.options.Limits.ListItems)
@@ -34,7 +41,10 @@ func (p *readPlanner) addSortKeys(argument, text string) error {
 }
 
 func (p *readPlanner) addSortKey(name string, desc bool) error {
-	path, found := p.root.Find(strings.TrimPrefix(name, "+"))
+	if p.groups != nil {
+		return p.addGroupSortKey(strings.TrimPrefix(name, "+"), desc)
+	}
+	path, found := p.root.FindAny(strings.TrimPrefix(name, "+"))
 	if !found {
 		if strings.EqualFold(name, view.RandomOrder) {
 			return p.addRandomOrder()
@@ -43,7 +53,7 @@ func (p *readPlanner) addSortKey(name string, desc bool) error {
 	}
 	r, limits := p.read, &p.options.Limits
 	switch {
-	case !p.root.View.MaySortBy(path.Name()):
+	case !p.root.MaySortBy(path.Name()):
 		return notASortKey(path.Name())
 	case path.ToMany():
 		return badRequest(CodeNotAllowed, "%s has many values for each row, so it cannot be a sort key", path.Name())
@@ -53,7 +63,11 @@ func (p *readPlanner) addSortKey(name string, desc bool) error {
 	if slices.ContainsFunc(r.Order, func(earlier SortKey) bool { return earlier.Path.Equal(path) }) {
 		return nil
 	}
-	key := SortKey{Path: path, Expr: path.Expr(p.root.Spec.Model), Desc: desc}
+	key := SortKey{Path: path, Expr: path.Expr(p.root.Model()), Desc: desc}
+	if len(path.Keys) > 0 { // a value inside a document sorts as the number or the string that it is
+		r.Order = append(r.Order, SortKey{Path: path, Expr: view.KeyAs[float64](path, p.root.Model()), Desc: desc})
+		key.Expr = view.KeyAs[string](path, p.root.Model())
+	}
 	if key.mayRepeatLongValue() {
 		p.longSortKeys++
 	}
@@ -69,11 +83,11 @@ func (p *readPlanner) addSortKey(name string, desc bool) error {
 const mostLongSortKeys = 8
 
 func (key SortKey) mayRepeatLongValue() bool {
-	return len(key.Path.Via) > 0 && !hasFixedSize(key.Path.Field.Type.Kind)
+	return len(key.Path.Via)+len(key.Path.Keys) > 0 && !hasFixedSize(key.Path.Field.Type.Kind)
 }
 
 func (p *readPlanner) addRandomOrder() error {
-	if !p.root.View.MaySortBy(view.RandomOrder) {
+	if !p.root.MaySortBy(view.RandomOrder) {
 		return notASortKey(view.RandomOrder)
 	}
 	r := p.read

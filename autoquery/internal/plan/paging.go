@@ -14,7 +14,7 @@ import (
 // So each of them must be one that the caller can see anyway.
 func (r *Read) AllowsCursor(q *tree.Select) bool {
 	isGrouped := len(q.Group) > 0 || q.Having != nil
-	if r.Random || r.HasRawSQL() || q.NoTieBreak || isGrouped || !r.tieBreakIsVisible(q) {
+	if r.Random || r.Groups != nil || r.HasRawSQL() || q.NoTieBreak || isGrouped || !r.tieBreakIsVisible(q) {
 		return false
 	}
 	for _, key := range q.Order {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/autoquery/internal/parse/body"
+	"github.com/sesame-orm/sesame/autoquery/internal/view"
 )
 
 // readArguments returns the arguments of a read: those of the query string, and then those of the body.
@@ -64,7 +65,7 @@ func listOf(f body.Field, limits *Limits) (string, error) {
 		err = cmp.Or(err, member.Err)
 	}
 	switch strings.ToLower(f.Name) {
-	case "include", "fields": // their items have a syntax of their own, which quoting would break
+	case "include", "fields", "groupby", view.AggregateArgument: // their items have a syntax of their own, which quoting would break
 		return strings.Join(items, ","), err
 	default:
 		return parse.JoinList(items), err

@@ -21,7 +21,8 @@ type Read struct {
 	Strays     []Stray       // of Where
 	ByKey      bool          // the route names one row
 	Order      []SortKey
-	Random     bool // one of the sort keys is the random order
+	Ranking    []any // the order of a full-text search, where there is no other
+	Random     bool  // one of the sort keys is the random order
 	NoTieBreak bool
 	Skip, Take int
 	Cursor     string
@@ -30,6 +31,8 @@ type Read struct {
 	// What of each row.
 	Selection *Selection
 	Distinct  bool
+	Counts    []view.FieldPath // of related rows
+	Groups    *Groups          // if set, the result has these in place of rows
 
 	// What beside the rows.
 	Total      bool
@@ -42,6 +45,7 @@ type Read struct {
 	DropZeros bool
 
 	arguments []parse.Pair // as they were sent, for the link to the next page
+	listed    []string     // as for argumentSet
 }
 
 // readPlanner is the work of making a Read.
@@ -54,7 +58,8 @@ type readPlanner struct {
 	format           render.Format
 	hasTake          bool
 
-	longSortKeys int
+	longSortKeys, longGroupColumns int
+	joined                         []view.FieldPath // that the groups read
 }
 
 // NewRead plans a read. The names in it are looked up in root.
@@ -67,12 +72,14 @@ func NewRead(root view.Scope, options *Options, request Request) (*Read, error) 
 	p := readPlanner{argumentSet: newArgumentSet(root, options), read: r}
 
 	p.addVariables(request.Variables)
-	p.addArguments(arguments)
+	p.addArguments(p.planGroups(arguments))
 	where := p.where()
 	p.planReserved()
 	p.planFields()
 	p.planIncludes()
+	p.planChildren()
 	p.checkDistinct()
+	p.checkGroups()
 	r.Strays = where.strays
 	if len(p.problems) > 0 {
 		return nil, append(r.StrayProblems(), p.problems...) // those are most likely mistakes too
@@ -89,6 +96,11 @@ func NewRead(root view.Scope, options *Options, request Request) (*Read, error) 
 	}
 	r.InRoute = slices.Clip(where.route)
 	r.Where = where.combined(root.Spec.Or)
+	if r.Groups != nil {
+		r.Groups.having = where.having
+	}
+	p.planRanking()
+	r.listed = p.listed
 	r.Args = p.requestStruct()
 	r.Format = cmp.Or(request.Format, p.format, render.Negotiate(request.Accept))
 	p.limitTake()

@@ -17,6 +17,7 @@ type Selection struct {
 	all      bool           // every field of the view
 	fields   []*view.Field
 	children []*Selection
+	rows     *childRows // nil unless arguments choose among the relation's rows
 }
 
 // DefaultSelection returns every field, and the relations that load by default.
@@ -116,6 +117,9 @@ func (s *Selection) includes() []any {
 		spec := relation.Of(child.relation.Source.Name).Include(child.includes()...)
 		if columns := child.columns(false); columns != nil {
 			spec = spec.Select(columns...)
+		}
+		if child.rows != nil {
+			spec = child.rows.apply(spec)
 		}
 		specs[i] = spec
 	}

@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"slices"
+
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
 	"github.com/sesame-orm/sesame/fluent"
 	"github.com/sesame-orm/sesame/internal/value"
@@ -12,11 +14,22 @@ type where struct {
 	and   []fluent.Cond
 	or    []fluent.Cond
 
+	having []fluent.Cond // on groups
+
 	strays []Stray
 }
 
+// alternatives is the filters with one prefix such as or2.
+type alternatives struct {
+	first *filter
+	conds []fluent.Cond
+}
+
+var errMixedAlternatives = badRequest(CodeNotAllowed, "alternatives must all be on aggregates, or all on rows")
+
 // where parses the values of the set's filters.
 func (s *argumentSet) where() (w where) {
+	var groups []alternatives
 	for _, f := range s.filters {
 		if f.isBlank() {
 			if f.inRoute { // it would be no filter, and so show every row
@@ -24,19 +37,37 @@ func (s *argumentSet) where() (w where) {
 			}
 			continue
 		}
-		f.takesStrays = !s.forDelete && !f.inRoute
-		cond, err := f.condition(s.root.Spec.Model)
+		f.takesStrays = s.takesStrays(f)
+		cond, err := f.condition(s.root.Model())
+		at := slices.IndexFunc(groups, func(group alternatives) bool { return group.first.group == f.group })
 		w.strays = append(w.strays, f.strays...)
 		switch {
 		case err != nil:
 			s.problems.add(f.name, err)
 		case f.inRoute:
 			w.route = append(w.route, cond)
+		case f.group == "":
+			w.addFor(f, cond)
+		case at < 0:
+			groups = append(groups, alternatives{f, []fluent.Cond{cond}})
+		case groups[at].first.onGroups != f.onGroups:
+			s.problems.add(f.name, errMixedAlternatives)
 		default:
-			w.add(cond, f.or)
+			groups[at].conds = append(groups[at].conds, cond)
 		}
 	}
+	for _, group := range groups {
+		w.addFor(group.first, fluent.Or(group.conds...))
+	}
 	return w
+}
+
+func (w *where) addFor(f *filter, cond fluent.Cond) {
+	if f.onGroups {
+		w.having = append(w.having, cond)
+	} else {
+		w.add(cond, f.or)
+	}
 }
 
 func (w *where) add(cond fluent.Cond, isAlternative bool) {

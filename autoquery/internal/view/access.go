@@ -13,6 +13,7 @@ type Access struct {
 	registry *Registry
 	caller   Caller
 	isClosed func(*model.Model) bool // usually nil
+	endpoint *View
 	// tooDeep is set when the limit on depth stops a path, and stays set until that is reported.
 	tooDeep bool
 }
@@ -38,7 +39,7 @@ func (s Scope) Follow(r *Relation) (Scope, bool) {
 		s.tooDeep = true
 		return s, false
 	}
-	return Scope{Access: s.Access, View: v, Path: append(slices.Clip(s.Path), r), open: open}, true
+	return Scope{Access: s.Access, View: v, Path: append(slices.Clip(s.Path), r), open: open, skipped: s.skipped}, true
 }
 
 // ViewByDefault returns the view at the end of a relation that loads by default, or nil if it does not for this caller.

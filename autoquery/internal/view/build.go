@@ -41,6 +41,9 @@ func (r *Registry) build(s *Spec) (*View, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := checkSearched(root); err != nil {
+		return nil, err
+	}
 	if err := v.buildForms(s, conditional(own)); err != nil {
 		return nil, err
 	}
@@ -102,7 +105,7 @@ func resolveSortKeys(root Scope) (map[string]bool, error) {
 	}
 	allowed := map[string]bool{}
 	for _, key := range root.Spec.SortKeys {
-		path, found := root.Find(key.Text)
+		path, found := root.FindAny(key.Text)
 		switch {
 		case found:
 			allowed[path.Name()] = true

@@ -93,7 +93,7 @@ func joinKeys(v *View, link *model.Link, other Scope) (keys []apidesc.JoinKey) {
 		if from == nil || to == nil || !slices.Contains(to.Operators, parse.Eq) {
 			return nil
 		}
-		name := other.ArgumentFor(FieldPath{to, end.Path}, parse.Eq)
+		name := other.ArgumentFor(end.pathTo(to), parse.Eq)
 		if name == "" {
 			return nil
 		}

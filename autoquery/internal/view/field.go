@@ -1,6 +1,7 @@
 package view
 
 import (
+	"cmp"
 	"reflect"
 	"slices"
 
@@ -20,6 +21,8 @@ type Field struct {
 	Table  *Table        // nil unless it is a column
 	Column *model.Column // nil unless it is a column
 	Type   parse.Type
+	// Counted is set for the number of a relation's rows. Each look-up makes such a field anew.
+	Counted *Relation
 
 	Operators []parse.Operator // that an undeclared argument may apply
 	Narrowed  bool             // an option has limited Operators
@@ -46,6 +49,18 @@ type Relation struct {
 
 // ExprOf returns a node as an expression for a chain.
 func ExprOf(n *tree.Node) fluent.Expr[any] { return fluent.ColOf[any](tree.Hold(n)) }
+
+// Derived returns the path of a value that a request computes from a column, which may be the zero path.
+// It is filtered by no operator that an option has taken from that column.
+func Derived(call parse.Call, expr fluent.Expr[any], t parse.Type, source FieldPath) FieldPath {
+	f := &Field{Name: cmp.Or(call.Alias, call.Spelt), node: tree.Column(expr)}
+	f.setType(t)
+	if source.Field != nil && source.Field.Narrowed {
+		f.Narrowed = true
+		f.Operators = slices.DeleteFunc(slices.Clone(f.Operators), func(op parse.Operator) bool { return !source.Allows(op) })
+	}
+	return FieldPath{Field: f}
+}
 
 // HasValue reports whether a column or an expression fills the field.
 func (f *Field) HasValue() bool { return f.node != nil }

@@ -31,8 +31,14 @@ func (s *Spec) MatchSharedNames(matches map[SharedName]bool, root func() Scope) 
 	}
 	for _, name := range s.SortKeys {
 		note("SortKeys", name, func() bool {
-			_, found := root().Find(name.Text)
+			_, found := root().FindAny(name.Text)
 			return found || strings.EqualFold(name.Text, RandomOrder)
+		})
+	}
+	for _, name := range s.Searched {
+		note("Search or FullTextSearch", name, func() bool {
+			_, found := root().Find(name.Text)
+			return found
 		})
 	}
 	for _, c := range s.Computed {

@@ -115,7 +115,7 @@ func (r *Registry) scopeOf(s *Spec, v *View, caller Caller) Scope {
 	if caller == nil {
 		caller = anyone{r}
 	}
-	return Scope{Access: &Access{Spec: s, registry: r, caller: caller}, View: v, open: v.open}
+	return Scope{Access: &Access{Spec: s, endpoint: v, registry: r, caller: caller}, View: v, open: v.open}
 }
 
 func (r *Registry) relatedView(m, result *model.Model) *View {

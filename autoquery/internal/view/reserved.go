@@ -22,6 +22,27 @@ const (
 	ResetArgument = "reset"
 )
 
+// These arguments have their meaning only where no column or declared argument has the name.
+const (
+	SearchArgument    = "search"
+	GroupByArgument   = "groupBy"
+	AggregateArgument = "aggregate"
+)
+
+// GroupingName returns GroupByArgument or AggregateArgument for any spelling of those, and otherwise "".
+func GroupingName(name string) string {
+	if len(name) < len(GroupByArgument) {
+		return ""
+	}
+	switch names.Fold(name) {
+	case "groupby":
+		return GroupByArgument
+	case AggregateArgument:
+		return AggregateArgument
+	}
+	return ""
+}
+
 // ReservedName returns the usual spelling of a reserved argument, or "" if name is not one.
 func ReservedName(name string) string { return reservedNames[names.Fold(name)] }
 

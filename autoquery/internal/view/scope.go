@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/internal/model"
 )
 
 // Scope is where one caller's names are looked up: an endpoint, or the end of a path of open relations.
@@ -14,7 +15,38 @@ type Scope struct {
 	Path []*Relation // from the endpoint to here
 
 	open *openRelations
+	// skipped is how many relations of Path lie before the rows that names are about. See AsStart.
+	skipped int
 }
+
+// AsStart returns the scope for names that are about its own rows, as those of an included relation's filters are.
+// Their paths still count from the endpoint, for the limit on depth and for the options.
+func (s Scope) AsStart() Scope {
+	s.skipped = len(s.Path)
+	return s
+}
+
+// Model returns the model of the scope's rows.
+func (s Scope) Model() *model.Model { return s.View.model }
+
+// pathTo returns the path to one of the scope's own fields.
+func (s Scope) pathTo(f *Field) FieldPath {
+	return FieldPath{Field: f, Via: s.Path, skipped: s.skipped}
+}
+
+// FindAny is Find that also knows the numbers of related rows, and the values inside JSON columns.
+func (s Scope) FindAny(name string) (FieldPath, bool) {
+	if path, ok := s.Find(name); ok {
+		return path, true
+	}
+	if path, ok := s.FindCount(name); ok {
+		return path, true
+	}
+	return s.FindKey(name)
+}
+
+// MaySortBy asks the endpoint's view, whose options also hold for the rows of its relations.
+func (s Scope) MaySortBy(name string) bool { return s.endpoint.MaySortBy(name) }
 
 // Walk follows the relations that a dotted name starts with, and returns the rest of the name.
 func (s Scope) Walk(name string) (end Scope, rest string) {
@@ -38,7 +70,7 @@ func (s Scope) Find(name string) (FieldPath, bool) {
 		s, name = s.Walk(name)
 	}
 	f := s.View.Field(name)
-	return FieldPath{f, s.Path}, f != nil && f.HasValue()
+	return s.pathTo(f), f != nil && f.HasValue()
 }
 
 // Key returns the primary key, if that is one visible column.
@@ -46,7 +78,7 @@ func (s Scope) Key() (FieldPath, bool) {
 	if len(s.View.Keys) != 1 {
 		return FieldPath{}, false
 	}
-	return FieldPath{s.View.Keys[0], s.Path}, true
+	return s.pathTo(s.View.Keys[0]), true
 }
 
 // Resolve finds the field and the comparison that an argument's name means.
@@ -57,11 +89,15 @@ func (s Scope) Resolve(name string) (FieldPath, parse.Convention, bool) {
 	if !ok && strings.Contains(name, ".") {
 		path, meaning, ok = parse.Resolve(s.Spec.Conventions, s, name)
 	}
-	// The query string age>=42 is the name "age>" with the value 42.
-	if s.Spec.NaturalSymbols && meaning.Affix == ">" && meaning.Operator == parse.Gt {
+	return path, s.Spec.WithSymbols(meaning), ok
+}
+
+// WithSymbols applies NaturalSymbols to what a name means. The query string age>=42 is the name "age>" with the value 42.
+func (o *Options) WithSymbols(meaning parse.Convention) parse.Convention {
+	if o.NaturalSymbols && meaning.Affix == ">" && meaning.Operator == parse.Gt {
 		meaning.Operator = parse.Gte
 	}
-	return path, meaning, ok
+	return meaning
 }
 
 // ArgumentFor is the reverse of Resolve. It returns the usual name of the argument that applies op to a field,

@@ -36,6 +36,9 @@ type Options struct {
 	NarrowsOrder bool // only SortKeys may be sorted by
 	SortKeys     []Name
 
+	Searched      []Name // the columns for the argument search; without any, the result's text
+	SearchesIndex bool   // they have a full-text index
+
 	Request     reflect.Type // the struct that declares arguments, or nil
 	Arguments   []Argument
 	Conventions parse.Conventions
@@ -82,7 +85,7 @@ func (s *Spec) Reshapes() bool { return s.Result != s.Model || len(s.Computed) >
 
 // NamesColumns reports whether the spec has arguments or sort keys, which need their columns to stay visible.
 func (s *Spec) NamesColumns() bool {
-	return s.Request != nil || len(s.Arguments) > 0 || len(s.Variables) > 0 || len(s.SortKeys) > 0
+	return s.Request != nil || len(s.Arguments) > 0 || len(s.Variables) > 0 || len(s.SortKeys) > 0 || len(s.Searched) > 0
 }
 
 // Ignores reports whether an argument is one that the application has said to pass over.

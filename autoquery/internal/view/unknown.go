@@ -43,7 +43,7 @@ func (s Scope) Unknown(what, name string, nearest func(end Scope, rest string) s
 	}
 	end, suggestion := end.suggest(rest, nearest)
 	if suggestion != "" {
-		suggestion = dottedPrefix(end.Path) + suggestion
+		suggestion = dottedPrefix(end.Path[s.skipped:]) + suggestion
 	}
 	return &NameError{What: what, Name: name, Suggestion: suggestion}
 }

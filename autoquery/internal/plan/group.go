@@ -1,0 +1,282 @@
+package plan
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/autoquery/internal/render"
+	"github.com/sesame-orm/sesame/autoquery/internal/view"
+	"github.com/sesame-orm/sesame/fluent"
+	"github.com/sesame-orm/sesame/internal/names"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+// Groups makes a read's result one row for each group of the rows that match.
+type Groups struct {
+	columns []*groupColumn
+	having  []fluent.Cond
+	order   []SortKey
+}
+
+// groupColumn is a key or an aggregate.
+type groupColumn struct {
+	name        string
+	expr        fluent.Expr[any]
+	isAggregate bool
+	// path is what a filter on the column's name tests. Source is the column that it is made from, if any.
+	path, source view.FieldPath
+}
+
+// Find is part of parse.Columns. A nil Groups has no column.
+func (g *Groups) Find(name string) (*groupColumn, bool) {
+	if g == nil {
+		return nil, false
+	}
+	i := slices.IndexFunc(g.columns, func(c *groupColumn) bool { return names.Fold(c.name) == names.Fold(name) })
+	if i < 0 {
+		return nil, false
+	}
+	return g.columns[i], true
+}
+
+// Key is part of parse.Columns.
+func (*Groups) Key() (*groupColumn, bool) { return nil, false }
+
+// resolve sets a filter on one of the columns, if that is what its name means.
+func (g *Groups) resolve(f *filter, name string, spec *view.Spec) bool {
+	column, meaning, found := parse.Resolve(spec.Conventions, g, name)
+	if found {
+		f.standsFor(column)
+		f.meaning = spec.WithSymbols(meaning)
+	}
+	return found
+}
+
+func (f *filter) standsFor(column *groupColumn) { f.path, f.onGroups = column.path, column.isAggregate }
+
+// Apply turns a chain for the matching rows, without an order or columns, into one for the groups.
+func (g *Groups) Apply(q Chain) Chain {
+	for i, c := range g.columns {
+		q = q.Select(c.expr.As(groupCell(i)))
+		if !c.isAggregate {
+			q = q.GroupBy(c.expr)
+		}
+	}
+	return applyOrder(q.Having(g.having...), g.order)
+}
+
+// groupCell is no name that a request can give, so no column's name is taken for it.
+func groupCell(i int) string { return "group(" + strconv.Itoa(i) + ")" }
+
+// Shape returns what to write of each group, which is a fluent.Row.
+func (g *Groups) Shape() *render.Shape {
+	shape := new(render.Shape)
+	for i, c := range g.columns {
+		shape.Add(render.Cell(groupCell(i), []string{c.name}), nil)
+	}
+	return shape
+}
+
+// planGroups reads groupBy and aggregate, and returns the other arguments. It comes first, since filters can use their aliases.
+func (p *readPlanner) planGroups(arguments []parse.Pair) []parse.Pair {
+	isGrouping := func(pair parse.Pair) bool { return view.GroupingName(pair.Name) != "" && p.isFree(pair.Name) }
+	if !slices.ContainsFunc(arguments, isGrouping) {
+		return arguments
+	}
+	g := new(Groups)
+	for _, argument := range [...]string{view.GroupByArgument, view.AggregateArgument} {
+		for _, pair := range arguments {
+			if isGrouping(pair) && view.GroupingName(pair.Name) == argument {
+				p.addGroupColumns(g, argument, pair)
+			}
+		}
+	}
+	if len(g.columns) > 0 {
+		p.groups, p.read.Groups = g, g
+	}
+	return slices.DeleteFunc(slices.Clone(arguments), isGrouping)
+}
+
+func (p *readPlanner) addGroupColumns(g *Groups, argument string, pair parse.Pair) {
+	limits := &p.options.Limits
+	entries, err := parse.Include(pair.Value, limits.Includes-len(g.columns))
+	if err != nil {
+		err = limits.TooManyGroupColumns()
+	}
+	if err = errors.Join(pair.Err, err); err != nil {
+		p.problems.add(argument, err)
+		return
+	}
+	for _, entry := range entries {
+		p.problems.add(argument, p.addGroupColumn(g, entry, argument == view.AggregateArgument))
+	}
+}
+
+// mostLongGroupColumns bounds one row, as mostLongSortKeys does.
+const mostLongGroupColumns = 8
+
+func (p *readPlanner) addGroupColumn(g *Groups, entry string, isAggregate bool) error {
+	call, err := parse.CallOf(entry)
+	if err != nil {
+		return err
+	}
+	plan := p.groupKey
+	if isAggregate {
+		plan = p.groupAggregate
+	}
+	c, err := plan(call)
+	if err != nil {
+		return err
+	}
+	if call.Alias != "" {
+		c.name = call.Alias
+	}
+	if _, isTaken := g.Find(c.name); isTaken {
+		return fmt.Errorf("two entries are called %.60q; give one an alias", c.name)
+	}
+	g.columns = append(g.columns, c)
+	if !hasFixedSize(c.path.Field.Type.Kind) {
+		p.longGroupColumns++
+	}
+	if p.longGroupColumns > mostLongGroupColumns {
+		return badRequest(CodeLimit, "the limit on keys and aggregates of text is %d", mostLongGroupColumns)
+	}
+	return nil
+}
+
+var periods = map[string]fluent.TimeUnit{
+	"YEAR": fluent.Year, "QUARTER": fluent.Quarter, "MONTH": fluent.Month, "WEEK": fluent.Week, "DAY": fluent.Day, "HOUR": fluent.Hour,
+}
+
+// Periods lists the functions that groupBy takes.
+func Periods() []string { return []string{"YEAR", "QUARTER", "MONTH", "WEEK", "DAY", "HOUR"} }
+
+func (p *readPlanner) groupKey(call parse.Call) (*groupColumn, error) {
+	if call.Brackets {
+		return p.periodKey(call)
+	}
+	path, err := p.findOne(call.Name)
+	if err != nil {
+		return nil, err
+	}
+	if kind := path.Field.Type.Kind; len(path.Keys) == 0 && (kind == value.JSON || kind == value.Array) {
+		return nil, badRequest(CodeNotAllowed, "%s is of type %s, so it cannot be a key", path.Name(), kind)
+	}
+	return &groupColumn{name: path.ShownName(), expr: path.Expr(p.root.Model()), path: path, source: path}, nil
+}
+
+func (p *readPlanner) periodKey(call parse.Call) (*groupColumn, error) {
+	unit, isPeriod := periods[strings.ToUpper(call.Name)]
+	switch {
+	case !isPeriod:
+		return nil, badRequest(CodeUnknown, "there is no period %.60q%s", call.Name, names.Hint(call.Name, Periods()))
+	case len(call.Args) == 0 || len(call.Args) > 2 || call.Distinct:
+		return nil, fmt.Errorf("%s takes a column, and perhaps a time zone", call.Name)
+	}
+	source, err := p.findOne(call.Args[0].Text)
+	if err != nil {
+		return nil, err
+	}
+	if kind := source.Field.Type.Kind; kind != value.Time {
+		return nil, badRequest(CodeNotAllowed, "%s does not apply to %s, which is of type %s", call.Name, source.Name(), kind)
+	}
+	zone := time.UTC
+	if len(call.Args) == 2 {
+		if zone, err = parse.Zone(call.Args[1].Text); err != nil {
+			return nil, err
+		}
+	}
+	c := &groupColumn{name: call.Spelt, source: source}
+	column, kind := source.Expr(p.root.Model()), value.Time
+	c.expr = fluent.ColOf[any](fluent.StartOf(unit, column, zone))
+	if unit == fluent.Year {
+		c.expr, kind = fluent.ColOf[any](fluent.PartOf(unit, column, zone)), value.Int
+	}
+	c.path = view.Derived(call, c.expr, parse.Type{Kind: kind}, source)
+	return c, nil
+}
+
+func (p *readPlanner) groupAggregate(call parse.Call) (*groupColumn, error) {
+	function := strings.ToUpper(call.Name)
+	if function == "FIRST" || function == "LAST" || builtInAggregates[function] == nil && !slices.Contains(p.options.Aggregates, function) {
+		return nil, badRequest(CodeUnknown, "there is no function %.60q%s", call.Name, names.Hint(call.Name, p.options.GroupFunctions()))
+	}
+	a, err := p.aggregateOf(call, function)
+	if err != nil {
+		return nil, err
+	}
+	c := &groupColumn{name: a.Key, expr: fluent.ColOf[any](fluent.CountAll()), isAggregate: true}
+	if a.Expr != nil {
+		c.expr = fluent.ColOf[any](a.Expr)
+	}
+	if function != "COUNT" { // a count says nothing of the column's values
+		c.source = a.path
+	}
+	p.joined = append(p.joined, a.path)
+	c.path = view.Derived(call, c.expr, a.result, c.source)
+	return c, nil
+}
+
+// GroupFunctions lists what aggregate can call.
+func (o *Options) GroupFunctions() []string {
+	return append([]string{"COUNT", "SUM", "AVG", "MIN", "MAX"}, o.Aggregates...)
+}
+
+// findOne finds something of which each row has one value.
+func (p *readPlanner) findOne(name string) (view.FieldPath, error) {
+	path, found := p.root.FindAny(name)
+	switch {
+	case !found:
+		return path, p.root.UnknownColumn(name)
+	case path.ToMany():
+		return path, badRequest(CodeNotAllowed, "%s has many values for each row", path.Name())
+	}
+	p.joined = append(p.joined, path)
+	return path, nil
+}
+
+// addGroupSortKey takes a column by its name, or a key by that of its own column.
+func (p *readPlanner) addGroupSortKey(name string, desc bool) error {
+	g := p.groups
+	c, found := g.Find(name)
+	if path, isColumn := p.root.FindAny(name); !found && isColumn {
+		i := slices.IndexFunc(g.columns, func(c *groupColumn) bool { return c.path.Equal(path) })
+		if i < 0 {
+			return badRequest(CodeNotAllowed, "%s is not one of the groups' keys or aggregates", path.Name())
+		}
+		c, found = g.columns[i], true
+	}
+	p.root.ForgetDepthError()
+	if !found {
+		known := make([]string, len(g.columns))
+		for i, c := range g.columns {
+			known[i] = c.name
+		}
+		return &view.NameError{What: "key or aggregate", Name: name, Suggestion: names.Nearest(name, known)}
+	}
+	if c.source.Field != nil && !p.root.MaySortBy(c.source.Name()) {
+		return notASortKey(c.source.Name())
+	}
+	if !slices.ContainsFunc(g.order, func(key SortKey) bool { return key.Expr == c.expr }) {
+		g.order = append(g.order, SortKey{Expr: c.expr, Desc: desc})
+	}
+	return nil
+}
+
+// checkGroups refuses what only rows have.
+func (p *readPlanner) checkGroups() {
+	if p.groups == nil {
+		return
+	}
+	if len(p.fields) > 0 || p.read.Distinct || p.read.Raw.Select != "" {
+		p.problems.add("fields", badRequest(CodeNotAllowed, "groups have the fields that groupBy and aggregate name"))
+	}
+	if slices.ContainsFunc(p.includes, func(entry string) bool { return !strings.EqualFold(entry, "total") }) {
+		p.problems.add("include", badRequest(CodeNotAllowed, "with groupBy or aggregate it takes only total"))
+	}
+}

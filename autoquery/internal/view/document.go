@@ -1,0 +1,134 @@
+package view
+
+import (
+	"encoding/json"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sesame-orm/sesame/autoquery/internal/parse"
+	"github.com/sesame-orm/sesame/fluent"
+	"github.com/sesame-orm/sesame/internal/model"
+	"github.com/sesame-orm/sesame/internal/value"
+)
+
+// This file is the names of values inside a JSON column, such as attributes.color.
+
+// mostKeys is the chain's own limit on the steps of a path into a document.
+const mostKeys = 30
+
+// FindKey returns the value inside a JSON column that a name stands for.
+func (s Scope) FindKey(name string) (FieldPath, bool) {
+	end, rest := s.Walk(name)
+	for at, r := range rest {
+		if r != '.' {
+			continue
+		}
+		if f := end.View.Field(rest[:at]); f != nil && f.HasValue() && f.Type.Kind == value.JSON {
+			keys, ok := shownKeys(f.goType, strings.SplitN(rest[at+1:], ".", mostKeys+1))
+			return FieldPath{Field: f, Via: end.Path, Keys: keys, skipped: s.skipped}, ok
+		}
+	}
+	return FieldPath{}, false
+}
+
+// ResolveKey is Resolve for a value inside a JSON column. A key such as loggedIn may only seem to have an affix.
+// So if the whole name could be a key too, that is returned as literal.
+func (s Scope) ResolveKey(name string) (path FieldPath, meaning parse.Convention, literal *FieldPath, ok bool) {
+	dot := strings.LastIndexByte(name, '.')
+	if dot < 0 {
+		return path, meaning, nil, false
+	}
+	whole, isKey := s.FindKey(name)
+	if key, meaning, hasAffix := s.Spec.Conventions.CutKey(name[dot+1:]); hasAffix {
+		if path, ok := s.FindKey(name[:dot+1] + key); ok {
+			if isKey {
+				literal = &whole
+			}
+			return path, s.Spec.WithSymbols(meaning), literal, true
+		}
+	}
+	return whole, parse.Convention{Operator: parse.Eq}, nil, isKey
+}
+
+// shownKeys returns the keys as they are stored, if a field of type t would show their value. A document may hold more than
+// a struct reads from it. A nil t shows all of it.
+func shownKeys(t reflect.Type, keys []string) ([]string, bool) {
+	if len(keys) > mostKeys || slices.ContainsFunc(keys, func(key string) bool { return key == "" || value.CheckText(key) != nil }) {
+		return nil, false
+	}
+	for i, key := range keys {
+		if t == nil {
+			break
+		}
+		t = value.Indirect(t)
+		switch {
+		case t == reflect.TypeFor[json.RawMessage]():
+			t = nil
+		case reflect.PointerTo(t).Implements(reflect.TypeFor[json.Marshaler]()):
+			return nil, false
+		case t.Kind() == reflect.Interface, i == 0 && t.Kind() == reflect.String:
+			t = nil
+		case t.Kind() == reflect.Map, (t.Kind() == reflect.Slice || t.Kind() == reflect.Array) && isIndex(key):
+			t = t.Elem()
+		case t.Kind() == reflect.Struct:
+			keys[i], t = jsonMember(t, key)
+			if t == nil {
+				return nil, false
+			}
+		default:
+			return nil, false
+		}
+	}
+	return keys, true
+}
+
+// jsonMember returns the key and the type of a struct's member in JSON, whose name may be given in any case. The type may be nil.
+func jsonMember(t reflect.Type, name string) (key string, member reflect.Type) {
+	for _, f := range reflect.VisibleFields(t) {
+		own, _, _ := strings.Cut(f.Tag.Get("json"), ",")
+		isFlattened := f.Anonymous && own == ""
+		if own == "" {
+			own = f.Name
+		}
+		isShown := f.IsExported() && !isFlattened && !isLeftOut(t, f.Index)
+		if isShown && (own == name || member == nil && strings.EqualFold(own, name)) {
+			key, member = own, f.Type
+		}
+	}
+	return key, member
+}
+
+// isLeftOut reports whether a field is not at the top of its struct's JSON, by its own tag or that of a struct around it.
+func isLeftOut(t reflect.Type, index []int) bool {
+	for depth := 1; depth < len(index); depth++ {
+		if name, _, _ := strings.Cut(t.FieldByIndex(index[:depth]).Tag.Get("json"), ","); name != "" {
+			return true
+		}
+	}
+	return t.FieldByIndex(index).Tag.Get("json") == "-"
+}
+
+func isIndex(key string) bool {
+	n, err := strconv.ParseUint(key, 10, 31)
+	return err == nil && strconv.FormatUint(n, 10) == key
+}
+
+// KeyAs returns the value that a path's keys lead to, where it is a V, and otherwise NULL.
+// Digits are an index in an array, or else a key in an object.
+func KeyAs[V any](p FieldPath, root *model.Model) fluent.Expr[any] {
+	document := p.column(root)
+	byKey, byIndex := make([]any, len(p.Keys)), make([]any, len(p.Keys))
+	for i, key := range p.Keys {
+		byKey[i], byIndex[i] = key, key
+		if isIndex(key) {
+			byIndex[i], _ = strconv.Atoi(key)
+		}
+	}
+	found := fluent.JSON[V](document, byIndex...)
+	if !slices.Equal(byKey, byIndex) {
+		found = found.CoalesceCol(fluent.JSON[V](document, byKey...))
+	}
+	return fluent.ColOf[any](found)
+}
