@@ -8,8 +8,8 @@ import (
 	"github.com/sesame-orm/sesame/internal/value"
 )
 
-// TimeUnit is a period for [StartOf], or a part for [PartOf]. It may be converted from users' text: an unknown one is an
-// [ErrInvalidValue].
+// TimeUnit is a period for [StartOf], or a part for [PartOf]. It may be converted from users' text: an unknown one is a
+// session.ErrInvalidValue.
 type TimeUnit string
 
 // The units. The comments say what [PartOf] gives.

@@ -15,6 +15,9 @@
 // them, and [SQL] is the way out. NULL follows SQL, except that comparing with nil by Eq, Ne, In or NotIn tests for NULL.
 // Package relation has conditions on related rows.
 //
+// [JSON] reads a value inside a document. [Search] finds words in any columns, and [FullText] and [Relevance] use the
+// database's own index. [StartOf] and [PartOf] give a time's period and its parts, in a zone.
+//
 // # Reading
 //
 // [Query.Get], [Query.First], [Query.Single] and [Query.Find] return rows, and [Query.Include] loads their relations.

@@ -26,7 +26,7 @@ func (r *resolver) condition(n *tree.Node) *ir.Expr {
 		return r.unary(n.Op, r.expr(r.subject(n.Left)))
 	case tree.In:
 		left := r.subject(n.Left)
-		if left.isAnyJSON() {
+		if left.holdsAnyJSON() {
 			return r.inAnyJSON(left, n.Value.([]any))
 		}
 		return r.in(left, n.Value.([]any))

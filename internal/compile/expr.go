@@ -139,6 +139,9 @@ func (r *resolver) literal(v any) *ir.Expr { return r.withValue(tree.Value, r.en
 
 // encode returns the value to bind beside an operand.
 func (r *resolver) encode(op operand, v any) any {
+	if op.holdsAnyJSON() {
+		return r.encodeJSON(v)
+	}
 	if op.like != nil {
 		encoded, err := r.dialect.Comparand(op.like, v)
 		r.fail(err)
@@ -181,7 +184,7 @@ func (r *resolver) forAggregate(op tree.Op, resolve argumentResolver) argumentRe
 		if op == tree.Count {
 			return e
 		}
-		return r.asNumber(e)
+		return r.asNumber(r.notDocument(e))
 	}
 }
 

@@ -47,6 +47,8 @@ func (r *resolver) indexedColumns(n *tree.Node) []*ir.Expr {
 		e := r.expr(op)
 		switch {
 		case r.err != nil:
+		case op.output != nil, op.table != nil && op.table.derived != nil && len(op.path) == 0:
+			r.invalid("a full-text search needs the table itself, and %s comes from a query here; search inside that query", describe(op))
 		case e.Op != ir.Column:
 			r.invalid("a full-text search needs the columns of a table in the statement, and %s is not one here; "+
 				"for a related table, search inside relation.Any", describe(op))

@@ -10,8 +10,24 @@ import (
 	"github.com/sesame-orm/sesame/internal/value"
 )
 
-// mostSearchTests bounds the words times the columns, which keeps a statement's values inside every database's limit.
-const mostSearchTests = 4096
+// mostSearchTests bounds the words times the columns, which keeps a statement inside every database's limits.
+// A long word counts as several, because on SQLite it takes a subquery.
+const (
+	mostSearchTests  = 4096
+	longestShortWord = 8
+	longWordWeight   = 8
+)
+
+func weightOf(words []string) (weight int) {
+	for _, word := range words {
+		if utf8.RuneCountInString(word) > longestShortWord {
+			weight += longWordWeight
+		} else {
+			weight++
+		}
+	}
+	return weight
+}
 
 // search resolves the condition that every word is in some column. It is never unknown, so its negation has the other rows.
 func (r *resolver) search(n *tree.Node) *ir.Expr {
@@ -20,8 +36,9 @@ func (r *resolver) search(n *tree.Node) *ir.Expr {
 	if r.err != nil {
 		return r.failed()
 	}
-	if most := mostSearchTests / len(columns); len(words) > most {
-		r.fail(fault.New(fault.ErrInvalidValue, "text to search for: it has %d different words, and the limit is %d", len(words), most))
+	if most := mostSearchTests / len(columns); weightOf(words) > most {
+		r.fail(fault.New(fault.ErrInvalidValue, "text to search for: it has %d different words, and the limit is %d short or %d long ones",
+			len(words), most, most/longWordWeight))
 		return r.failed()
 	}
 	all := r.node(tree.And)

@@ -6,11 +6,14 @@ import (
 	"time"
 )
 
-// TimeDecoderIn returns the decoder for times that are to be in a zone.
+// TimeDecoderIn returns the decoder for times that are to be in a zone. The zero time stays as it is.
 func TimeDecoderIn(zone *time.Location) Decoder {
 	return func(src any) (any, error) {
 		t, err := toTime(src)
-		return t.In(zone), err
+		if err != nil || t.IsZero() {
+			return time.Time{}, err
+		}
+		return t.In(zone), nil
 	}
 }
 

@@ -1,6 +1,8 @@
 package dialect
 
 import (
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/sesame-orm/sesame/internal/compile/ir"
@@ -8,23 +10,43 @@ import (
 
 // jsonValue nests its tests, so that nothing is converted before it has passed them. In a write, a warning would be an error.
 func (s mysql) jsonValue(p *printer, document *ir.Expr, read ir.JSONRead) {
-	at := func(path []any) piece {
-		return func() {
-			p.template("JSON_EXTRACT(§, ", document)
-			p.param(jsonPath(path))
-			p.text(")")
-		}
-	}
 	p.template("CASE WHEN JSON_VALID(§) THEN CASE WHEN ", document)
 	for i, step := range read.Path {
 		if _, isIndex := step.(int); isIndex { // [0] of anything else is that thing itself
-			p.fill("JSON_TYPE(§) = 'ARRAY' AND ", at(read.Path[:i]))
+			p.fill("JSON_TYPE(§) = 'ARRAY' AND ", s.extract(p, document, read.Path[:i]))
 		}
 	}
-	found := at(read.Path)
+	found := s.extract(p, document, read.Path)
 	p.fill("JSON_TYPE(§) "+mysqlJSONTypes[read.Type]+" THEN ", found)
 	s.convertJSON(p, found, read)
 	p.text(" END END")
+}
+
+// extract returns the JSON at a path.
+//
+// MariaDB's JSON_EXTRACT compares keys as they are spelled, so that "<" is not "\u003c", and finds none that starts with a minus.
+// JSON_QUERY has neither fault, but returns only arrays and objects. So for such keys a scalar is first put in an array.
+func (s mysql) extract(p *printer, document *ir.Expr, steps []any) piece {
+	path := func() { p.param(jsonPath(steps)) }
+	return func() {
+		if !s.mariaDB || !slices.ContainsFunc(steps, isUnusualKey) {
+			p.template("JSON_EXTRACT(§, ", document)
+			p.fill("§)", path)
+			return
+		}
+		p.template("COALESCE(JSON_QUERY(§, ", document)
+		p.fill("§), ", path)
+		p.template("JSON_EXTRACT(JSON_QUERY(JSON_ARRAY_APPEND(§, ", document)
+		p.fill("§, 0), §), '$[0]'))", path)
+	}
+}
+
+// usualKey is one that no encoder escapes.
+var usualKey = regexp.MustCompile(`^\w[\w -]*$`)
+
+func isUnusualKey(step any) bool {
+	key, isKey := step.(string)
+	return isKey && !usualKey.MatchString(key)
 }
 
 const mysqlJSONNumber = "IN ('INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL')"
@@ -45,7 +67,7 @@ func (s mysql) convertJSON(p *printer, found piece, read ir.JSONRead) {
 		p.fill("§ = 'true'", text)
 	case ir.JSONInteger:
 		const exact = "CAST(§ AS DECIMAL(65, 30))"
-		p.fill("CASE WHEN ABS(§ + 0e0) < 1e19 THEN CASE WHEN "+exact+" % 1 = 0 AND "+exact+between(read)+" THEN CAST("+exact+" AS SIGNED) END END", text)
+		p.fill("CASE WHEN ABS(§ + 0e0) < 1e19 THEN CASE WHEN "+exact+" = FLOOR("+exact+") AND "+exact+between(read)+" THEN CAST("+exact+" AS SIGNED) END END", text)
 	case ir.JSONFloat:
 		p.fill("CASE WHEN ABS(§ + 0e0) <= "+largest(read)+" THEN § + 0e0 END", text)
 	default:

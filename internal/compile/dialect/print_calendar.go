@@ -14,7 +14,7 @@ type calendarSyntax interface {
 	// toSeconds is the template that drops a time's fraction and counts its seconds, and fromSeconds is the reverse.
 	toSeconds(p *printer, e *ir.Expr) string
 	fromSeconds(isDate bool) string
-	// shifted prints seconds plus a shift that is not constant.
+	// shifted prints seconds plus a shift that has steps.
 	shifted(p *printer, seconds piece, s shift)
 	// monthStart is the template for the first second of a Year, a Quarter or a Month.
 	monthStart(unit tree.TimeUnit) string
@@ -37,13 +37,10 @@ const (
 var periodSeconds = map[tree.TimeUnit]int64{tree.Week: week, tree.Day: day, tree.Hour: hour, tree.Minute: minute}
 
 func (p *printer) shift(seconds piece, s shift) piece {
-	switch {
-	case !s.isConstant():
-		return func() { p.syntax.shifted(p, seconds, s) }
-	case s.by[0] == 0:
+	if len(s.from) == 0 { // every shift starts at 0
 		return seconds
 	}
-	return p.around("(§ + "+digits(s.by[0])+")", seconds)
+	return func() { p.syntax.shifted(p, seconds, s) }
 }
 
 // unixTime returns the seconds of a time that the database has.

@@ -17,8 +17,8 @@ type fullTextSyntax interface {
 }
 
 func (p *printer) fullText(e *ir.Expr) {
-	if source := e.Args[0].Source; source.Query != nil || source.Raw != nil {
-		p.invalid("a full-text search needs the table itself, and the rows of %s come from a query here; search inside that query", source.Model.Name)
+	if source := e.Args[0].Source; source.Raw != nil {
+		p.invalid("a full-text search needs the table itself, and the rows of %s come from FromRaw", source.Model.Name)
 	}
 	if e.Op == tree.FullText {
 		p.syntax.fullTextMatch(p, e.Args, e.Value.(ir.FullText))

@@ -30,8 +30,9 @@ func jsonPath(steps []any) string {
 func jsonString(text string) string {
 	var b strings.Builder
 	b.WriteByte('"')
-	for _, r := range text {
-		if r < ' ' || strings.ContainsRune(`"\*`, r) {
+	for i, r := range text {
+		looksLikeIndex := i == 0 && r == '-' // to MariaDB, even in quotes
+		if r < ' ' || r == '"' || r == '\\' || looksLikeIndex {
 			fmt.Fprintf(&b, `\u%04x`, r)
 		} else {
 			b.WriteRune(r)

@@ -21,9 +21,19 @@ func (sqlServer) toSeconds(*printer, *ir.Expr) string {
 
 func (sqlServer) fromSeconds(bool) string { return sqlServerClock }
 
-// shifted is refused: GROUP BY takes no subquery to look the offset up in, and AT TIME ZONE knows only Windows' names.
-func (sqlServer) shifted(p *printer, _ piece, _ shift) {
-	p.invalid("on SQL Server, StartOf and PartOf need a zone whose offset never changes, such as time.UTC or a time.FixedZone")
+// shifted repeats the seconds for each step, so it takes only as many as a fixed zone has.
+// GROUP BY takes no subquery to look an offset up in, and AT TIME ZONE knows only Windows' names.
+func (sqlServer) shifted(p *printer, seconds piece, s shift) {
+	const mostSteps = 3
+	if len(s.from) > mostSteps {
+		p.invalid("on SQL Server, StartOf and PartOf need a zone whose offset does not change, such as time.UTC or a time.FixedZone")
+		return
+	}
+	sql := "(§ + CASE"
+	for i, from := range s.from {
+		sql += " WHEN § < " + digits(from) + " THEN " + digits(s.by[i])
+	}
+	p.fill(sql+" ELSE "+digits(s.by[len(s.from)])+" END)", seconds)
 }
 
 func (s sqlServer) monthStart(unit tree.TimeUnit) string {

@@ -48,6 +48,7 @@ func TestEachChainHasItsRecordedSQL(t *testing.T) {
 			r.relationWrites()
 			r.inserts()
 			r.sources()
+			r.functions()
 			r.windows()
 
 			path := filepath.Join("testdata", name+".sql")

@@ -1,0 +1,2 @@
+// Package functions tests JSON values, searches and the periods of times on each database, against what Go computes.
+package functions
