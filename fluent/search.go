@@ -9,7 +9,7 @@ import (
 // White space separates the words, and no character is special, so the text may come from users.
 //
 // Blank text holds for every row. A NULL column has no word, so Not(Search(…)) holds for exactly the other rows.
-// A word may have 1,000 characters, and the words times the columns may be 4,096, or 512 if the words are long.
+// A word may have 1,000 characters, and the words times the columns may be 4,096, or 409 if the words are long.
 // More is a session.ErrInvalidValue.
 func Search(text string, columns ...any) Cond {
 	return tree.CondOf(&tree.Node{Op: tree.Search, Text: text, Args: tree.Arguments("fluent.Search", nil, columns)})

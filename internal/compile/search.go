@@ -11,11 +11,11 @@ import (
 )
 
 // mostSearchTests bounds the words times the columns, which keeps a statement inside every database's limits.
-// A long word counts as several, because on SQLite it takes a subquery.
+// A long word counts as several, because on SQLite it takes a subquery, of which a statement can have under 500.
 const (
 	mostSearchTests  = 4096
 	longestShortWord = 8
-	longWordWeight   = 8
+	longWordWeight   = 10
 )
 
 func weightOf(words []string) (weight int) {

@@ -61,6 +61,7 @@ func testSearch(t *testing.T, db *testdb.DB) {
 
 	refuses(t, songs.Where(search(long+"é")), session.ErrInvalidValue, "a word has 1001 characters")
 	refuses(t, songs.Where(search(numberedWords(2049))), session.ErrInvalidValue, "the limit is 2048")
+	refuses(t, songs.Where(search(strings.ReplaceAll(numberedWords(205), "word", "longword"))), session.ErrInvalidValue, "204 long ones")
 	refuses(t, songs.Where(search("a\x00")), session.ErrInvalidValue, "NUL")
 	refuses(t, songs.Where(fluent.Search("a")), fluent.ErrInvalidQuery, "at least one column")
 	refuses(t, songs.Where(fluent.Search("", "Titel")), fluent.ErrUnknownName, "Titel")

@@ -14,11 +14,12 @@ func (r *recorder) functions() {
 	r.read("a blank search", ids.Where(fluent.Not(fluent.Search(" ", &book.Title))))
 	r.read("a full-text search", ids.Where(fluent.FullText("sea", &book.Title)))
 
+	notes := fluent.SQLExpr[any]("notes")
 	r.read("a string in JSON", ids.Where(fluent.JSON[string](&book.Title, `a"b`, 0).Eq("x")))
-	r.read("numbers in JSON", ids.Where(fluent.JSON[int8](&book.Title, "n").Gt(1)).OrderBy(fluent.JSON[float64](&book.Title, "f")))
-	r.read("a boolean in JSON", ids.Where(fluent.JSON[bool](&book.Title, "b").Eq(true)))
-	r.read("a time in JSON", ids.Where(fluent.JSON[time.Time](&book.Title, "t").IsNull()))
-	r.read("any JSON", ids.Where(fluent.JSON[any](&book.Title).IsNotNull(), fluent.JSON[[]int](&book.Title, "list").IsNull()))
+	r.read("numbers in JSON", ids.Where(fluent.JSON[int8](notes, "n").Gt(1)).OrderBy(fluent.JSON[float64](notes, "f")))
+	r.read("a boolean in JSON", ids.Where(fluent.JSON[bool](notes, "b").Eq(true)))
+	r.read("a time in JSON", ids.Where(fluent.JSON[time.Time](notes, "t").IsNull()))
+	r.read("any JSON", ids.Where(fluent.JSON[any](notes).IsNotNull(), fluent.JSON[[]int](notes, "list").IsNull()))
 
 	east := time.FixedZone("east", 5*3600+45*60)
 	r.read("the start of a quarter", ids.OrderBy(fluent.StartOf(fluent.Quarter, &book.Published, time.UTC)))

@@ -356,6 +356,47 @@ WITH `mentors` AS (SELECT `author`.`name` AS `name`, `author`.`id` AS `c1` FROM 
 -- an update of a recursion
 UPDATE /*+ SET_VAR(cte_max_recursion_depth = 4294967295) */ `author` AS `author` SET `name` = ? WHERE (`author`.`id`) IN (SELECT * FROM (SELECT DISTINCT `author`.`id` AS c0 FROM `author` AS `author` WHERE (`author`.`id`) IN (SELECT * FROM (SELECT DISTINCT `author`.`id` AS c0 FROM `author` AS `author` WHERE (`author`.`id`) IN (WITH RECURSIVE `reached` AS (SELECT `author`.`id` AS c0, `author`.`mentor_id` AS c1 FROM `author` AS `author` WHERE `author`.`id` = ? UNION SELECT `author`.`id`, `author`.`mentor_id` FROM `author` AS `author` JOIN `reached` AS `reached` ON `author`.`id` = `reached`.c1) SELECT c0 FROM `reached` AS `reached`)) AS chosen_keys)) AS chosen_keys)
 
+-- a search
+SELECT `book`.`id` FROM `book` AS `book` LEFT JOIN `author` AS `author` ON `author`.`id` = `book`.`author_id` WHERE ((CONVERT(`book`.`title` USING utf8mb4) COLLATE utf8mb4_bin REGEXP ? OR (`author`.`name` IS NOT NULL AND CONVERT(`author`.`name` USING utf8mb4) COLLATE utf8mb4_bin REGEXP ?)) AND (CONVERT(`book`.`title` USING utf8mb4) COLLATE utf8mb4_bin REGEXP ? OR (`author`.`name` IS NOT NULL AND CONVERT(`author`.`name` USING utf8mb4) COLLATE utf8mb4_bin REGEXP ?)))
+-- with "(?s)50%", "(?s)50%", "(?s)[éÉ]", "(?s)[éÉ]"
+
+-- a blank search
+SELECT `book`.`id` FROM `book` AS `book` WHERE NOT (1 = 1)
+
+-- a full-text search
+-- refused: sesame: no server
+
+-- a string in JSON
+SELECT `book`.`id` FROM `book` AS `book` WHERE CASE WHEN JSON_VALID(`book`.`title`) THEN CASE WHEN JSON_TYPE(JSON_EXTRACT(`book`.`title`, ?)) = 'ARRAY' AND JSON_TYPE(JSON_EXTRACT(`book`.`title`, ?)) = 'STRING' THEN CONVERT(JSON_UNQUOTE(JSON_EXTRACT(`book`.`title`, ?)) USING utf8mb4) COLLATE utf8mb4_0900_bin END END = ?
+-- with "$.\"a\\u0022b\"", "$.\"a\\u0022b\"[0]", "$.\"a\\u0022b\"[0]", "x"
+
+-- numbers in JSON
+SELECT `book`.`id` FROM `book` AS `book` WHERE CASE WHEN JSON_VALID((notes)) THEN CASE WHEN JSON_TYPE(JSON_EXTRACT((notes), ?)) IN ('INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL') THEN CASE WHEN ABS(JSON_UNQUOTE(JSON_EXTRACT((notes), ?)) + 0e0) < 1e19 THEN CASE WHEN CAST(JSON_UNQUOTE(JSON_EXTRACT((notes), ?)) AS DECIMAL(65, 30)) = FLOOR(CAST(JSON_UNQUOTE(JSON_EXTRACT((notes), ?)) AS DECIMAL(65, 30))) AND CAST(JSON_UNQUOTE(JSON_EXTRACT((notes), ?)) AS DECIMAL(65, 30)) BETWEEN -128 AND 127 THEN CAST(CAST(JSON_UNQUOTE(JSON_EXTRACT((notes), ?)) AS DECIMAL(65, 30)) AS SIGNED) END END END END > ? ORDER BY CASE WHEN JSON_VALID((notes)) THEN CASE WHEN JSON_TYPE(JSON_EXTRACT((notes), ?)) IN ('INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL') THEN CASE WHEN ABS(JSON_UNQUOTE(JSON_EXTRACT((notes), ?)) + 0e0) <= 1e+308 THEN JSON_UNQUOTE(JSON_EXTRACT((notes), ?)) + 0e0 END END END
+-- with "$.\"n\"", "$.\"n\"", "$.\"n\"", "$.\"n\"", "$.\"n\"", "$.\"n\"", 1, "$.\"f\"", "$.\"f\"", "$.\"f\""
+
+-- a boolean in JSON
+SELECT `book`.`id` FROM `book` AS `book` WHERE CASE WHEN JSON_VALID((notes)) THEN CASE WHEN JSON_TYPE(JSON_EXTRACT((notes), ?)) = 'BOOLEAN' THEN JSON_UNQUOTE(JSON_EXTRACT((notes), ?)) = 'true' END END = ?
+-- with "$.\"b\"", "$.\"b\"", true
+
+-- a time in JSON
+-- refused: sesame: no server
+
+-- any JSON
+SELECT `book`.`id` FROM `book` AS `book` WHERE (CASE WHEN JSON_VALID((notes)) THEN CASE WHEN JSON_TYPE(JSON_EXTRACT((notes), ?)) <> 'NULL' THEN CONVERT(JSON_EXTRACT((notes), ?) USING utf8mb4) COLLATE utf8mb4_0900_bin END END IS NOT NULL AND CASE WHEN JSON_VALID((notes)) THEN CASE WHEN JSON_TYPE(JSON_EXTRACT((notes), ?)) = 'ARRAY' THEN CONVERT(JSON_EXTRACT((notes), ?) USING utf8mb4) COLLATE utf8mb4_0900_bin END END IS NULL)
+-- with "$", "$", "$.\"list\"", "$.\"list\""
+
+-- the start of a quarter
+-- refused: sesame: no server
+
+-- the start of an hour in a zone
+-- refused: sesame: no server
+
+-- a week's number
+-- refused: sesame: no server
+
+-- a weekday in a zone
+-- refused: sesame: no server
+
 -- a filter on a rank
 SELECT `book`.`title`, `book`.`rank` FROM (SELECT `book`.`title` AS `title`, RANK() OVER (PARTITION BY `book`.`author_id` ORDER BY `book`.`pages` DESC) AS `rank`, `book`.`id` AS `c2` FROM `book` AS `book`) AS `book` WHERE `book`.`rank` <= ?
 -- with 3

@@ -354,6 +354,51 @@ WITH "mentors" AS (SELECT "author"."name" AS "name", "author"."id" AS "c1" FROM 
 -- an update of a recursion
 UPDATE "author" AS "author" SET "name" = $1 WHERE ("author"."id") IN (SELECT * FROM (SELECT "author"."id" AS c0 FROM "author" AS "author" WHERE ("author"."id") IN (WITH RECURSIVE "reached" AS (SELECT "author"."id" AS c0, "author"."mentor_id" AS c1 FROM "author" AS "author" WHERE "author"."id" = $2::bigint UNION SELECT "author"."id", "author"."mentor_id" FROM "author" AS "author" JOIN "reached" AS "reached" ON "author"."id" = "reached".c1) SELECT c0 FROM "reached" AS "reached")) AS chosen_keys)
 
+-- a search
+SELECT "book"."id" FROM "book" AS "book" LEFT JOIN "author" AS "author" ON "author"."id" = "book"."author_id" WHERE (("book"."title"::text ~ $1 OR ("author"."name" IS NOT NULL AND "author"."name"::text ~ $2)) AND ("book"."title"::text ~ $3 OR ("author"."name" IS NOT NULL AND "author"."name"::text ~ $4)))
+-- with "50%", "50%", "[éÉ]", "[éÉ]"
+
+-- a blank search
+SELECT "book"."id" FROM "book" AS "book" WHERE NOT (1 = 1)
+
+-- a full-text search
+-- refused: sesame: no server
+
+-- a string in JSON
+SELECT "book"."id" FROM "book" AS "book" WHERE ((jsonb_path_query_first(CASE WHEN EXISTS (WITH RECURSIVE _json(_rest) AS (SELECT regexp_replace("book"."title"::text COLLATE "C", $1, '""', 'g') UNION SELECT regexp_replace(_rest, $2, 'null', 'g') FROM _json) SELECT FROM _json WHERE _rest ~ $3) THEN "book"."title"::jsonb END, $4::jsonpath, '{}', true) #>> '{}') COLLATE "C") = $5
+-- with "\"(?:[^\"\\\\\\u0001-\\u001f]|\\\\[\"\\\\/bfnrt]|\\\\u(?!0000|[dD][89a-fA-F])[0-9a-fA-F]{4}|\\\\u[dD][89abAB][0-9a-fA-F]{2}\\\\u[dD][c-fC-F][0-9a-fA-F]{2})*\"", "\\[(?:[ \\t\\n\\r]*|[ \\t\\n\\r]*(?:\"\"|true|false|null|-?(?:0|[1-9][0-9]*)(?:\\.[0-9]+)?(?:[eE][+-]?[0-9]{1,4})?)[ \\t\\n\\r]*(?:,[ \\t\\n\\r]*(?:\"\"|true|false|null|-?(?:0|[1-9][0-9]*)(?:\\.[0-9]+)?(?:[eE][+-]?[0-9]{1,4})?)[ \\t\\n\\r]*)*)\\]|\\{(?:[ \\t\\n\\r]*|[ \\t\\n\\r]*\"\"[ \\t\\n\\r]*:[ \\t\\n\\r]*(?:\"\"|true|false|null|-?(?:0|[1-9][0-9]*)(?:\\.[0-9]+)?(?:[eE][+-]?[0-9]{1,4})?)[ \\t\\n\\r]*(?:,[ \\t\\n\\r]*\"\"[ \\t\\n\\r]*:[ \\t\\n\\r]*(?:\"\"|true|false|null|-?(?:0|[1-9][0-9]*)(?:\\.[0-9]+)?(?:[eE][+-]?[0-9]{1,4})?)[ \\t\\n\\r]*)*)\\}", "^[ \\t\\n\\r]*(?:\"\"|true|false|null|-?(?:0|[1-9][0-9]*)(?:\\.[0-9]+)?(?:[eE][+-]?[0-9]{1,4})?)[ \\t\\n\\r]*$", "strict $.\"a\\u0022b\"[0] ? (@.type() == \"string\")", "x"
+
+-- numbers in JSON
+SELECT "book"."id" FROM "book" AS "book" WHERE jsonb_path_query_first((notes)::jsonb, $1::jsonpath, '{}', true)::bigint > $2::bigint ORDER BY jsonb_path_query_first((notes)::jsonb, $3::jsonpath, '{}', true)::float8
+-- with "strict $.\"n\" ? (@.type() == \"number\" && @ == @.floor() && @ >= -128 && @ <= 127)", 1, "strict $.\"f\" ? (@.type() == \"number\" && @.abs() <= 1e+308 && (@ == 0 || @.abs() >= 5e-324))"
+
+-- a boolean in JSON
+SELECT "book"."id" FROM "book" AS "book" WHERE jsonb_path_query_first((notes)::jsonb, $1::jsonpath, '{}', true)::boolean = $2
+-- with "strict $.\"b\" ? (@.type() == \"boolean\")", true
+
+-- a time in JSON
+SELECT "book"."id" FROM "book" AS "book" WHERE regexp_replace(jsonb_path_query_first((notes)::jsonb, $1::jsonpath, '{}', true) #>> '{}', '([.][0-9]{6})[0-9]+', E'\\1')::timestamptz IS NULL
+-- with "strict $.\"t\" ? (@ like_regex \"^(?!0000)([0-9]{4}-((0[1-9]|1[0-2])-(0[1-9]|1[0-9]|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)|([0-9]{2}(0[48]|[2468][048]|[13579][26])|([02468][048]|[13579][26])00)-02-29)T([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]([.][0-9]+)?(Z|[+-](0[0-9]|1[0-4]):[0-5][0-9])$\")"
+
+-- any JSON
+SELECT "book"."id" FROM "book" AS "book" WHERE (jsonb_path_query_first((notes)::jsonb, $1::jsonpath, '{}', true) IS NOT NULL AND jsonb_path_query_first((notes)::jsonb, $2::jsonpath, '{}', true) IS NULL)
+-- with "strict $ ? (@.type() != \"null\")", "strict $.\"list\" ? (@.type() == \"array\")"
+
+-- the start of a quarter
+SELECT "book"."id" FROM "book" AS "book" ORDER BY to_timestamp(extract(epoch FROM date_trunc('quarter', to_timestamp(CASE WHEN isfinite("book"."published") THEN floor(extract(epoch FROM "book"."published"))::bigint END) AT TIME ZONE 'UTC'))::bigint)
+
+-- the start of an hour in a zone
+SELECT "book"."id" FROM "book" AS "book" ORDER BY to_timestamp(((((CASE WHEN isfinite("book"."published") THEN floor(extract(epoch FROM "book"."published"))::bigint END + ($1::bigint[])[width_bucket(CASE WHEN isfinite("book"."published") THEN floor(extract(epoch FROM "book"."published"))::bigint END, $2::bigint[]) + 1]) + 604800259200) / 3600 * 3600 - 604800259200) + ($3::bigint[])[width_bucket((((CASE WHEN isfinite("book"."published") THEN floor(extract(epoch FROM "book"."published"))::bigint END + ($1::bigint[])[width_bucket(CASE WHEN isfinite("book"."published") THEN floor(extract(epoch FROM "book"."published"))::bigint END, $2::bigint[]) + 1]) + 604800259200) / 3600 * 3600 - 604800259200), $4::bigint[]) + 1]))
+-- with "{0,2700,3600}", "{-62119958400,253402171200}", "{0,-2700,-3600}", "{-62119955700,253402174800}"
+
+-- a week's number
+SELECT "book"."id" FROM "book" AS "book" WHERE ((extract(doy FROM to_timestamp((((CASE WHEN isfinite("book"."published") THEN floor(extract(epoch FROM "book"."published"))::bigint END + 604800259200) / 604800 * 604800 - 604800259200) + 259200)) AT TIME ZONE 'UTC')::bigint + 6) / 7) = $1::bigint
+-- with 1
+
+-- a weekday in a zone
+SELECT "book"."id" FROM "book" AS "book" WHERE ((((CASE WHEN isfinite("book"."published") THEN floor(extract(epoch FROM "book"."published"))::bigint END + ($1::bigint[])[width_bucket(CASE WHEN isfinite("book"."published") THEN floor(extract(epoch FROM "book"."published"))::bigint END, $2::bigint[]) + 1]) + 604800259200) / 86400 + 1) % 7) = $3::bigint
+-- with "{0,20700,0}", "{-62119958400,253402171200}", 0
+
 -- a filter on a rank
 SELECT "book"."title", "book"."rank" FROM (SELECT "book"."title" AS "title", RANK() OVER (PARTITION BY "book"."author_id" ORDER BY "book"."pages" DESC) AS "rank", "book"."id" AS "c2" FROM "book" AS "book") AS "book" WHERE "book"."rank" <= $1::bigint
 -- with 3

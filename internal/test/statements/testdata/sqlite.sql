@@ -356,6 +356,50 @@ WITH "mentors" AS (SELECT "author"."name" AS "name", "author"."id" AS "c1" FROM 
 -- an update of a recursion
 UPDATE "author" AS "author" SET "name" = ? WHERE ("author"."id") IN (SELECT * FROM (SELECT "author"."id" AS c0 FROM "author" AS "author" WHERE ("author"."id") IN (WITH RECURSIVE "reached" AS (SELECT "author"."id" AS c0, "author"."mentor_id" AS c1 FROM "author" AS "author" WHERE "author"."id" = ? UNION SELECT "author"."id", "author"."mentor_id" FROM "author" AS "author" JOIN "reached" AS "reached" ON "author"."id" = "reached".c1) SELECT c0 FROM "reached" AS "reached")) AS chosen_keys)
 
+-- a search
+SELECT "book"."id" FROM "book" AS "book" LEFT JOIN "author" AS "author" ON "author"."id" = "book"."author_id" WHERE (((CASE "book"."title" GLOB ? WHEN 1 THEN 1 WHEN 0 THEN 0 END) OR ("author"."name" IS NOT NULL AND (CASE "author"."name" GLOB ? WHEN 1 THEN 1 WHEN 0 THEN 0 END))) AND ((CASE "book"."title" GLOB ? WHEN 1 THEN 1 WHEN 0 THEN 0 END) OR ("author"."name" IS NOT NULL AND (CASE "author"."name" GLOB ? WHEN 1 THEN 1 WHEN 0 THEN 0 END))))
+-- with "*50%*", "*50%*", "*[éÉ]*", "*[éÉ]*"
+
+-- a blank search
+SELECT "book"."id" FROM "book" AS "book" WHERE NOT (1 = 1)
+
+-- a full-text search
+-- refused: sesame: no server
+
+-- a string in JSON
+SELECT "book"."id" FROM "book" AS "book" WHERE CASE WHEN json_valid("book"."title") THEN CASE WHEN json_type("book"."title", ?) = 'text' THEN ("book"."title" ->> ?) END END = ?
+-- with "$.\"a\\u0022b\"[0]", "$.\"a\\u0022b\"[0]", "x"
+
+-- numbers in JSON
+SELECT "book"."id" FROM "book" AS "book" WHERE CASE WHEN json_valid((notes)) THEN CASE WHEN json_type((notes), ?) IN ('integer', 'real') THEN CASE WHEN ((notes) ->> ?) = CAST(((notes) ->> ?) AS INTEGER) AND ((notes) ->> ?) BETWEEN -128 AND 127 THEN CAST(((notes) ->> ?) AS INTEGER) END END END > ? ORDER BY CASE WHEN json_valid((notes)) THEN CASE WHEN json_type((notes), ?) IN ('integer', 'real') THEN CASE WHEN abs(((notes) ->> ?) * 1.0) <= 1e+308 THEN ((notes) ->> ?) * 1.0 END END END
+-- with "$.\"n\"", "$.\"n\"", "$.\"n\"", "$.\"n\"", "$.\"n\"", 1, "$.\"f\"", "$.\"f\"", "$.\"f\""
+
+-- a boolean in JSON
+SELECT "book"."id" FROM "book" AS "book" WHERE CASE WHEN json_valid((notes)) THEN CASE WHEN json_type((notes), ?) IN ('true', 'false') THEN ((notes) ->> ?) END END = ?
+-- with "$.\"b\"", "$.\"b\"", true
+
+-- a time in JSON
+SELECT "book"."id" FROM "book" AS "book" WHERE CASE WHEN json_valid((notes)) THEN CASE WHEN json_type((notes), ?) = 'text' THEN (SELECT datetime(substr(_t, 1, 19) || ltrim(substr(_t, 20), '.0123456789')) || rtrim(rtrim(substr(substr(_t, 20, length(_t) - 19 - length(ltrim(substr(_t, 20), '.0123456789'))), 1, 7), '0'), '.') || '+00:00' FROM (SELECT ((notes) ->> ?) AS _t) WHERE _t >= '0001' AND strftime('%Y-%m-%dT%H:%M:%S', substr(_t, 1, 19), '+0 days') = substr(_t, 1, 19) AND (substr(_t, 20, length(_t) - 19 - length(ltrim(substr(_t, 20), '.0123456789'))) = '' OR substr(_t, 20, length(_t) - 19 - length(ltrim(substr(_t, 20), '.0123456789'))) GLOB '.[0-9]*' AND substr(_t, 20, length(_t) - 19 - length(ltrim(substr(_t, 20), '.0123456789'))) NOT GLOB '.*.*') AND (ltrim(substr(_t, 20), '.0123456789') = 'Z' OR ltrim(substr(_t, 20), '.0123456789') GLOB '[+-][01][0-9]:[0-5][0-9]')) END END IS NULL
+-- with "$.\"t\"", "$.\"t\""
+
+-- any JSON
+SELECT "book"."id" FROM "book" AS "book" WHERE (CASE WHEN json_valid((notes)) THEN CASE WHEN json_type((notes), ?) <> 'null' THEN ((notes) -> ?) END END IS NOT NULL AND CASE WHEN json_valid((notes)) THEN CASE WHEN json_type((notes), ?) = 'array' THEN ((notes) -> ?) END END IS NULL)
+-- with "$", "$", "$.\"list\"", "$.\"list\""
+
+-- the start of a quarter
+SELECT "book"."id" FROM "book" AS "book" ORDER BY unixepoch((datetime(unixepoch(((CASE WHEN "book"."published" < '' THEN CAST(round(CASE WHEN "book"."published" BETWEEN 1721425.5 AND 5373484.49 THEN round(("book"."published" - 2440587.5) * 86400000) * 1000 WHEN "book"."published" BETWEEN 19e6 AND 21e6 OR "book"."published" BETWEEN 19e12 AND 21e12 THEN NULL ELSE "book"."published" * CASE WHEN abs("book"."published" * 1.0) < 1e11 THEN 1e6 WHEN abs("book"."published" * 1.0) < 1e14 THEN 1e3 WHEN abs("book"."published" * 1.0) < 1e17 THEN 1.0 ELSE 0.001 END END) AS INTEGER) ELSE COALESCE(unixepoch("book"."published"), unixepoch(substr("book"."published", 1, 19) || substr(ltrim(substr("book"."published", 20), '.0123456789 '), 1, 3) || ':' || substr(ltrim(substr("book"."published", 20), '.0123456789 ') || '00', 4, 2)), iif("book"."published" GLOB '0000-00-00*', -62135596800, NULL)) * 1000000 + CAST(('0' || substr("book"."published", 20, 7)) * 1000000 + 0.5 AS INTEGER) END + 604800259200000000) / 1000000 - 604800259200), 'unixepoch', 'start of month', ((1 - CAST(strftime('%m', ((CASE WHEN "book"."published" < '' THEN CAST(round(CASE WHEN "book"."published" BETWEEN 1721425.5 AND 5373484.49 THEN round(("book"."published" - 2440587.5) * 86400000) * 1000 WHEN "book"."published" BETWEEN 19e6 AND 21e6 OR "book"."published" BETWEEN 19e12 AND 21e12 THEN NULL ELSE "book"."published" * CASE WHEN abs("book"."published" * 1.0) < 1e11 THEN 1e6 WHEN abs("book"."published" * 1.0) < 1e14 THEN 1e3 WHEN abs("book"."published" * 1.0) < 1e17 THEN 1.0 ELSE 0.001 END END) AS INTEGER) ELSE COALESCE(unixepoch("book"."published"), unixepoch(substr("book"."published", 1, 19) || substr(ltrim(substr("book"."published", 20), '.0123456789 '), 1, 3) || ':' || substr(ltrim(substr("book"."published", 20), '.0123456789 ') || '00', 4, 2)), iif("book"."published" GLOB '0000-00-00*', -62135596800, NULL)) * 1000000 + CAST(('0' || substr("book"."published", 20, 7)) * 1000000 + 0.5 AS INTEGER) END + 604800259200000000) / 1000000 - 604800259200), 'unixepoch') AS INTEGER)) % 3) || ' months'), 'unixepoch') || '+00:00')) * 1000000
+
+-- the start of an hour in a zone
+SELECT "book"."id" FROM "book" AS "book" ORDER BY unixepoch((datetime((SELECT _s + CASE WHEN _s < -62119955700 THEN 0 WHEN _s < 253402174800 THEN -2700 ELSE -3600 END FROM (SELECT (((SELECT _s + CASE WHEN _s < -62119958400 THEN 0 WHEN _s < 253402171200 THEN 2700 ELSE 3600 END FROM (SELECT ((CASE WHEN "book"."published" < '' THEN CAST(round(CASE WHEN "book"."published" BETWEEN 1721425.5 AND 5373484.49 THEN round(("book"."published" - 2440587.5) * 86400000) * 1000 WHEN "book"."published" BETWEEN 19e6 AND 21e6 OR "book"."published" BETWEEN 19e12 AND 21e12 THEN NULL ELSE "book"."published" * CASE WHEN abs("book"."published" * 1.0) < 1e11 THEN 1e6 WHEN abs("book"."published" * 1.0) < 1e14 THEN 1e3 WHEN abs("book"."published" * 1.0) < 1e17 THEN 1.0 ELSE 0.001 END END) AS INTEGER) ELSE COALESCE(unixepoch("book"."published"), unixepoch(substr("book"."published", 1, 19) || substr(ltrim(substr("book"."published", 20), '.0123456789 '), 1, 3) || ':' || substr(ltrim(substr("book"."published", 20), '.0123456789 ') || '00', 4, 2)), iif("book"."published" GLOB '0000-00-00*', -62135596800, NULL)) * 1000000 + CAST(('0' || substr("book"."published", 20, 7)) * 1000000 + 0.5 AS INTEGER) END + 604800259200000000) / 1000000 - 604800259200) AS _s)) + 604800259200) / 3600 * 3600 - 604800259200) AS _s)), 'unixepoch') || '+00:00')) * 1000000
+
+-- a week's number
+SELECT "book"."id" FROM "book" AS "book" WHERE ((CAST(strftime('%j', (((((CASE WHEN "book"."published" < '' THEN CAST(round(CASE WHEN "book"."published" BETWEEN 1721425.5 AND 5373484.49 THEN round(("book"."published" - 2440587.5) * 86400000) * 1000 WHEN "book"."published" BETWEEN 19e6 AND 21e6 OR "book"."published" BETWEEN 19e12 AND 21e12 THEN NULL ELSE "book"."published" * CASE WHEN abs("book"."published" * 1.0) < 1e11 THEN 1e6 WHEN abs("book"."published" * 1.0) < 1e14 THEN 1e3 WHEN abs("book"."published" * 1.0) < 1e17 THEN 1.0 ELSE 0.001 END END) AS INTEGER) ELSE COALESCE(unixepoch("book"."published"), unixepoch(substr("book"."published", 1, 19) || substr(ltrim(substr("book"."published", 20), '.0123456789 '), 1, 3) || ':' || substr(ltrim(substr("book"."published", 20), '.0123456789 ') || '00', 4, 2)), iif("book"."published" GLOB '0000-00-00*', -62135596800, NULL)) * 1000000 + CAST(('0' || substr("book"."published", 20, 7)) * 1000000 + 0.5 AS INTEGER) END + 604800259200000000) / 1000000 - 604800259200) + 604800259200) / 604800 * 604800 - 604800259200) + 259200), 'unixepoch') AS INTEGER) + 6) / 7) = ?
+-- with 1
+
+-- a weekday in a zone
+SELECT "book"."id" FROM "book" AS "book" WHERE ((((SELECT _s + CASE WHEN _s < -62119958400 THEN 0 WHEN _s < 253402171200 THEN 20700 ELSE 0 END FROM (SELECT ((CASE WHEN "book"."published" < '' THEN CAST(round(CASE WHEN "book"."published" BETWEEN 1721425.5 AND 5373484.49 THEN round(("book"."published" - 2440587.5) * 86400000) * 1000 WHEN "book"."published" BETWEEN 19e6 AND 21e6 OR "book"."published" BETWEEN 19e12 AND 21e12 THEN NULL ELSE "book"."published" * CASE WHEN abs("book"."published" * 1.0) < 1e11 THEN 1e6 WHEN abs("book"."published" * 1.0) < 1e14 THEN 1e3 WHEN abs("book"."published" * 1.0) < 1e17 THEN 1.0 ELSE 0.001 END END) AS INTEGER) ELSE COALESCE(unixepoch("book"."published"), unixepoch(substr("book"."published", 1, 19) || substr(ltrim(substr("book"."published", 20), '.0123456789 '), 1, 3) || ':' || substr(ltrim(substr("book"."published", 20), '.0123456789 ') || '00', 4, 2)), iif("book"."published" GLOB '0000-00-00*', -62135596800, NULL)) * 1000000 + CAST(('0' || substr("book"."published", 20, 7)) * 1000000 + 0.5 AS INTEGER) END + 604800259200000000) / 1000000 - 604800259200) AS _s)) + 604800259200) / 86400 + 1) % 7) = ?
+-- with 0
+
 -- a filter on a rank
 SELECT "book"."title", "book"."rank" FROM (SELECT "book"."title" AS "title", RANK() OVER (PARTITION BY "book"."author_id" ORDER BY "book"."pages" DESC) AS "rank", "book"."id" AS "c2" FROM "book" AS "book") AS "book" WHERE "book"."rank" <= ?
 -- with 3

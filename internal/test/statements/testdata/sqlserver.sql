@@ -356,6 +356,50 @@ WITH "reached" AS (SELECT "author"."id" AS c0, "author"."mentor_id" AS c1, CAST(
 -- an update of a recursion
 WITH "reached" AS (SELECT "author"."id" AS c0, "author"."mentor_id" AS c1, CAST(CONCAT('/', CONVERT(VARCHAR(MAX), CAST("author"."id" AS VARBINARY(MAX)), 2), ',', CONVERT(VARCHAR(MAX), CAST("author"."mentor_id" AS VARBINARY(MAX)), 2), ',', '/') AS VARCHAR(MAX)) AS trail FROM "author" AS "author" WHERE "author"."id" = @p1 UNION ALL SELECT "author"."id", "author"."mentor_id", CAST(CONCAT(reached.trail, CONVERT(VARCHAR(MAX), CAST("author"."id" AS VARBINARY(MAX)), 2), ',', CONVERT(VARCHAR(MAX), CAST("author"."mentor_id" AS VARBINARY(MAX)), 2), ',', '/') AS VARCHAR(MAX)) FROM "author" AS "author" JOIN "reached" AS "reached" ON "author"."id" = "reached".c1 WHERE CHARINDEX(CONCAT('/', CONVERT(VARCHAR(MAX), CAST("author"."id" AS VARBINARY(MAX)), 2), ',', CONVERT(VARCHAR(MAX), CAST("author"."mentor_id" AS VARBINARY(MAX)), 2), ',', '/'), reached.trail) = 0) UPDATE "author" SET "name" = @p2 FROM "author" AS "author" WHERE EXISTS (SELECT 1 FROM (SELECT "author"."id" AS c0 FROM "author" AS "author" WHERE EXISTS (SELECT 1 FROM "reached" AS "reached" WHERE "author"."id" = reached.c0)) AS chosen_keys WHERE "author"."id" = chosen_keys.c0) OPTION (MAXRECURSION 0)
 
+-- a search
+SELECT "book"."id" FROM "book" AS "book" LEFT JOIN "author" AS "author" ON "author"."id" = "book"."author_id" WHERE ((CAST("book"."title" AS NVARCHAR(MAX)) COLLATE Latin1_General_100_BIN2 LIKE @p1 OR ("author"."name" IS NOT NULL AND CAST("author"."name" AS NVARCHAR(MAX)) COLLATE Latin1_General_100_BIN2 LIKE @p2)) AND (CAST("book"."title" AS NVARCHAR(MAX)) COLLATE Latin1_General_100_BIN2 LIKE @p3 OR ("author"."name" IS NOT NULL AND CAST("author"."name" AS NVARCHAR(MAX)) COLLATE Latin1_General_100_BIN2 LIKE @p4)))
+-- with "%50[%]%", "%50[%]%", "%[éÉ]%", "%[éÉ]%"
+
+-- a blank search
+SELECT "book"."id" FROM "book" AS "book" WHERE NOT (1 = 1)
+
+-- a full-text search
+-- refused: sesame: Sesame has no full-text search on this database; use fluent.Search
+
+-- a string in JSON
+SELECT "book"."id" FROM "book" AS "book" WHERE (SELECT TOP 1 CASE [type] WHEN 1 THEN [value] END COLLATE Latin1_General_100_BIN2 FROM (SELECT JSON_QUERY(CASE WHEN ISJSON("book"."title") = 1 THEN CONCAT(N'[', "book"."title", N']') END, @p1) AS parent) AS found CROSS APPLY OPENJSON(parent) WHERE LEFT(parent, 1) = '[' AND [key] = @p2) = @p3
+-- with "$[0].\"a\\u0022b\"", "0", "x"
+
+-- numbers in JSON
+SELECT "book"."id" FROM "book" AS "book" WHERE (SELECT TOP 1 CASE WHEN [type] = 2 AND TRY_CAST([value] AS FLOAT) = FLOOR(TRY_CAST([value] AS FLOAT)) AND COALESCE(TRY_CAST([value] AS BIGINT), TRY_CAST(TRY_CAST([value] AS FLOAT) AS BIGINT)) BETWEEN -128 AND 127 THEN COALESCE(TRY_CAST([value] AS BIGINT), TRY_CAST(TRY_CAST([value] AS FLOAT) AS BIGINT)) END FROM (SELECT JSON_QUERY(CASE WHEN ISJSON((notes)) = 1 THEN CONCAT(N'[', (notes), N']') END, @p1) AS parent) AS found CROSS APPLY OPENJSON(parent) WHERE LEFT(parent, 1) = '{' AND [key] = @p2) > @p3 ORDER BY (SELECT TOP 1 CASE WHEN [type] = 2 AND ABS(TRY_CAST([value] AS FLOAT)) <= 1e+308 THEN TRY_CAST([value] AS FLOAT) END FROM (SELECT JSON_QUERY(CASE WHEN ISJSON((notes)) = 1 THEN CONCAT(N'[', (notes), N']') END, @p4) AS parent) AS found CROSS APPLY OPENJSON(parent) WHERE LEFT(parent, 1) = '{' AND [key] = @p5)
+-- with "$[0]", "n", 1, "$[0]", "f"
+
+-- a boolean in JSON
+SELECT "book"."id" FROM "book" AS "book" WHERE (SELECT TOP 1 CASE [type] WHEN 3 THEN TRY_CAST([value] AS BIT) END FROM (SELECT JSON_QUERY(CASE WHEN ISJSON((notes)) = 1 THEN CONCAT(N'[', (notes), N']') END, @p1) AS parent) AS found CROSS APPLY OPENJSON(parent) WHERE LEFT(parent, 1) = '{' AND [key] = @p2) = @p3
+-- with "$[0]", "b", true
+
+-- a time in JSON
+SELECT "book"."id" FROM "book" AS "book" WHERE (SELECT TOP 1 CASE WHEN [type] = 1 AND [value] LIKE '____-__-__T__:__:__%[Z+-]%' THEN TRY_CAST([value] AS DATETIMEOFFSET(6)) END FROM (SELECT JSON_QUERY(CASE WHEN ISJSON((notes)) = 1 THEN CONCAT(N'[', (notes), N']') END, @p1) AS parent) AS found CROSS APPLY OPENJSON(parent) WHERE LEFT(parent, 1) = '{' AND [key] = @p2) IS NULL
+-- with "$[0]", "t"
+
+-- any JSON
+SELECT "book"."id" FROM "book" AS "book" WHERE ((SELECT TOP 1 CASE [type] WHEN 1 THEN N'"' + STRING_ESCAPE([value], 'json') + N'"' ELSE [value] END FROM (SELECT JSON_QUERY(CASE WHEN ISJSON((notes)) = 1 THEN CONCAT(N'[', (notes), N']') END, @p1) AS parent) AS found CROSS APPLY OPENJSON(parent) WHERE LEFT(parent, 1) = '[' AND [key] = @p2) IS NOT NULL AND (SELECT TOP 1 CASE [type] WHEN 4 THEN [value] END FROM (SELECT JSON_QUERY(CASE WHEN ISJSON((notes)) = 1 THEN CONCAT(N'[', (notes), N']') END, @p3) AS parent) AS found CROSS APPLY OPENJSON(parent) WHERE LEFT(parent, 1) = '{' AND [key] = @p4) IS NULL)
+-- with "$", "0", "$[0]", "list"
+
+-- the start of a quarter
+SELECT "book"."id" FROM "book" AS "book" ORDER BY DATEADD(SECOND, DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), DATEADD(QUARTER, DATEDIFF(QUARTER, CAST('1970-01-01' AS DATETIME2), DATEADD(SECOND, DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") % 86400, DATEADD(DAY, DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") / 86400, CAST('1970-01-01' AS DATETIME2)))), CAST('1970-01-01' AS DATETIME2))) % 86400, DATEADD(DAY, DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), DATEADD(QUARTER, DATEDIFF(QUARTER, CAST('1970-01-01' AS DATETIME2), DATEADD(SECOND, DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") % 86400, DATEADD(DAY, DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") / 86400, CAST('1970-01-01' AS DATETIME2)))), CAST('1970-01-01' AS DATETIME2))) / 86400, CAST('1970-01-01' AS DATETIME2)))
+
+-- the start of an hour in a zone
+SELECT "book"."id" FROM "book" AS "book" ORDER BY DATEADD(SECOND, ((((DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") + CASE WHEN DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") < -62119958400 THEN 0 WHEN DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") < 253402171200 THEN 2700 ELSE 3600 END) + 604800259200) / 3600 * 3600 - 604800259200) + CASE WHEN (((DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") + CASE WHEN DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") < -62119958400 THEN 0 WHEN DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") < 253402171200 THEN 2700 ELSE 3600 END) + 604800259200) / 3600 * 3600 - 604800259200) < -62119955700 THEN 0 WHEN (((DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") + CASE WHEN DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") < -62119958400 THEN 0 WHEN DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") < 253402171200 THEN 2700 ELSE 3600 END) + 604800259200) / 3600 * 3600 - 604800259200) < 253402174800 THEN -2700 ELSE -3600 END) % 86400, DATEADD(DAY, ((((DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") + CASE WHEN DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") < -62119958400 THEN 0 WHEN DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") < 253402171200 THEN 2700 ELSE 3600 END) + 604800259200) / 3600 * 3600 - 604800259200) + CASE WHEN (((DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") + CASE WHEN DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") < -62119958400 THEN 0 WHEN DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") < 253402171200 THEN 2700 ELSE 3600 END) + 604800259200) / 3600 * 3600 - 604800259200) < -62119955700 THEN 0 WHEN (((DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") + CASE WHEN DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") < -62119958400 THEN 0 WHEN DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") < 253402171200 THEN 2700 ELSE 3600 END) + 604800259200) / 3600 * 3600 - 604800259200) < 253402174800 THEN -2700 ELSE -3600 END) / 86400, CAST('1970-01-01' AS DATETIME2)))
+
+-- a week's number
+SELECT "book"."id" FROM "book" AS "book" WHERE ((DATEPART(DAYOFYEAR, DATEADD(SECOND, (((DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") + 604800259200) / 604800 * 604800 - 604800259200) + 259200) % 86400, DATEADD(DAY, (((DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") + 604800259200) / 604800 * 604800 - 604800259200) + 259200) / 86400, CAST('1970-01-01' AS DATETIME2)))) + 6) / 7) = @p1
+-- with 1
+
+-- a weekday in a zone
+SELECT "book"."id" FROM "book" AS "book" WHERE ((((DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") + CASE WHEN DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") < -62119958400 THEN 0 WHEN DATEDIFF_BIG(SECOND, CAST('1970-01-01' AS DATETIME2), "book"."published") < 253402171200 THEN 20700 ELSE 0 END) + 604800259200) / 86400 + 1) % 7) = @p1
+-- with 0
+
 -- a filter on a rank
 SELECT "book"."title", "book"."rank" FROM (SELECT "book"."title" AS "title", RANK() OVER (PARTITION BY "book"."author_id" ORDER BY "book"."pages" DESC) AS "rank", "book"."id" AS "c2" FROM "book" AS "book") AS "book" WHERE "book"."rank" <= @p1
 -- with 3
