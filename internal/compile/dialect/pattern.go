@@ -8,6 +8,17 @@ import (
 	"github.com/sesame-orm/sesame/internal/compile/ir"
 )
 
+// mostKeptMatches is how many patterns a statement that stays prepared may have. Users decide how many a search has.
+const mostKeptMatches = 32
+
+func (p *printer) match(left *ir.Expr, pattern ir.Pattern) {
+	p.matches++
+	if p.matches > mostKeptMatches {
+		p.oneShot = true
+	}
+	p.syntax.match(p, left, pattern)
+}
+
 // wildcardStyle is how GLOB or LIKE writes a pattern.
 type wildcardStyle struct {
 	anyRun, anyRune byte

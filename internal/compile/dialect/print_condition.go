@@ -44,7 +44,7 @@ func (p *printer) condition(e *ir.Expr) {
 		p.template("(§ & ", e.Left)
 		p.template("§) = (-1 & §)", e.Right) // masking both sides gives them one type, as & may be unsigned
 	case tree.Match:
-		p.syntax.match(p, e.Left, e.Value.(ir.Pattern))
+		p.match(e.Left, e.Value.(ir.Pattern))
 	case tree.In:
 		p.in(e.Left, e.Values)
 	case ir.InTuples:

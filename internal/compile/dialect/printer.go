@@ -74,6 +74,7 @@ type printer struct {
 	sql     []byte
 	args    []any
 	oneShot bool
+	matches int
 	err     error
 	// hidesConstants is true inside a write; see FoldingFailsWrites.
 	hidesConstants bool

@@ -181,6 +181,7 @@ func checkSales(t *testing.T, s *session.Session) {
 	finds(t, sales, month.In(*at(2, 1), *at(4, 1)), 3, 4)
 	finds(t, sales, month.EqCol(fluent.Col(sale.At)), 1, 3)
 	finds(t, sales, month.IsNull(), 5)
+	finds(t, sales, fluent.JSON[time.Time](fluent.Concat(`["2024-04-01T00:00:00+02:00"]`), 0).EqCol(fluent.Col(sale.At)), 3)
 	finds(t, sales, fluent.PartOf(fluent.Weekday, sale.At, berlin).Eq(int64(time.Sunday)), 2)
 	finds(t, sales, fluent.PartOf(fluent.Day, month, time.UTC).Eq(29), 1, 2)
 	finds(t, sales, fluent.PartOf(fluent.Day, &sale.Due, time.FixedZone("", -13*3600)).Eq(1), 1, 2, 3, 4, 5)

@@ -149,7 +149,7 @@ func testJSONKeys(t *testing.T, db *testdb.DB) {
 	}
 	text, err := json.Marshal(map[string]any{"keys": doc, "list": []any{"first", []string{"inner"}}, "one": "alone", "<": map[string]any{"é": []any{nil, true, "1"}}, "other": map[string]int{"z": 1}})
 	require.NoError(t, err)
-	q := documents(t, db, "keyed", string(text))
+	q := documents(t, db, "keyed", string(text)).Where(id.Eq(1)) // for more rows PostgreSQL would compile all these expressions
 	for _, column := range documentColumns {
 		var found, missing []any
 		for _, key := range keys {
