@@ -127,4 +127,16 @@ func (p press) linksConcurrently(t *testing.T) {
 		}, session.Retry(callers))
 	})
 	assert.Len(t, p.topicsOf(t, tale), 1)
+
+	// New parents have their links at the same end of an index, which must not make them deadlock.
+	together(func(int, *story) error {
+		return p.s.InTx(ctx, func(ctx context.Context) error {
+			fresh := story{}
+			if err := fluent.Insert(ctx, p.s, &fresh); err != nil {
+				return err
+			}
+			return relation.Sync(ctx, p.s, &fresh, &fresh.Topics, hot)
+		})
+	})
+	assert.Len(t, column[int](t, p.Bun, "SELECT story_id FROM story_topics WHERE topic_id = ? AND deleted IS NULL", hot.ID), callers)
 }

@@ -8,7 +8,6 @@ import (
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/mem"
 	"github.com/sesame-orm/sesame/internal/model"
-	"github.com/sesame-orm/sesame/internal/tree"
 	"github.com/sesame-orm/sesame/internal/value"
 )
 
@@ -23,10 +22,9 @@ type graph struct {
 	pairs []pair
 	// onlyLinks is true if a stored row gets its foreign keys and nothing else, as in Attach.
 	onlyLinks bool
-	// lock is for reads whose answer must not be older than the lock on a parent. It may be 0.
-	lock tree.Lock
-	// hasLockedParent is true if all pairs have one parent, which is locked.
-	hasLockedParent bool
+	// hasLockedParent is true if all rows have one parent, which is locked.
+	// isBehind is true if a plain read may still show them as they were before that.
+	hasLockedParent, isBehind bool
 
 	byAddress map[rowAddress]*graphRow
 	byKey     map[rowKey]*graphRow
@@ -193,60 +191,5 @@ func (g *graph) refer(row *graphRow, key foreignKey) {
 	row.isOwned = row.isOwned || isOpen
 	if !isOpen && !g.onlyLinks { // it has its foreign key, as a row that was read does, so its zeros are meant
 		row.isKeyAlone = false
-	}
-}
-
-// writerOf returns the model's writer, in a run that shares the graph's transaction and its time.
-func (g *graph) writerOf(m *model.Model) (*writer, error) {
-	if w := g.writers[m]; w != nil {
-		return w, nil
-	}
-	r, err := From(g.engine, m.Type).Start(g.env.Context)
-	if err != nil {
-		return nil, err
-	}
-	r.env.Time = g.env.Now()
-	w, err := r.writer(m.Type, nil)
-	if err != nil {
-		r.End()
-		return nil, err
-	}
-	g.writers[m] = w
-	return w, nil
-}
-
-// writingGraph collects a graph and writes it, all or nothing. Unless that commits, the structs are put back as they came.
-// Two graphs may lock the same rows in different orders, so a deadlock starts it again.
-func (r *Run) writingGraph(collect, write func(*graph) error) error {
-	g := newGraph(r)
-	if err := collect(g); err != nil {
-		return err
-	}
-	isCommitted, isUsed := false, false
-	defer func() { g.end(isCommitted) }() // also if a hook panics
-	err := r.atomically(upsertAttempts, func() error {
-		if isUsed {
-			g.end(false)
-			g = newGraph(r)
-			if err := collect(g); err != nil {
-				return err
-			}
-		}
-		isUsed = true
-		return write(g)
-	})
-	isCommitted = err == nil
-	return err
-}
-
-func (g *graph) end(isCommitted bool) {
-	for _, w := range g.writers {
-		w.End()
-	}
-	if isCommitted {
-		return
-	}
-	for _, before := range slices.Backward(g.undo) {
-		before.restore()
 	}
 }

@@ -121,7 +121,11 @@ func (g *graph) lookUp(w *writer, rows []*graphRow) error {
 	if err != nil {
 		return err
 	}
-	q := w.liveRows(g.lock, w.model.Keys...)
+	q := w.liveRows(0, w.model.Keys...)
+	mayBeInserted := slices.ContainsFunc(rows, func(row *graphRow) bool { return row.isOwned }) // a lock would be on its gap
+	if g.isBehind && !mayBeInserted {
+		q.Lock = toRead
+	}
 	if slices.ContainsFunc(rows, g.onlyNames) {
 		q.Columns = nil
 	}

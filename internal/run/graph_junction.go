@@ -11,11 +11,11 @@ import (
 	"github.com/sesame-orm/sesame/internal/tree"
 )
 
-// linkPairs adds the junction rows that the pairs of one relation lack.
+// linkPairs adds the junction rows that the pairs of one relation lack. It reads the present ones with a lock, which may be 0.
 //
 // If the junction's primary key is the pair, that keeps a link from being added twice. Otherwise writers take turns,
 // by a lock on the parent.
-func (g *graph) linkPairs(pairs []pair) error {
+func (g *graph) linkPairs(pairs []pair, lock tree.Lock) error {
 	link := pairs[0].link
 	w, err := g.writerOf(link.Junction)
 	if err != nil {
@@ -25,9 +25,8 @@ func (g *graph) linkPairs(pairs []pair) error {
 	if err != nil {
 		return err
 	}
-	lock := g.lock
-	if !w.isKeyedByPair(link) && !g.hasLockedParent {
-		lock, err = g.lockParents(pairs)
+	if lock == 0 && !w.isKeyedByPair(link) {
+		lock, err = g.takeTurn(w, pairs)
 		if err != nil {
 			return err
 		}
@@ -37,6 +36,30 @@ func (g *graph) linkPairs(pairs []pair) error {
 		return err
 	}
 	return w.addLinks(missing)
+}
+
+// takeTurn locks the parents, and returns the lock without which a read could miss a link and let it be added twice.
+func (g *graph) takeTurn(junction *writer, pairs []pair) (tree.Lock, error) {
+	isBehind := g.isBehind
+	if !g.hasLockedParent {
+		hasLocked, err := g.lockParents(pairs)
+		if err != nil {
+			return 0, err
+		}
+		isBehind = hasLocked && junction.dialect.ReadsSnapshot
+	}
+	if !isBehind {
+		return 0, nil
+	}
+	columns := junctionColumns(pairs[0].link)
+	for _, tenant := range junction.tenants {
+		columns = append(columns, tenant.Column)
+	}
+	unique, err := junction.uniqueKeysAmong(model.WithColumns(nil, columns))
+	if err != nil || len(unique) > 0 {
+		return 0, err
+	}
+	return toWrite, nil
 }
 
 func junctionColumns(link *model.Link) []*model.Column {
@@ -72,12 +95,12 @@ func junctionKeys(pairs []pair) (keyList, error) {
 	return list.distinct(), nil
 }
 
-// lockParents returns the lock with which to read their links. Nobody else can link a parent that is new.
-func (g *graph) lockParents(pairs []pair) (tree.Lock, error) {
+// lockParents reports whether there was any to lock. Nobody else can link a parent that is new.
+func (g *graph) lockParents(pairs []pair) (bool, error) {
 	link := pairs[0].link
 	w, err := g.writerOf(link.From[0].Model)
 	if err != nil {
-		return 0, err
+		return false, err
 	}
 	list := keyList{columns: link.From}
 	for _, p := range pairs {
@@ -86,15 +109,12 @@ func (g *graph) lockParents(pairs []pair) (tree.Lock, error) {
 		}
 		key, err := p.parent.keyFor(link.From)
 		if err != nil {
-			return 0, err
+			return false, err
 		}
 		list.keys = append(list.keys, key)
 	}
-	if len(list.keys) == 0 {
-		return 0, nil
-	}
 	_, err = w.readAmong(w.liveRows(toWrite, link.From...), list.distinct())
-	return toRead, err
+	return len(list.keys) > 0, err
 }
 
 // missingOf returns the keys that no live row has.

@@ -23,7 +23,7 @@ func (g *graph) write() error {
 		}
 	}
 	for _, pairs := range groupedBy(g.pairs, func(p pair) *model.Link { return p.link }) {
-		if err := g.linkPairs(pairs); err != nil {
+		if err := g.linkPairs(pairs, 0); err != nil {
 			return err
 		}
 	}

@@ -11,7 +11,6 @@ import (
 	"github.com/sesame-orm/sesame/internal/fields"
 	"github.com/sesame-orm/sesame/internal/mem"
 	"github.com/sesame-orm/sesame/internal/model"
-	"github.com/sesame-orm/sesame/internal/tree"
 )
 
 // Linking is a change to the rows that a to-many relation of one parent leads to.
@@ -112,13 +111,31 @@ func (l *linker) write(isNested bool) (err error) {
 	switch l.how {
 	case Detach:
 		return l.unlinkGiven()
-	case Sync: // the old links go first, since a new one may take a unique value of theirs
-		if err := l.unlinkOthers(); err != nil {
-			return err
-		}
-	case Attach:
+	case Sync:
+		return l.sync()
+	default:
+		return l.graph.write()
 	}
-	return l.graph.write()
+}
+
+// sync removes the old links first, since a new one may take a unique value of theirs.
+//
+// If its reads are behind, it looks again with locks afterwards, and seldom finds more to do. Taking those locks before its
+// inserts would make it deadlock with a Sync of the next parent.
+func (l *linker) sync() error {
+	if err := l.settle(); err != nil {
+		return err
+	}
+	if err := l.unlinkOthers(0); err != nil {
+		return err
+	}
+	if err := l.graph.write(); err != nil || !l.isBehind {
+		return err
+	}
+	if err := l.unlinkOthers(toRead); err != nil || len(l.pairs) == 0 {
+		return err
+	}
+	return l.linkPairs(l.pairs, toRead)
 }
 
 // findParent reads the parent as the caller may see it. It locks it if what is written depends on the links that are there.
@@ -146,9 +163,7 @@ func (l *linker) findParent(isNested bool) error {
 	}
 	if l.hasLockedParent {
 		q.Lock = toWrite
-		if isNested || w.hasConditions() {
-			l.lock = toRead
-		}
+		l.isBehind = w.dialect.ReadsSnapshot && (isNested || w.hasConditions())
 	}
 	stored, err := w.readAmong(q, list)
 	if err != nil || len(stored) == 0 {
@@ -166,69 +181,9 @@ func (l *linker) takesTurns() (bool, error) {
 	return err == nil && !junction.isKeyedByPair(l.link), err
 }
 
-// hasConditions reports whether a read of the table may read others too. On MySQL that fixes what the transaction's later
+// hasConditions reports whether a read of the table may read others too. That fixes what the transaction's later
 // reads see, even before the read has got its lock.
 func (w *writer) hasConditions() bool {
 	tableRules, err := w.engine.Rules(w.model)
 	return err != nil || slices.ContainsFunc(tableRules.Filters, func(f rules.Applied) bool { return !f.IsTenant() })
-}
-
-// structsAfterwards returns what the relation's field is to hold, with each row once.
-func (l *linker) structsAfterwards() ([]mem.Ptr, error) {
-	columns := slices.DeleteFunc(slices.Clone(l.link.Target.Keys), l.target.isTenant)
-	given, err := keysIn(l.given, columns)
-	if err != nil {
-		return nil, err
-	}
-	held, err := keysIn(l.held, columns)
-	if err != nil {
-		return nil, err
-	}
-	var structs []mem.Ptr
-	isGiven, isListed := given.textSet(), map[string]bool{}
-	for i, row := range l.held {
-		if l.how == Attach || l.how == Detach && !isGiven[held.text(i)] {
-			structs = append(structs, row)
-			isListed[held.text(i)] = true
-		}
-	}
-	for i, row := range l.given {
-		if l.how != Detach && !isListed[given.text(i)] {
-			structs = append(structs, row)
-			isListed[given.text(i)] = true
-		}
-	}
-	return structs, nil
-}
-
-// sliceOf returns a new slice of the structs, or of pointers to them. Parents with one key may share the old one.
-func sliceOf(sliceType reflect.Type, structs []mem.Ptr) reflect.Value {
-	slice := reflect.MakeSlice(sliceType, len(structs), len(structs))
-	element := sliceType.Elem()
-	for i, at := range structs {
-		if element.Kind() == reflect.Pointer {
-			slice.Index(i).Set(at.Value(element.Elem()).Addr())
-		} else {
-			slice.Index(i).Set(at.Value(element))
-		}
-	}
-	return slice
-}
-
-// relationAt returns the name of the to-many relation whose field is at an address, in a parent or in its model's stand-in.
-func relationAt(m *model.Model, parent mem.Ptr, field any) (string, error) {
-	pointer := reflect.ValueOf(field)
-	name := ""
-	if n := tree.Operand(field); n != nil && n.Op == tree.Field && n.Ref.Root == m.Type && len(n.Ref.Path) == 1 && n.Ref.Index == nil {
-		name = n.Ref.Path[0]
-	}
-	for _, relation := range m.Relations {
-		declared, _ := m.Type.FieldByName(relation.Name)
-		own, err := parent.Value(m.Type).FieldByIndexErr(declared.Index)
-		isOwn := err == nil && own.Addr().UnsafePointer() == pointer.UnsafePointer()
-		if relation.ToMany() && (isOwn || relation.Name == name) {
-			return relation.Name, nil
-		}
-	}
-	return "", fault.Invalid("the %s is not the address of a has-many or many-to-many field of this %s; pass &parent.Field", pointer.Type(), m.Name)
 }

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -41,19 +42,18 @@ func (l *linker) unlinkGiven() error {
 	return l.unlink(rows)
 }
 
-func (l *linker) unlinkOthers() error {
-	if err := l.settle(); err != nil {
-		return err
-	}
+func (l *linker) unlinkOthers(lock tree.Lock) error {
 	var kept []mem.Ptr
 	for _, row := range l.rows {
-		kept = append(kept, row.stored)
+		if row.state == rowStored {
+			kept = append(kept, cmp.Or(row.stored, row.at))
+		}
 	}
-	rows, err := l.linkedRows()
+	rows, err := l.linkedRows(lock)
 	if err != nil {
 		return err
 	}
-	rows, _, err = l.partition(rows, withoutMissing(kept))
+	rows, _, err = l.partition(rows, kept)
 	if err != nil {
 		return err
 	}
@@ -62,7 +62,7 @@ func (l *linker) unlinkOthers() error {
 
 // targets returns a query for the keys of related rows. Without a junction, it has only those that refer to the parent.
 func (l *linker) targets() (tree.Select, error) {
-	q := l.target.liveRows(l.lock, slices.Concat(l.link.Target.Keys, l.link.To)...)
+	q := l.target.liveRows(0, slices.Concat(l.link.Target.Keys, l.link.To)...)
 	if l.link.Junction != nil {
 		return q, nil
 	}
@@ -76,11 +76,12 @@ func (l *linker) targets() (tree.Select, error) {
 	return *l.target.among(q, keyList{l.link.To, [][]any{key}})[0], nil
 }
 
-func (l *linker) linkedRows() ([]mem.Ptr, error) {
+func (l *linker) linkedRows(lock tree.Lock) ([]mem.Ptr, error) {
 	q, err := l.targets()
 	if err != nil {
 		return nil, err
 	}
+	q.Lock = lock
 	if l.link.Junction == nil {
 		return l.target.readStructs(&q)
 	}
@@ -92,7 +93,7 @@ func (l *linker) linkedRows() ([]mem.Ptr, error) {
 	if err != nil {
 		return nil, err
 	}
-	links, err := junction.readAmong(junction.liveRows(l.lock, l.link.JunctionTo...), keyList{l.link.JunctionFrom, [][]any{key}})
+	links, err := junction.readAmong(junction.liveRows(lock, l.link.JunctionTo...), keyList{l.link.JunctionFrom, [][]any{key}})
 	if err != nil {
 		return nil, err
 	}
@@ -191,7 +192,7 @@ func (l *linker) clearKeys(rows []mem.Ptr) error {
 	if err != nil {
 		return err
 	}
-	q.Columns, q.Lock = nil, 0
+	q.Columns = nil
 	err = l.target.changeAmong(q, list, compile.Change{Values: cleared})
 	switch {
 	case errors.Is(err, fault.ErrNotNull):

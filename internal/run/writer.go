@@ -2,6 +2,7 @@ package run
 
 import (
 	"context"
+	"database/sql"
 	"reflect"
 	"slices"
 
@@ -151,12 +152,16 @@ func (w *writer) updates(c *model.Column) bool {
 
 // atomically runs several statements as one.
 func (r *Run) atomically(attempts int, statements func() error) error {
+	return r.atomicallyAt(sql.LevelDefault, attempts, statements)
+}
+
+func (r *Run) atomicallyAt(level sql.IsolationLevel, attempts int, statements func() error) error {
 	outside := r.env.Context
 	defer func() { r.env.Context = outside }()
 	return r.engine.InTx(outside, func(ctx context.Context) error {
 		r.env.Context = ctx
 		return statements()
-	}, engine.TxOptions{Exclusive: true, Attempts: attempts})
+	}, engine.TxOptions{Exclusive: true, Attempts: attempts, Isolation: level})
 }
 
 // writeRequest returns the request for a statement that writes a model's table.

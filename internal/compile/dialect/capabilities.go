@@ -109,6 +109,9 @@ type Transactions struct {
 	ReadOnlyFlag bool
 	// ErrorFailsTx is true if, after an error from the server, a transaction takes nothing but a rollback.
 	ErrorFailsTx bool
+	// ReadsSnapshot is true if a transaction usually reads what it first saw, even after waiting for a lock. Only a locking
+	// read sees more, and that also locks the gaps between rows: two writers who then insert into one gap deadlock.
+	ReadsSnapshot bool
 	// RefusedInTx is a harmless statement that fails only inside a transaction. It is for a database where an error may
 	// end the transaction, after which each statement commits by itself. Elsewhere it is "".
 	RefusedInTx string

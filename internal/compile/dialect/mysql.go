@@ -46,7 +46,7 @@ func newMySQL(of schema.Dialect, mariaDB, bunTimes bool) *Dialect {
 			},
 			Inserts{RowsPerInsert: usualRowsPerInsert, ReturnsInOrder: true, LastInsertID: true, DefaultKeyword: true},
 			Transactions{
-				ReadOnlyFlag: true, RefusedInTx: "SET TRANSACTION READ WRITE",
+				ReadOnlyFlag: true, ReadsSnapshot: true, RefusedInTx: "SET TRANSACTION READ WRITE",
 				Savepoint: standardSavepoint, RollBackTo: standardRollBackTo, Release: standardRelease,
 			},
 			Introspection{
