@@ -23,10 +23,12 @@
 // [Query.Get], [Query.First], [Query.Single] and [Query.Find] return rows, and [Query.Include] loads their relations.
 // [Query.Count], [Sum], [Avg], [Min], [Max] and [Query.Aggregate] fold them. [Query.Page] pages by keyset, and
 // [Query.Stream] reads any number of rows in constant memory. [As] and [Pluck] read into other types.
+// [Explain] gives the database's plan for a query.
 //
 // # Writing
 //
 // [Insert], [Upsert], [Update] and [Delete] write models. [Query.Update] and [Query.Delete] write the rows that a chain finds.
+// [UpdateReturning] and [DeleteReturning] also return them, as a worker needs that claims a job.
 // [InsertNew] passes over rows whose keys are taken, and [InsertFrom] inserts the rows of a query.
 // An integer field tagged sesame:"version" gives optimistic concurrency. Time fields tagged sesame:"created" and
 // sesame:"updated" are set by each write.

@@ -7,20 +7,23 @@ import (
 )
 
 func ExampleUpdateReturning() {
+	type Job struct {
+		ID    int64 `bun:",pk"`
+		State string
+	}
 	ctx, s := openMusic()
 	defer s.Close()
-	t := fluent.Fields[Track]()
+	_, creating := s.DB().NewCreateTable().Model((*Job)(nil)).Exec(ctx)
+	check(creating)
+	check(fluent.Insert(ctx, s, &Job{1, "done"}, &Job{2, "queued"}, &Job{3, "queued"}))
 
-	// Of many workers that run this at once, each gets another track.
-	next := fluent.From[Track](s).Where(fluent.Col(&t.Composer).IsNull()).OrderByDesc(&t.Seconds).Take(1)
-	for range 2 {
-		claimed, err := fluent.UpdateReturning(ctx, next.LockForUpdate(fluent.SkipLocked), fluent.Set(&t.Composer, new("Unknown")))
-		check(err)
-		fmt.Println(claimed[0].Name, "by", *claimed[0].Composer)
-	}
-	// Output:
-	// Fog Horn by Unknown
-	// Love at Sea by Unknown
+	// Of many workers that run this at once, each gets another job.
+	j := fluent.Fields[Job]()
+	next := fluent.From[Job](s).Where(fluent.Col(&j.State).Eq("queued")).OrderBy(&j.ID).Take(1).LockForUpdate(fluent.SkipLocked)
+	claimed, err := fluent.UpdateReturning(ctx, next, fluent.Set(&j.State, "running"))
+	check(err)
+	fmt.Println(claimed)
+	// Output: [{2 running}]
 }
 
 func ExampleDeleteReturning() {

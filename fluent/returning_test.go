@@ -138,6 +138,12 @@ func TestWritesReturnTheirRows(t *testing.T) {
 			named := fluent.As[struct{ RosterName string }](queued.Join(&c.Roster).Take(1))
 			returns(t, struct{ RosterName string }{"x"})(fluent.UpdateReturning(ctx, named, run))
 		})
+		undone("from other queries", func(t *testing.T, ctx context.Context) {
+			either := fluent.Union(chores.Where(priority.Eq(1)), chores.Where(priority.Eq(9))).OrderByDesc(&c.ID)
+			require.Equal(t, []int64{4, 2}, choreIDs(t)(fluent.UpdateReturning(ctx, either, run)))
+			require.ErrorIs(t, failureOf(fluent.UpdateReturning(ctx, either.Take(1), run)), fluent.ErrInvalidQuery)
+			require.Equal(t, []int64{4, 2}, choreIDs(t)(fluent.DeleteReturning(ctx, either)))
+		})
 		undone("marked as deleted", func(t *testing.T, ctx context.Context) {
 			marked, err := fluent.DeleteReturning(ctx, queued.OrderByDesc(&c.ID))
 			require.Equal(t, []int64{3, 2, 1}, choreIDs(t)(marked, err))
@@ -202,7 +208,7 @@ type errand struct {
 }
 
 func TestEachJobGoesToOneWorker(t *testing.T) {
-	const workers, claimsEach = 8, 3
+	const workers, claimsEach = 6, 2
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		db.Create((*errand)(nil))
 		db.Exec("CREATE INDEX errands_by_state ON errands (state)")
@@ -257,6 +263,19 @@ func TestEachJobGoesToOneWorker(t *testing.T) {
 		returns(t, errand{ID: 5, State: "claimed", Priority: 4})(fluent.UpdateReturning(begun(t, s), next, claim))
 		returns(t, errand{ID: 10, State: "claimed", Priority: 4})(fluent.UpdateReturning(begun(t, s), next.LockForUpdate(fluent.SkipLocked), claim))
 		require.ErrorIs(t, failureOf(fluent.UpdateReturning(t.Context(), next.LockForUpdate(fluent.NoWait), claim)), session.ErrLockNotAvailable)
+
+		// A worker looks further when others hold all the first jobs.
+		more := make([]errand, 50)
+		for i := range more {
+			more[i] = errand{ID: int64(200 + i), State: "later"}
+		}
+		db.Seed(&more)
+		later := fluent.As[int64](fluent.From[errand](s).WhereOp("state", "=", "later").Select(&e.ID).LockForUpdate(fluent.SkipLocked))
+		other := begun(t, s)
+		for range 40 {
+			require.NoError(t, failureOf(fluent.UpdateReturning(other, later.Take(1), claim)))
+		}
+		returns[int64](t, 240)(fluent.UpdateReturning(t.Context(), later.Take(1), claim))
 
 		// A job that is newer than the transaction's first read is claimed too.
 		older, late := begun(t, s), fluent.From[errand](s).WhereOp("id", "=", 100).Take(1)

@@ -22,6 +22,10 @@
 // [WithCache] turns on Cached. [WithReplicas] sends reads to replicas, and [OnPrimary] keeps them from there.
 // [WithoutPreparedStatements] is for PgBouncer in transaction mode.
 //
+// # Watching statements
+//
+// [WithQueryLog] logs slow and failed statements to slog, and [WithQueryHook] adds a hook of bun's, such as one for tracing.
+//
 // # Errors
 //
 // [ErrDuplicateKey] and the other sentinels match under errors.Is on every driver, and errors.As still reaches the driver's own error.

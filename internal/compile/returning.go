@@ -33,6 +33,18 @@ func KeysInOrder(env *Env, q *tree.Select, m *model.Model, among []any) (Stateme
 	return r.finish(r.close(s))
 }
 
+// OnTable returns a query on the table itself for the rows of a union, a recursion or the like, with their order and shape.
+func OnTable(env *Env, q *tree.Select, m *model.Model, change Change) (*tree.Select, error) {
+	r := begin(env)
+	defer r.release()
+	direct := *r.onTable(q, m, change)
+	if q.Recursion != nil {
+		q = asStarted(q)
+	}
+	direct.Order, direct.Columns, direct.Includes = q.Order, q.Columns, q.Includes
+	return &direct, r.err
+}
+
 // Returned is how the rows of a change are read: from the change's own statement, or by their keys.
 type Returned struct {
 	Plan     *scan.Plan

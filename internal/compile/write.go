@@ -58,7 +58,11 @@ func resolveWrite(env *Env, q *tree.Select, m *model.Model, change Change) (*res
 		statement := r.write(s, change)
 		repeated = recheck{where: len(r.tables) == 1}
 		r.restrictAll() // a filter may read the table too
-		if r.err != nil || r.dialect.WriteReadsOwnTable || len(m.Keys) == 0 || change.Chosen {
+		if r.err != nil || r.dialect.WriteReadsOwnTable {
+			return r, statement
+		}
+		if len(m.Keys) == 0 || change.Chosen {
+			r.copyOwnTable(statement)
 			return r, statement
 		}
 		mayReadItself := r.mentionsTwice(m) || hasPolicy && r.isOpaque(*s.where...)
@@ -75,6 +79,30 @@ func resolveWrite(env *Env, q *tree.Select, m *model.Model, change Change) (*res
 
 func (r *resolver) mentionsTwice(m *model.Model) bool {
 	return slices.ContainsFunc(r.tables[1:], func(t *table) bool { return m.SameTable(t.Model) })
+}
+
+// copyOwnTable makes each later mention of the written table read a copy of it, where it could not be read otherwise.
+// That is slow for a large table, so it is for what a write by keys cannot do: SET, and the conditions of a table without a key.
+func (r *resolver) copyOwnTable(statement ir.Statement) {
+	_, isUpdate := statement.(*ir.Update)
+	if r.dialect.WriteReadsOwnTable || isUpdate && r.dialect.UpdateReadsOwnTable {
+		return
+	}
+	outside := r.surroundings
+	r.restrictAll() // a filter may read the table too
+	r.surroundings = outside
+	written := r.tables[0]
+	for _, t := range r.tables[1:] {
+		if t.derived != nil || !written.Model.SameTable(t.Model) {
+			continue
+		}
+		written.HasCopies = true
+		if t.Query != nil { // it is filtered first
+			t.Query.From.Copied = true
+		} else {
+			t.Copied = true
+		}
+	}
 }
 
 func (r *resolver) checkWrite(q *tree.Select, m *model.Model, change Change) {
@@ -133,6 +161,7 @@ func (r *resolver) writeByKeys(q *tree.Select, m *model.Model, change Change, re
 	s := r.open(&outer, m)
 	statement := r.write(s, change)
 	s.root().isChosen = !repeated.filters
+	r.copyOwnTable(statement)
 	if r.err == nil {
 		chosen := *q
 		chosen.Action = s.root().action

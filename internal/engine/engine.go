@@ -20,6 +20,7 @@ import (
 	"github.com/sesame-orm/sesame/internal/compile/dialect"
 	"github.com/sesame-orm/sesame/internal/compile/rules"
 	"github.com/sesame-orm/sesame/internal/engine/drivers"
+	"github.com/sesame-orm/sesame/internal/engine/querylog"
 	"github.com/sesame-orm/sesame/internal/engine/tablecache"
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/model"
@@ -34,6 +35,7 @@ type Config struct {
 	Shared       []reflect.Type
 	Models       []any
 	Hooks        []bun.QueryHook
+	Log          *querylog.Settings // nil is off
 	Store        cache.Store
 	OnCacheError func(error)
 	Statements   int // prepared statements to keep; 0 is none
@@ -123,6 +125,9 @@ func New(db *bun.DB, config *Config) (*Engine, error) {
 	}
 	for _, hook := range config.Hooks {
 		db = db.WithQueryHook(hook)
+	}
+	if config.Log != nil { // last, so that its context has what the other hooks add, such as a span
+		db = db.WithQueryHook(&querylog.Log{Settings: *config.Log, Lexing: d.Lexing})
 	}
 	e := &Engine{db: db, dialect: d, primary: newPool(db.DB, config), tuned: config.Opened, closers: config.Closers}
 	if d.ResetIsolation != "" {

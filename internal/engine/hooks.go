@@ -9,6 +9,7 @@ import (
 
 	"github.com/uptrace/bun"
 
+	"github.com/sesame-orm/sesame/internal/engine/querylog"
 	"github.com/sesame-orm/sesame/internal/mem"
 )
 
@@ -55,7 +56,11 @@ func (e *Engine) afterQuery(ctx context.Context, event *bun.QueryEvent, r *Reque
 		event.Result = r.outcome()
 	}
 	for _, hook := range slices.Backward(e.hooks()) {
-		hook.AfterQuery(ctx, event)
+		if log, isLog := hook.(*querylog.Log); isLog {
+			log.AfterStatement(ctx, event, r.Args) // no other hook gets the values
+		} else {
+			hook.AfterQuery(ctx, event)
+		}
 	}
 }
 

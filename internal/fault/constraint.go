@@ -16,7 +16,8 @@ type ConstraintError struct {
 	// Columns are the constraint's columns in Table, or the columns whose values do not fit.
 	Columns []string
 	// Fields are those at fault in the model that was written, by their Go names. A table with no struct has column names
-	// here. There are none for a delete, for raw SQL, or for a constraint of another table.
+	// here. A generated column stands for the fields that it is computed from.
+	// There are none for a delete, for raw SQL, or for a constraint of another table.
 	Fields []string
 	// Message is the text that a trigger raised. It may hold stored values.
 	Message string

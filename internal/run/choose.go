@@ -45,8 +45,10 @@ func (c *returning) keysOf(q *tree.Select, among []any) ([][]any, error) {
 const (
 	// largestClaim is the most rows that are locked by way of candidates. More are no longer one worker's share of a queue.
 	largestClaim = 1000
-	// There are spare candidates for so many other workers, who each take as many rows, up to mostSpares in all.
-	rivals, mostSpares = 100, 2000
+	// spareCandidates are read at first, beyond those that are wanted, for other workers to take.
+	spareCandidates = 32
+	// mostSingleLocks is the largest Take for which a worker that waits spends a statement on each row.
+	mostSingleLocks = 50
 )
 
 // lockPage returns a key for each row of the query. A join may repeat one.
@@ -59,27 +61,49 @@ func (c *returning) lockPage() ([][]any, error) {
 	if !c.engine.Dialect().LocksScannedRows || !q.HasTake || q.Take == 0 || q.Take > largestClaim {
 		return c.keysOf(&q, nil)
 	}
-	first := q
-	first.Lock = 0
-	first.Take += min(q.Take*rivals, mostSpares)
-	candidates, err := c.keysOf(&first, nil)
-	if err != nil {
-		return nil, err
-	}
-	locked, err := c.lockCandidates(candidates, q.Take)
-	sawAll := len(candidates) < first.Take && !c.isNested // an older transaction's plain reads miss newer rows
-	if err != nil || len(locked) == q.Take || sawAll {
+	locked, err := c.lockFirstRows(q.Take)
+	if err != nil || len(locked) == q.Take || !c.isNested {
 		return locked, err
 	}
-	return c.keysOf(&q, nil) // it finds those that are locked already, too
+	// The caller's transaction may be older than some rows, which only a lock then sees. This finds those that are locked already, too.
+	return c.keysOf(&q, nil)
+}
+
+// lockFirstRows reads ever more candidates, until it has locked enough or there are no more.
+func (c *returning) lockFirstRows(wanted int) ([][]any, error) {
+	var locked [][]any
+	first, tried := c.locking(), c.newKeyIndex()
+	first.Lock = 0
+	isTried := func(key []any) bool { return tried.has(key, c.wholeKey()) }
+	for first.Take = wanted + spareCandidates; ; first.Take *= 2 {
+		candidates, err := c.keysOf(&first, nil)
+		if err != nil {
+			return nil, err
+		}
+		isAll := len(candidates) < first.Take
+		candidates = slices.DeleteFunc(candidates, isTried)
+		more, err := c.lockCandidates(candidates, wanted-len(locked))
+		locked = append(locked, more...)
+		if err != nil || len(locked) == wanted || isAll {
+			return locked, err
+		}
+		for _, key := range candidates {
+			tried.add(key, c.wholeKey())
+		}
+	}
 }
 
 // lockCandidates locks the first so many candidates that still match the query.
 func (c *returning) lockCandidates(candidates [][]any, wanted int) (locked [][]any, err error) {
 	q := c.locking()
 	q.Order, q.NoTieBreak, q.Skip, q.HasTake = nil, true, 0, false
+	// One statement locks its rows in an order of its own, so workers that wait for several at once could deadlock.
+	atOnce := wanted
+	if c.lock&(tree.SkipLocked|tree.NoWait) == 0 && c.rows.Take <= mostSingleLocks {
+		atOnce = 1
+	}
 	for len(locked) < wanted && len(candidates) > 0 {
-		next := candidates[:min(wanted-len(locked), len(candidates))]
+		next := candidates[:min(atOnce, wanted-len(locked), len(candidates))]
 		candidates = candidates[len(next):]
 		keys, err := c.keysOf(&q, slices.Concat(c.valuesRead(c.table.Keys, next).rows...))
 		if err != nil {

@@ -67,6 +67,9 @@ func (r *Run) newReturning(change compile.Change, into reflect.Type) (*returning
 	if _, err := r.compileWrite(q, m, change); err != nil {
 		return nil, err
 	}
+	if err := c.leaveSources(); err != nil {
+		return nil, err
+	}
 	if err := c.inspect(); err != nil {
 		return nil, err
 	}
@@ -75,6 +78,21 @@ func (r *Run) newReturning(change compile.Change, into reflect.Type) (*returning
 		return nil, err
 	}
 	return c, c.check()
+}
+
+// leaveSources makes a query on the table of one on other queries. Their conditions then stand in a subquery, which is not
+// asked again about a row that another worker has taken meanwhile. So such a query cannot claim rows.
+func (c *returning) leaveSources() (err error) {
+	q := c.rows
+	switch {
+	case q.Source == nil && q.Recursion == nil:
+		return nil
+	case q.IsPaged(), c.query.Lock != 0:
+		return fault.Invalid("a write that returns the rows of a union, a recursion or FromQuery cannot be combined with Skip, " +
+			"Take or LockForUpdate, as two workers could get the same row")
+	}
+	c.rows, err = compiling(c.Run, func() (*tree.Select, error) { return compile.OnTable(&c.env, q, c.table, c.change) })
+	return err
 }
 
 func (c *returning) inspect() error {

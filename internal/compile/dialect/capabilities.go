@@ -81,6 +81,8 @@ type Queries struct {
 	// WriteReadsOwnTable is true if a subquery of an UPDATE or DELETE may read the table that is written.
 	// Otherwise only a derived table may, and only one that the database cannot merge back into the statement.
 	WriteReadsOwnTable bool
+	// UpdateReadsOwnTable is true if an UPDATE is an exception to that.
+	UpdateReadsOwnTable bool
 	// FoldingFailsWrites is true if such a derived table is refused once a constant condition has removed one of its subqueries.
 	FoldingFailsWrites bool
 	// LosesNestedSubqueries is true if a subquery's own subquery may be ignored, where both become a part of an outer join.
@@ -159,6 +161,12 @@ type Introspection struct {
 	// ScaleQuery takes a table's quoted name and the name of a column of times. It returns the digits that this keeps of
 	// a second in brackets, or ''. It is needed where TypeQuery leaves that out.
 	ScaleQuery string
+	// PlanPrefix stands before a query to return its plan in place of its rows. PlanHasParents is true if each row of that
+	// is a step with an id, a parent and a detail.
+	PlanPrefix     string
+	PlanHasParents bool
+	// RefreshQuery makes a connection read the schema again if that has changed. It is needed where asking for a plan does not.
+	RefreshQuery string
 	// RowIDQuery takes a table's name, and returns the type of its model.Model.RowID, or "" if its key tells its rows apart.
 	RowIDQuery string
 	// DriverZoneQuery returns a time. It is needed where times have no zone but the one that the driver is set to.

@@ -84,6 +84,8 @@ type grammar struct {
 	assignsInOrder bool
 	// simultaneousPrefix turns that off for the statement that it stands before, where that can be done.
 	simultaneousPrefix string
+	// setSeesEarlierRows: a subquery in SET sees the rows that the UPDATE has changed so far, unless that has a FROM clause.
+	setSeesEarlierRows bool
 	// updatesAlias and deletesAlias: the statement names the alias first, and the table in a FROM clause.
 	updatesAlias, deletesAlias bool
 	// withComesFirst: WITH can only start a statement, and never has the word RECURSIVE.

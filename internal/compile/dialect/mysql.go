@@ -37,6 +37,7 @@ func newMySQL(of schema.Dialect, mariaDB, bunTimes bool) *Dialect {
 				MayCountOnlyChanged:   true,
 				TupleInQuery:          true,
 				LosesNestedSubqueries: !mariaDB, // seen on MySQL 9.6
+				UpdateReadsOwnTable:   mariaDB,
 				FoldingFailsWrites:    !mariaDB,
 				CastLosesDigits:       true,
 				DatesHaveZeroParts:    true,
@@ -58,6 +59,7 @@ func newMySQL(of schema.Dialect, mariaDB, bunTimes bool) *Dialect {
 					"@@auto_increment_increment, 0) + LAST_INSERT_ID(0) FROM information_schema.tables AS t, information_schema.columns AS c " +
 					"WHERE t.table_schema = COALESCE(NULLIF(?, ''), DATABASE()) AND t.table_name = ? " +
 					"AND c.table_schema = COALESCE(NULLIF(?, ''), DATABASE()) AND c.table_name = ?",
+				PlanPrefix:      "EXPLAIN FORMAT=TREE ",
 				DrewKey:         "LAST_INSERT_ID() = ?",
 				CollationQuery:  "SELECT COLLATION(MAX(t.%s)) FROM %s AS t WHERE FALSE",
 				DriverZoneQuery: "SELECT CAST('2000-01-01' AS DATETIME)",
@@ -72,6 +74,7 @@ func newMySQL(of schema.Dialect, mariaDB, bunTimes bool) *Dialect {
 	}
 	if mariaDB {
 		d.ShowColumns = "SHOW COLUMNS FROM "
+		d.PlanPrefix = "EXPLAIN "
 		d.compactJSON = "IF(JSON_VALID(§), JSON_COMPACT(§), §)"
 		d.simultaneousPrefix = "SET STATEMENT sql_mode = CONCAT(@@sql_mode, ',SIMULTANEOUS_ASSIGNMENT') FOR "
 	}

@@ -60,6 +60,7 @@ func newPostgres() *Dialect {
 					"AND database = (SELECT oid FROM pg_database WHERE datname = current_database()) " +
 					"AND (mode IN ('RowExclusiveLock', 'AccessExclusiveLock') OR NOT granted)",
 				ColumnsQuery: postgresColumns,
+				PlanPrefix:   "EXPLAIN ",
 				TypeQuery:    "SELECT pg_typeof((%s))::text",
 				ScaleQuery:   postgresScale,
 				LastKeyQuery: postgresLastKey,

@@ -104,6 +104,8 @@ func (p *printer) source(s *ir.Source) {
 	case s.With != nil:
 		p.text(s.With.Quoted, " AS ")
 		p.alias(s)
+	case s.Query == nil && s.Copied:
+		p.copyOf(s)
 	case s.Query == nil:
 		p.table(s, s.Model.QuotedSelect)
 	case s.Model == nil:

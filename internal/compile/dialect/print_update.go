@@ -16,7 +16,7 @@ func (p *printer) delete(d *ir.Delete) {
 		p.text(" ")
 	}
 	p.text("FROM ")
-	p.table(d.Table, d.Table.Model.Quoted)
+	p.written(d.Table)
 	p.outermostWhere(d.Where)
 	if len(d.Returning) > 0 {
 		p.returning(d.Returning)
@@ -40,7 +40,7 @@ func (p *printer) update(u *ir.Update) {
 	if p.updatesAlias {
 		p.alias(u.Table)
 	} else {
-		p.table(u.Table, u.Table.Model.Quoted)
+		p.written(u.Table)
 	}
 	p.text(" SET ")
 	for i, a := range set {
@@ -53,10 +53,37 @@ func (p *printer) update(u *ir.Update) {
 		p.text(" FROM ")
 		p.table(u.Table, u.Table.Model.Quoted)
 	}
+	if p.setSeesEarlierRows && slices.ContainsFunc(set, mayReadRows) {
+		p.text(" FROM (SELECT 1) AS computed_first")
+	}
 	p.outermostWhere(u.Where)
 	if len(u.Returning) > 0 {
 		p.returning(u.Returning)
 	}
+}
+
+// mayReadRows reports whether an assignment has a subquery, which raw SQL may hide.
+func mayReadRows(a ir.Assignment) bool {
+	return a.Value.Contains(func(e *ir.Expr) bool {
+		return e.Query != nil || e.Op == ir.Verbatim && strings.Contains(strings.ToLower(e.Text), "select")
+	})
+}
+
+// written prints the table that a write changes. MySQL makes a copy only when a row first needs it, and by then may have
+// changed others. It holds all changes back until the end for a table that is not the first of a join.
+func (p *printer) written(s *ir.Source) {
+	if s.HasCopies {
+		p.text("(SELECT 1 UNION SELECT 1) AS computed_first STRAIGHT_JOIN ") // a plain SELECT 1 would be optimized away
+	}
+	p.table(s, s.Model.Quoted)
+}
+
+// copyOf prints a table as a derived table, which its LIMIT keeps from being merged back into the statement.
+func (p *printer) copyOf(s *ir.Source) {
+	p.text("(SELECT * FROM ")
+	p.table(s, s.Model.QuotedSelect)
+	p.text(" LIMIT 18446744073709551615) AS ")
+	p.alias(s)
 }
 
 func (p *printer) restored(e *ir.Expr) {

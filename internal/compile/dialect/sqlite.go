@@ -60,12 +60,15 @@ func newSQLite(uniformTimes bool) *Dialect {
 			},
 			Introspection{
 				RowIDQuery: sqliteRowID, RowIDsFollowQuery: sqliteRowIDsFollow,
+				PlanPrefix: "EXPLAIN QUERY PLAN ", PlanHasParents: true,
+				RefreshQuery:  "SELECT 1 FROM sqlite_master LIMIT 1",
 				IdentityQuery: "SELECT file, file FROM pragma_database_list WHERE name = 'main'", IdentityIsFile: true,
 			},
 		},
 		grammar: grammar{
 			quote: '"', timeLayout: bunTimeLayout, exactNumber: "CAST(§ AS NUMERIC)",
-			compactJSON: "CASE WHEN json_valid(§) THEN json(§) ELSE § END",
+			setSeesEarlierRows: true,
+			compactJSON:        "CASE WHEN json_valid(§) THEN json(§) ELSE § END",
 		},
 		syntax: sqlite{uniformTimes: uniformTimes},
 	}

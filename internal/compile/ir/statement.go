@@ -28,6 +28,9 @@ type Source struct {
 	With *With
 	// Restricted says that the restrict pass has dealt with the table. The printer refuses any other.
 	Restricted bool
+	// Copied reads a copy of the table, for a database on which a write cannot read the table itself.
+	// HasCopies marks the table that such a write changes.
+	Copied, HasCopies bool
 }
 
 // With is a common table expression.

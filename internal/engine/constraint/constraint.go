@@ -84,11 +84,40 @@ func (q *inquiry) blame(columns []string) {
 		return
 	}
 	q.found.Table = cmp.Or(q.found.Table, m.Table)
-	for _, name := range columns {
+	for _, name := range q.writable(columns) {
 		if c := columnNamed(m.Columns, name); c != nil {
 			fault.AddField(q.found, m.Name, c.GoName, c.Name)
 		}
 	}
+}
+
+// writable replaces each generated column by those that it is computed from, since only they can be given other values.
+func (q *inquiry) writable(columns []string) (found []string) {
+	mayBeGenerated := func(name string) bool {
+		c := columnNamed(q.write.Model.Columns, name)
+		return c == nil || c.Generated
+	}
+	if !slices.ContainsFunc(columns, mayBeGenerated) {
+		return columns
+	}
+	generations := q.constraints(catalog.Generation)
+	var seen []string
+	var visit func(names []string)
+	visit = func(names []string) {
+		for _, name := range names {
+			if slices.Contains(seen, name) {
+				continue
+			}
+			seen = append(seen, name)
+			if at := slices.IndexFunc(generations, func(g *catalog.Constraint) bool { return g.Name == name }); at >= 0 {
+				visit(generations[at].Columns)
+			} else {
+				found = append(found, name)
+			}
+		}
+	}
+	visit(columns)
+	return found
 }
 
 // isAboutOwnTable reports whether the error is about the table that was written, as far as it tells.

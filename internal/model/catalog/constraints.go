@@ -20,6 +20,8 @@ const (
 	// Type is a column's type, and Domain a domain that it has. Only PostgreSQL's are read, as the others name the column.
 	Type   ConstraintKind = "t"
 	Domain ConstraintKind = "d"
+	// Generation is a generated column, by its name. Its columns are those that it is computed from.
+	Generation ConstraintKind = "v"
 	// Trigger has no columns. Only MySQL's are read, where an error may not say which table it is about.
 	Trigger ConstraintKind = "g"
 )

@@ -11,6 +11,10 @@ const (
 SELECT index_name, coalesce(column_name, ''), coalesce(/*!80013 expression, */ '') FROM information_schema.statistics
 WHERE table_schema = coalesce(nullif(?, ''), DATABASE()) AND table_name = ? AND non_unique = 0 ORDER BY seq_in_index`
 
+	mysqlTableGenerations = `
+SELECT column_name, generation_expression FROM information_schema.columns
+WHERE table_schema = coalesce(nullif(?, ''), DATABASE()) AND table_name = ? AND generation_expression <> ''`
+
 	mysqlTableTriggers = `
 SELECT trigger_name FROM information_schema.triggers
 WHERE event_object_schema = coalesce(nullif(?, ''), DATABASE()) AND event_object_table = ?`
@@ -55,6 +59,8 @@ func readMySQLConstraints(ctx context.Context, db Querier, table TableName, kind
 			c.Label = table.Table + "." + name // as MariaDB calls a column's own check
 			c.addColumns(mysqlColumnsIn(expression)...)
 		}, &name, &expression)
+	case Generation:
+		return read(mysqlTableGenerations, func(c *Constraint) { c.addColumns(mysqlColumnsIn(expression)...) }, &name, &expression)
 	case Trigger:
 		return read(mysqlTableTriggers, func(*Constraint) {}, &name)
 	default:

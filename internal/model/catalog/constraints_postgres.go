@@ -28,6 +28,10 @@ WITH RECURSIVE columns AS (
 	SELECT 'i', relname, found[1]::int2, indnkeyatts + seq
 	FROM indexes, regexp_matches(indexprs, ':varattno (\d+)', 'g') WITH ORDINALITY k (found, seq)
 	UNION ALL
+	SELECT 'v', attname, found[1]::int2, seq
+	FROM columns JOIN pg_catalog.pg_attrdef ON adrelid = to_regclass($1) AND adnum = attnum,
+		regexp_matches(adbin::text, ':varattno (\d+)', 'g') WITH ORDINALITY k (found, seq)
+	UNION ALL
 	SELECT 'c', conname::text, col, seq FROM pg_catalog.pg_constraint, unnest(conkey) WITH ORDINALITY k (col, seq)
 	WHERE conrelid = to_regclass($1) AND contype = 'c'
 )

@@ -66,6 +66,9 @@ func (d *sqliteDefinition) readTable(sql string) {
 		case t.is("PRIMARY"), t.is("UNIQUE"), t.is("FOREIGN"), t.is("REFERENCES") && column != nil:
 			d.addKey(t, name, column, rest)
 			name = ""
+		case t.is("AS") && column != nil:
+			expression, _ := bracketed(rest)
+			d.add(Generation, column[0].name(), expression)
 		case t.is("("):
 			_, rest = bracketed(body)
 		case t.is("NOT"), t.is("DEFAULT"), t.is("COLLATE"):

@@ -133,10 +133,6 @@ func (st *stage) perform(d deed) (reply, verdict, error) {
 	got := d.do(context.WithValue(st.t.Context(), callerKey{}, d.caller))
 	statements := st.db.Log.Take()
 	st.count(d, got)
-	if isKnownFault(got, st.log.String()) {
-		st.outcomes["known fault"]++
-		want.doubts = append(want.doubts, got.err)
-	}
 
 	wantRows := st.spelling
 	if got.err == nil && want.after != nil {

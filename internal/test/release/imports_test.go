@@ -48,7 +48,7 @@ var layers = []string{
 	"internal/run internal/check",
 	"internal/run/cursor",
 	"internal/engine",
-	"internal/engine/constraint",
+	"internal/engine/constraint internal/engine/querylog",
 	"internal/engine/drivers internal/engine/tablecache internal/engine/dburl",
 	"internal/compile",
 	"internal/compile/dialect internal/compile/rules",

@@ -47,6 +47,7 @@ func TestEachChainHasItsRecordedSQL(t *testing.T) {
 			r.guarded()
 			r.relationWrites()
 			r.inserts()
+			r.returning()
 			r.sources()
 			r.functions()
 			r.windows()

@@ -323,6 +323,24 @@ INSERT INTO `task` (`project_id`, `title`, `deleted_at`, `org_id`, `version`) SE
 -- a copy of a recursion, with keys
 INSERT /*+ SET_VAR(cte_max_recursion_depth = 4294967295) */ INTO `author` (`id`, `name`) SELECT (`author`.`id` + ?), ? FROM `author` AS `author` WHERE (`author`.`id`) IN (WITH RECURSIVE `reached` AS (SELECT `author`.`id` AS c0, `author`.`mentor_id` AS c1 FROM `author` AS `author` WHERE `author`.`id` = ? UNION SELECT `author`.`id`, `author`.`mentor_id` FROM `author` AS `author` JOIN `reached` AS `reached` ON `author`.`id` = `reached`.c1) SELECT c0 FROM `reached` AS `reached`)
 
+-- a claim chooses its row
+SELECT `task`.`id` FROM `task` AS `task` WHERE `task`.`title` = ? AND (`task`.`deleted_at` IS NULL) AND `task`.`org_id` = ? AND (SELECT `project`.`open` FROM `project` AS `project` WHERE `project`.`id` = `task`.`project_id` AND (`project`.`archived` = ? OR `project`.`archived` IS NULL) AND `project`.`org_id` = ?) = ? ORDER BY `task`.`project_id`, `task`.`id` LIMIT ? FOR UPDATE OF `task` SKIP LOCKED
+-- with "x", 7, false, 7, true, 1
+
+-- a claim changes its row
+UPDATE `task` AS `task` SET `title` = ?, `version` = (COALESCE(`task`.`version`, ?) + ?) WHERE `task`.`id` IN (?) AND (`task`.`deleted_at` IS NULL) AND `task`.`org_id` = ?
+-- with "y", 0, 1, 4, 7
+
+-- a claim reads its row
+SELECT `task`.`id`, `task`.`org_id`, `task`.`project_id`, `task`.`title`, `task`.`version`, `task`.`deleted_at` FROM `task` AS `task` WHERE `task`.`org_id` = ? AND `task`.`id` IN (?) FOR UPDATE OF `task`
+-- with 7, 4
+
+-- an update whose value reads its table
+UPDATE (SELECT 1 UNION SELECT 1) AS computed_first STRAIGHT_JOIN `book` AS `book` SET `pages` = (SELECT MAX(`t1`.`pages`) FROM (SELECT * FROM `book` AS `t1` LIMIT 18446744073709551615) AS `t1`) WHERE (`book`.`id`) IN (SELECT * FROM (SELECT DISTINCT `book`.`id` AS c0 FROM `book` AS `book` WHERE `book`.`pages` = ?) AS chosen_keys)
+
+-- Explain
+EXPLAIN FORMAT=TREE SELECT `book`.`id` FROM `book` AS `book` WHERE `book`.`pages` = ?
+
 -- a union of one table
 SELECT `book`.`id`, `book`.`title` FROM (SELECT `book`.`id` AS `id`, `book`.`title` AS `title` FROM `book` AS `book` WHERE `book`.`pages` > ? UNION SELECT * FROM (SELECT `book`.`id` AS `id`, `book`.`title` AS `title` FROM `book` AS `book` ORDER BY `book`.`rating` DESC, `book`.`id` LIMIT ?) AS paged) AS `book` ORDER BY `book`.`title`, `book`.`id` LIMIT ?
 -- with 500, 3, 10

@@ -321,6 +321,24 @@ INSERT INTO "task" ("project_id", "title", "deleted_at", "org_id", "version") SE
 -- a copy of a recursion, with keys
 INSERT INTO "author" ("id", "name") SELECT ("author"."id" + $1::bigint), $2 FROM "author" AS "author" WHERE ("author"."id") IN (WITH RECURSIVE "reached" AS (SELECT "author"."id" AS c0, "author"."mentor_id" AS c1 FROM "author" AS "author" WHERE "author"."id" = $3::bigint UNION SELECT "author"."id", "author"."mentor_id" FROM "author" AS "author" JOIN "reached" AS "reached" ON "author"."id" = "reached".c1) SELECT c0 FROM "reached" AS "reached")
 
+-- a claim chooses its row
+SELECT "task"."id" FROM "task" AS "task" WHERE "task"."title" = $1 AND ("task"."deleted_at" IS NULL) AND "task"."org_id" = $2::bigint AND (SELECT "project"."open" FROM "project" AS "project" WHERE "project"."id" = "task"."project_id" AND ("project"."archived" = $3 OR "project"."archived" IS NULL) AND "project"."org_id" = $4::bigint) = $5 ORDER BY "task"."project_id", "task"."id" LIMIT 1 FOR UPDATE OF "task" SKIP LOCKED
+-- with "x", 7, false, 7, true
+
+-- a claim changes its row
+UPDATE "task" AS "task" SET "title" = $1, "version" = (COALESCE("task"."version", $2::bigint) + $3::bigint) WHERE "task"."id" = ANY($4::bigint[]) AND ("task"."deleted_at" IS NULL) AND "task"."org_id" = $5::bigint RETURNING "id", "org_id", "project_id", "title", "version", "deleted_at"
+-- with "y", 0, 1, "{4}", 7
+
+-- a claim reads its row
+SELECT "task"."id", "task"."org_id", "task"."project_id", "task"."title", "task"."version", "task"."deleted_at" FROM "task" AS "task" WHERE "task"."org_id" = $1::bigint AND "task"."id" = ANY($2::bigint[]) FOR UPDATE OF "task"
+-- with 7, "{4}"
+
+-- an update whose value reads its table
+UPDATE "book" AS "book" SET "pages" = (SELECT MAX("t1"."pages") FROM "book" AS "t1") WHERE "book"."pages" = $1::bigint
+
+-- Explain
+EXPLAIN SELECT "book"."id" FROM "book" AS "book" WHERE "book"."pages" = $1::bigint
+
 -- a union of one table
 SELECT "book"."id", "book"."title" FROM (SELECT "book"."id" AS "id", "book"."title" AS "title" FROM "book" AS "book" WHERE "book"."pages" > $1::bigint UNION SELECT * FROM (SELECT "book"."id" AS "id", "book"."title" AS "title" FROM "book" AS "book" ORDER BY "book"."rating" DESC, "book"."id" LIMIT 3) AS paged) AS "book" ORDER BY "book"."title", "book"."id" LIMIT 10
 -- with 500

@@ -323,6 +323,24 @@ INSERT INTO "task" ("project_id", "title", "deleted_at", "org_id", "version") SE
 -- a copy of a recursion, with keys
 SET IDENTITY_INSERT "author" ON; WITH "reached" AS (SELECT "author"."id" AS c0, "author"."mentor_id" AS c1, CAST(CONCAT('/', CONVERT(VARCHAR(MAX), CAST("author"."id" AS VARBINARY(MAX)), 2), ',', CONVERT(VARCHAR(MAX), CAST("author"."mentor_id" AS VARBINARY(MAX)), 2), ',', '/') AS VARCHAR(MAX)) AS trail FROM "author" AS "author" WHERE "author"."id" = @p1 UNION ALL SELECT "author"."id", "author"."mentor_id", CAST(CONCAT(reached.trail, CONVERT(VARCHAR(MAX), CAST("author"."id" AS VARBINARY(MAX)), 2), ',', CONVERT(VARCHAR(MAX), CAST("author"."mentor_id" AS VARBINARY(MAX)), 2), ',', '/') AS VARCHAR(MAX)) FROM "author" AS "author" JOIN "reached" AS "reached" ON "author"."id" = "reached".c1 WHERE CHARINDEX(CONCAT('/', CONVERT(VARCHAR(MAX), CAST("author"."id" AS VARBINARY(MAX)), 2), ',', CONVERT(VARCHAR(MAX), CAST("author"."mentor_id" AS VARBINARY(MAX)), 2), ',', '/'), reached.trail) = 0) INSERT INTO "author" ("id", "name") SELECT ("author"."id" + @p2), @p3 FROM "author" AS "author" WHERE EXISTS (SELECT 1 FROM "reached" AS "reached" WHERE "author"."id" = reached.c0) OPTION (MAXRECURSION 0); SET IDENTITY_INSERT "author" OFF
 
+-- a claim chooses its row
+SELECT "task"."id" FROM "task" AS "task" WITH (UPDLOCK, ROWLOCK, READPAST) WHERE "task"."title" = @p1 AND ("task"."deleted_at" IS NULL) AND "task"."org_id" = @p2 AND (SELECT "project"."open" FROM "project" AS "project" WHERE "project"."id" = "task"."project_id" AND ("project"."archived" = @p3 OR "project"."archived" IS NULL) AND "project"."org_id" = @p4) = @p5 ORDER BY "task"."project_id", "task"."id" OFFSET @p6 ROWS FETCH NEXT @p7 ROWS ONLY
+-- with "x", 7, false, 7, true, 0, 1
+
+-- a claim changes its row
+UPDATE "task" SET "title" = @p1, "version" = (COALESCE("task"."version", @p2) + @p3) FROM "task" AS "task" WHERE "task"."id" IN (@p4) AND ("task"."deleted_at" IS NULL) AND "task"."org_id" = @p5
+-- with "y", 0, 1, 4, 7
+
+-- a claim reads its row
+SELECT "task"."id", "task"."org_id", "task"."project_id", "task"."title", "task"."version", "task"."deleted_at" FROM "task" AS "task" WITH (UPDLOCK, ROWLOCK, HOLDLOCK) WHERE "task"."org_id" = @p1 AND "task"."id" IN (@p2)
+-- with 7, 4
+
+-- an update whose value reads its table
+UPDATE "book" SET "pages" = (SELECT MAX("t1"."pages") FROM "book" AS "t1") FROM "book" AS "book" WHERE "book"."pages" = @p1
+
+-- Explain
+-- refused: sesame: Explain is not supported on this database, which shows a plan only in a mode of the whole connection
+
 -- a union of one table
 SELECT "book"."id", "book"."title" FROM (SELECT "book"."id" AS "id", "book"."title" AS "title" FROM "book" AS "book" WHERE "book"."pages" > @p1 UNION SELECT * FROM (SELECT "book"."id" AS "id", "book"."title" AS "title" FROM "book" AS "book" ORDER BY "book"."rating" DESC, "book"."id" OFFSET @p2 ROWS FETCH NEXT @p3 ROWS ONLY) AS paged) AS "book" ORDER BY "book"."title", "book"."id" OFFSET @p4 ROWS FETCH NEXT @p5 ROWS ONLY
 -- with 500, 0, 3, 0, 10
