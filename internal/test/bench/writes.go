@@ -80,10 +80,16 @@ func insert(db *database, count int) work {
 func updateByKey(db *database) work {
 	s := db.drivers[0].sesame
 	samples := must(hundredTracks(s, 0).Get(context.Background()))
+	// The numbers start again in each round. A database does less work for a value that it has already, so each call has a new one.
+	var timedCalls int64
 	changing := func(change func(ctx context.Context, row *track) error) operation {
 		return func(ctx context.Context, n int) (any, error) {
 			row := samples[n%len(samples)]
-			row.Bytes += int64(n + 1)
+			row.Bytes++
+			if n >= verifiedCalls {
+				timedCalls++
+				row.Bytes += timedCalls
+			}
 			return row.ID, change(ctx, &row)
 		}
 	}
