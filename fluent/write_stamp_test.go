@@ -56,6 +56,10 @@ func TestEachWriteStampsItsRows(t *testing.T) {
 			assert.WithinDuration(t, row.Created, *row.Updated, 0)
 			holdsStored("new", row)
 		}
+		copied := byID(fresh[0]).Select(fluent.Value(int64(4)).As("id"), "Text")
+		require.NoError(t, dropCount(fluent.InsertFrom(ctx, fluent.From[stamped](s), copied)))
+		assert.WithinRange(t, stored(&stamped{ID: 4}).Created, start, time.Now())
+		assert.WithinRange(t, *stored(&stamped{ID: 4}).Updated, start, time.Now())
 		refused := &stamped{ID: 1}
 		require.Error(t, fluent.Insert(ctx, s, refused))
 		assert.Zero(t, refused.StampPair)
@@ -72,6 +76,9 @@ func TestEachWriteStampsItsRows(t *testing.T) {
 			"upsert":          func(row *stamped) error { row.Created = time.Time{}; return fluent.Upsert(ctx, s, row) },
 			"upsert a column": func(row *stamped) error { return fluent.From[stamped](s).Select("Text").Upsert(ctx, row) },
 			"delete":          func(row *stamped) error { return fluent.Delete(ctx, s, row) },
+			"upsert by an expression": func(row *stamped) error {
+				return fluent.OnConflictSet(fluent.From[stamped](s), fluent.Set(&fluent.Fields[stamped]().Text, "new")).Upsert(ctx, row)
+			},
 			"chain update": func(row *stamped) error {
 				defer func() { *row = stored(row) }()
 				return dropCount(byID(row).Update(ctx, fluent.Set(&fluent.Fields[stamped]().Text, "new")))
