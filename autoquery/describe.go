@@ -98,10 +98,14 @@ func (d *describer) describeEndpoint(e *endpoint, root view.Scope) apidesc.Endpo
 		DeclaredOnly: s.DeclaredOnly, Or: s.Or, RawSQL: e.plan.RawSQL, Aggregates: e.plan.Functions(),
 		Limits: describeLimits(e.limits()),
 	}
+	writable := d.describeWritable(e, root)
 	for _, action := range e.actions() {
 		if d.caller.may(e, action) && !d.caller.policyRefuses(e, e.spec.Model, action) {
 			write := e.describeWrite(action)
 			write.Fields = root.DescribeForm(view.Action(action), out.Columns)
+			if action != Delete {
+				write.Relations = writable
+			}
 			out.Writes = append(out.Writes, write)
 		}
 	}

@@ -51,6 +51,10 @@ const (
 
 // explain returns what the client is told of err.
 func (c *config) explain(ctx context.Context, err error) *Error {
+	return withRelatedPath(err, c.explainCause(ctx, err))
+}
+
+func (c *config) explainCause(ctx context.Context, err error) *Error {
 	if told := clientError(err); told != nil {
 		return told
 	}
@@ -82,6 +86,17 @@ func withFieldsOf(err error, told *Error) *Error {
 	return told
 }
 
+func statusOf(told *Error) int {
+	if told.Status < http.StatusBadRequest || told.Status > 599 {
+		return http.StatusBadRequest
+	}
+	return told.Status
+}
+
+func codeOf(told *Error) string {
+	return cmp.Or(told.Code, strings.ReplaceAll(http.StatusText(statusOf(told)), " ", ""))
+}
+
 type responseStatus struct {
 	Code    string            `json:"errorCode"`
 	Message string            `json:"message"`
@@ -92,10 +107,7 @@ type responseStatus struct {
 // sendError answers a request that has failed, and logs a cause that the client is not told.
 func (c *config) sendError(w http.ResponseWriter, r *http.Request, err error) {
 	told := c.explain(r.Context(), err)
-	status := told.Status
-	if status < http.StatusBadRequest || status > 599 {
-		status = http.StatusBadRequest
-	}
+	status := statusOf(told)
 	switch {
 	case status >= http.StatusInternalServerError:
 		c.log(r, slog.LevelError, status, err)
@@ -105,7 +117,7 @@ func (c *config) sendError(w http.ResponseWriter, r *http.Request, err error) {
 		c.log(r, slog.LevelDebug, status, err)
 	}
 	response := responseStatus{
-		Code:    cmp.Or(told.Code, strings.ReplaceAll(http.StatusText(status), " ", "")),
+		Code:    codeOf(told),
 		Message: cmp.Or(told.Message, http.StatusText(status)), Errors: []responseError{},
 	}
 	for _, field := range told.Fields {

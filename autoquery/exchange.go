@@ -23,6 +23,7 @@ type exchange struct {
 	match    route.Match
 	caller   caller
 	memory   *budget.Budget
+	related  map[*view.Relation]*relatedEndpoint // of a write; nil for one that the caller may not write
 
 	statusSent bool // part of an export has gone out
 }

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"net/http"
 	"strconv"
-	"strings"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse/body"
 	"github.com/sesame-orm/sesame/autoquery/internal/plan"
@@ -66,10 +65,9 @@ func (c *config) errorsOfLine(ctx context.Context, fault plan.LineFault, columnO
 	if len(entries) > 0 {
 		return entries
 	}
-	status := http.StatusText(cmp.Or(told.Status, http.StatusBadRequest))
 	whole := responseError{Line: fault.Line}
-	whole.Code = cmp.Or(told.Code, strings.ReplaceAll(status, " ", ""))
-	whole.Message = cmp.Or(told.Message, status)
+	whole.Code = codeOf(told)
+	whole.Message = cmp.Or(told.Message, http.StatusText(statusOf(told)))
 	if unread, ok := errors.AsType[*body.LineError](fault.Err); ok {
 		whole.Column = unread.Column
 	}

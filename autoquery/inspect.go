@@ -30,6 +30,7 @@ func inspect(ctx context.Context, api *config, s *snapshot) (traps, error) {
 		in.traps = append(in.traps, e.ownTraps()...)
 		in.inspectTables(e)
 		in.inspectRawSQL(e)
+		in.inspectWritableRelations(e)
 		if !api.view.Strict {
 			in.inspectWhatStrictCloses(e)
 		}

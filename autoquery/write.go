@@ -27,6 +27,10 @@ func (x *exchange) serveWrite() error {
 		return err
 	}
 	request.ChoosesKeys = request.Body.Import != nil && x.Action == Create && x.mayChooseKeys()
+	if len(root.View.WritableRelations) > 0 {
+		x.related = map[*view.Relation]*relatedEndpoint{}
+		request.MayWrite = x.mayWrite
+	}
 	write, err := plan.NewWrite(root, &e.plan, view.Action(x.Action), request, x.validateArgs)
 	if err != nil {
 		return err
@@ -35,6 +39,7 @@ func (x *exchange) serveWrite() error {
 	if err != nil {
 		return err
 	}
+	w.related = x.related
 	result, err := w.run()
 	if err != nil {
 		return err

@@ -2,10 +2,13 @@ package autoquery
 
 import (
 	"context"
+	"math"
 	"net/http"
+	"time"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/plan"
 	"github.com/sesame-orm/sesame/autoquery/internal/render"
+	"github.com/sesame-orm/sesame/autoquery/internal/view"
 	"github.com/sesame-orm/sesame/internal/budget"
 	"github.com/sesame-orm/sesame/session"
 )
@@ -17,6 +20,7 @@ type writer struct {
 	plan     *plan.Write
 	session  *session.Session
 	keys     []render.KeyField
+	related  map[*view.Relation]*relatedEndpoint // for each relation that the changes write
 	// response is charged for the response, and rows for what the current change reads.
 	response, rows *budget.Budget
 }
@@ -54,7 +58,7 @@ const writeAttempts = 3
 
 // run makes all the changes, or none.
 func (w *writer) run() (result written, err error) {
-	ctx, cancel := context.WithTimeout(w.request.Context(), w.endpoint.limits().Timeout)
+	ctx, cancel := context.WithTimeout(w.request.Context(), w.timeout())
 	defer cancel()
 	applied := false
 	err = w.session.InTx(ctx, func(ctx context.Context) (err error) {
@@ -68,40 +72,16 @@ func (w *writer) run() (result written, err error) {
 	return result, withContextCause(ctx, err)
 }
 
-// applyAll encodes each outcome inside the transaction, so that a row which cannot be encoded is not committed either.
-func (w *writer) applyAll(ctx context.Context) (written, error) {
-	w.response.RefundAll() // of an earlier attempt
-	encoder := w.endpoint.encoder(w.response, w.plan.DropZeros)
-	inTransaction := w.request.HTTP.WithContext(ctx) // so that a hook's own queries join it
-	ctx = budget.Keep(ctx, w.rows)
-	var result written
-	var json []byte
-	encoder.Begin()
-	if w.plan.Batch {
-		json = append(json, '[')
+// rowsPerTimeout is how many rows of an import share one Timeout, so that a higher BatchItems is all that a large one needs.
+const rowsPerTimeout = 10_000
+
+func (w *writer) timeout() time.Duration {
+	limit := w.endpoint.limits().Timeout
+	if !w.plan.IsImport() {
+		return limit
 	}
-	index := 0
-	for planned, err := range w.plan.All() {
-		w.rows.RefundAll()
-		var outcome render.Outcome
-		if err == nil {
-			outcome, err = w.apply(ctx, w.newChange(planned, inTransaction))
-		}
-		if err == nil {
-			json = w.appendOutcome(json, &encoder, index, outcome)
-			err = encoder.Err
-		}
-		if err != nil {
-			return written{}, w.plan.ItemError(index, planned, withContextCause(ctx, w.withFields(err)))
-		}
-		result.last = outcome
-		index++
-	}
-	if w.plan.Batch {
-		json = append(json, ']')
-	}
-	result.json = encoder.End(json)
-	return result, encoder.Err
+	parts := time.Duration(1 + max(0, w.plan.Items-1)/rowsPerTimeout)
+	return min(limit, math.MaxInt64/parts) * parts
 }
 
 func (w *writer) newChange(planned *plan.Change, r *http.Request) *change {
@@ -111,21 +91,4 @@ func (w *writer) newChange(planned *plan.Change, r *http.Request) *change {
 		c.request.Args = c.Args
 	}
 	return c
-}
-
-func (w *writer) appendOutcome(json []byte, encoder *render.Encoder, index int, o render.Outcome) []byte {
-	if index > 0 {
-		json = append(json, ',')
-	}
-	if w.plan.IsImport() { // the response must stay small for any number of rows
-		o.Shape = nil
-	}
-	return encoder.Outcome(json, w.keys, o)
-}
-
-func keyFields(write *plan.Write) (keys []render.KeyField) {
-	for _, f := range write.Root.View.Keys {
-		keys = append(keys, render.KeyField{Name: f.Name, Field: f.Out})
-	}
-	return keys
 }

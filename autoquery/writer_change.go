@@ -137,7 +137,7 @@ func (w *writer) reread(ctx context.Context, c *change, conds []fluent.Cond, o *
 	if err != nil {
 		return err
 	}
-	selection := plan.DefaultSelection(w.plan.Root)
+	selection := plan.SelectionAfter(w.plan.Root, c.Change)
 	q = selection.Apply(bound(matching(q), w.plan.Where).Where(conds...), e.spec.Reshapes())
 	found, err := e.results.get(ctx, q.Take(1).WithRowLimit(e.limits().Rows))
 	if err != nil {

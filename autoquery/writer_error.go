@@ -23,7 +23,7 @@ func (e *fieldsError) Unwrap() error { return e.cause }
 // withFields adds to the error of a write of the endpoint's model the fields that it is about. Hidden ones are left out.
 func (w *writer) withFields(err error) error {
 	refused, ok := errors.AsType[*fault.ConstraintError](err)
-	if !ok {
+	if _, isRelated := errors.AsType[*relatedError](err); !ok || isRelated {
 		return err
 	}
 	m := w.endpoint.spec.Model

@@ -46,8 +46,7 @@ func (w *writer) create(ctx context.Context, c *change) (render.Outcome, error) 
 // insert inserts a row, and reads it back.
 func (w *writer) insert(ctx context.Context, c *change) (render.Outcome, error) {
 	given := slices.Concat(c.Values, c.NewValues)
-	choosesKey := slices.ContainsFunc(given, func(v model.ColumnValue) bool { return v.Column.IsDrawn() })
-	if choosesKey && w.endpoint.view.Strict {
+	if choosesKey(given) && w.endpoint.view.Strict {
 		return render.Outcome{}, errNoRow
 	}
 	if c.CannotCreate != nil {
@@ -67,11 +66,17 @@ func (w *writer) insert(ctx context.Context, c *change) (render.Outcome, error) 
 	}
 	o := render.Outcome{Count: 1, Created: true, Key: w.keyOf(row)}
 	if o.Key != nil {
+		if err := w.writeRelated(ctx, c, o.Key); err != nil {
+			return o, err
+		}
 		err = w.reread(ctx, c, w.isRow(o.Key), &o)
-		if err == nil && choosesKey {
+		if err == nil && choosesKey(given) {
 			err = w.write(ctx, func(r *run.Run) error { return r.DrawKeysAfter(row) })
 		}
 		return o, err
+	}
+	if len(c.Related) > 0 {
+		return o, errors.New("the database has not told the new row's key, which its relations need")
 	}
 	alike, err := w.findsNewRow(ctx, row, values)
 	if err != nil {
@@ -83,6 +88,10 @@ func (w *writer) insert(ctx context.Context, c *change) (render.Outcome, error) 
 		o.Result.First = row // the one that was read may be another with the same values
 	}
 	return o, err
+}
+
+func choosesKey(values []model.ColumnValue) bool {
+	return slices.ContainsFunc(values, func(v model.ColumnValue) bool { return v.Column.IsDrawn() })
 }
 
 // complete gives a catalog's new row the columns that the database has not returned, from one that was read.
@@ -157,6 +166,9 @@ func (w *writer) update(ctx context.Context, c *change, row mem.Ptr) (render.Out
 	}
 	edit := run.Edit{Values: values, Replaces: w.plan.Action != view.Patch, Omitted: c.Omitted, Validate: validate}
 	if err := w.write(ctx, func(r *run.Run) error { return r.Update(row, c.Key, edit) }); err != nil {
+		return render.Outcome{}, err
+	}
+	if err := w.writeRelated(ctx, c, c.Key); err != nil {
 		return render.Outcome{}, err
 	}
 	o := render.Outcome{Key: c.Key, Count: 1}

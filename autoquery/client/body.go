@@ -15,13 +15,17 @@ type object map[string]json.RawMessage
 // omitter reports whether a struct's field is left out of a write.
 type omitter func(owner reflect.Type, name string, zero bool) bool
 
-func objectOf(source reflect.Value, action Action, omit omitter) (object, error) {
+func objectOf(source reflect.Value, action Action, omit omitter, writable relationFinder) (object, error) {
 	source = unwrap(source)
 	if !source.IsValid() {
 		return nil, errors.New("the fields are nil")
 	}
 	body := object{}
 	err := eachValue(source, func(f *field, name string, v reflect.Value) (err error) {
+		if rows := unwrap(v); isListOfStructs(rows) && writable(name) != nil {
+			body[name], err = relatedList(rows, writable(name))
+			return err
+		}
 		if f != nil {
 			unset := v.IsZero() && !sendsZero(f, v, action)
 			if f.relation || unset || omit(source.Type(), f.key, v.IsZero()) {

@@ -25,6 +25,9 @@ type FieldError struct {
 	Code    string `json:"errorCode"`
 	Field   string `json:"fieldName"`
 	Message string `json:"message"`
+	// Line and Column are the place in an import, from 1. They are 0 where there is none.
+	Line   int `json:"line,omitempty"`
+	Column int `json:"column,omitempty"`
 }
 
 func (e *Error) Error() string {

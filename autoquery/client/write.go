@@ -35,6 +35,7 @@ type Written[T any] struct {
 
 // Create inserts a row. Here and in the other writes, fields is a struct, a pointer to one, or an Args.
 // A struct's nil fields and zero times are not sent, and nor are those of a T that only the server sets.
+// A relation is sent if the endpoint lists it as writable and its slice is not nil, with its rows' fields that are not zero.
 //
 //go:noinline
 func (e Endpoint[T]) Create(ctx context.Context, fields any) (Written[T], error) {
@@ -103,7 +104,11 @@ func (a address) deleteWhere(ctx context.Context, filters []any) ([]byte, error)
 //
 //go:noinline
 func (e Endpoint[T]) Batch(ctx context.Context, action Action, items any) ([]Written[T], error) {
-	answers, err := e.at.batch(ctx, action, items, reflect.TypeFor[T]())
+	return allWritten[T](e.at.batch(ctx, action, items, reflect.TypeFor[T]()))
+}
+
+//go:noinline
+func allWritten[T any](answers []json.RawMessage, err error) ([]Written[T], error) {
 	if err != nil {
 		return nil, err
 	}
@@ -129,9 +134,10 @@ func (a address) batch(ctx context.Context, action Action, items any, row reflec
 		return nil, nil
 	}
 	objects, omit := make([]object, list.Len()), a.unwritable(ctx, action, row)
+	relations := a.writableRelations(ctx, action)
 	for i := range objects {
 		var err error
-		objects[i], err = objectOf(list.Index(i), action, omit)
+		objects[i], err = objectOf(list.Index(i), action, omit, relations)
 		if err != nil {
 			return nil, fmt.Errorf("client: item %d of the batch: %w", i, err)
 		}
@@ -161,7 +167,7 @@ func (a address) write(ctx context.Context, action Action, fields any, key []any
 	if err != nil {
 		return nil, err
 	}
-	body, err := objectOf(reflect.ValueOf(fields), action, a.unwritable(ctx, action, row))
+	body, err := objectOf(reflect.ValueOf(fields), action, a.unwritable(ctx, action, row), a.writableRelations(ctx, action))
 	if err != nil {
 		return nil, fmt.Errorf("client: %w", err)
 	}

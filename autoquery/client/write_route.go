@@ -78,15 +78,9 @@ func (a address) unwritable(ctx context.Context, action Action, row reflect.Type
 
 // readOnly returns folded names. A key is never among them: the server says so if it cannot take one.
 func (d described) readOnly(action Action) map[string]bool {
-	outer := func(name string, path []string) string {
-		if len(path) > 0 {
-			name = path[0]
-		}
-		return names.Fold(name)
-	}
 	found := map[string]bool{}
 	for _, c := range d.Columns {
-		found[outer(c.Name, c.Path)] = !slices.Contains(d.Keys, c.Name)
+		found[outerName(c.Name, c.Path)] = !slices.Contains(d.Keys, c.Name)
 	}
 	for _, r := range d.Relations {
 		found[names.Fold(r.Name)] = true
@@ -95,7 +89,18 @@ func (d described) readOnly(action Action) map[string]bool {
 		return nil // the fields are filters then
 	}
 	for _, f := range d.write(action).Fields {
-		delete(found, outer(f.Name, f.Path))
+		delete(found, outerName(f.Name, f.Path))
+	}
+	for _, r := range d.write(action).Relations {
+		delete(found, names.Fold(r.Name))
 	}
 	return found
+}
+
+// outerName returns a field's own name in a body, or that of the object it is nested in, folded.
+func outerName(name string, path []string) string {
+	if len(path) > 0 {
+		name = path[0]
+	}
+	return names.Fold(name)
 }

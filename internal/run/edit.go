@@ -59,40 +59,60 @@ func (r *Run) KeepKeysInTenant(structs []*model.Model) {
 
 // Create inserts a new row, and returns it with what the database generated.
 func (r *Run) Create(edit Edit) (mem.Ptr, error) {
+	rows, err := r.CreateAll([]Edit{edit})
+	if err != nil {
+		return mem.Ptr{}, err
+	}
+	return rows[0], nil
+}
+
+// CreateAll is Create for edits that all have values for the same columns.
+func (r *Run) CreateAll(edits []Edit) ([]mem.Ptr, error) {
 	w, err := r.modelWriter()
 	if err != nil {
-		return mem.Ptr{}, err
+		return nil, err
 	}
-	edit, err = edit.in(w.model)
-	if err != nil {
-		return mem.Ptr{}, err
-	}
-	row := mem.Target(reflect.New(w.rowType))
-	if err := w.store(row, edit.Values); err != nil {
-		return mem.Ptr{}, err
-	}
-	if err := edit.Validate(w.env.Context, w.pointerTo(row)); err != nil {
-		return mem.Ptr{}, err
+	rows := make([]mem.Ptr, len(edits))
+	var edit Edit
+	for i := range edits {
+		edit, err = edits[i].in(w.model)
+		if err != nil {
+			return nil, err
+		}
+		rows[i] = mem.Target(reflect.New(w.rowType))
+		if err := w.store(rows[i], edit.Values); err != nil {
+			return nil, err
+		}
+		if err := edit.Validate(w.env.Context, w.pointerTo(rows[i])); err != nil {
+			return nil, err
+		}
 	}
 	for _, v := range edit.Values {
 		w.keepZero = append(w.keepZero, v.Column)
 	}
-	w.findsMovedRow = true
-	return row, w.insert([]mem.Ptr{row})
+	w.findsMovedRow = len(rows) == 1
+	return rows, w.insert(rows)
 }
 
-// DrawKeysAfter is for a new row whose key the caller chose. The database will not draw that key for another row.
-func (r *Run) DrawKeysAfter(row mem.Ptr) error {
+// DrawKeysAfter is for new rows whose keys the caller chose. The database will not draw those keys for other rows.
+func (r *Run) DrawKeysAfter(rows ...mem.Ptr) error {
 	m, err := r.model()
 	if err != nil {
 		return err
 	}
 	for _, c := range m.Keys {
-		encoded, _ := c.Encode(ValueIn(row, c)) // it has been written, so it can be encoded
-		if key, isInteger := encoded.(int64); isInteger && c.IsDrawn() {
-			if err := r.engine.SkipKey(r.env.Context, c, key); err != nil {
-				return err
+		var keys []int64
+		for _, row := range rows {
+			encoded, _ := c.Encode(ValueIn(row, c)) // it has been written, so it can be encoded
+			if key, isInteger := encoded.(int64); isInteger && c.IsDrawn() {
+				keys = append(keys, key)
 			}
+		}
+		if len(keys) == 0 {
+			continue
+		}
+		if err := r.engine.SkipKey(r.env.Context, c, slices.Max(keys)); err != nil {
+			return err
 		}
 	}
 	return nil

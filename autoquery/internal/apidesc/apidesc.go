@@ -113,6 +113,14 @@ type Write struct {
 	// Routes are where it answers to Method. At Endpoint.Route the keys are in the body, or a delete has filters.
 	Routes []string `json:"routes"`
 	Fields []Field  `json:"fields"` // of the body
+	// Relations may be in the body too, each as the list of the rows to link.
+	Relations []WritableRelation `json:"relations,omitempty"`
+}
+
+// WritableRelation is a relation that a write may give.
+type WritableRelation struct {
+	Name   string  `json:"name"`
+	Fields []Field `json:"fields"` // of an item: its key, and those that the caller may create or patch a row with
 }
 
 // Field is one field of a write's body.

@@ -12,7 +12,8 @@ import (
 // Change is one item of a write.
 type Change struct {
 	Args any // points to the filled request struct; nil if the write has none
-	Line int // where the item starts in an import
+	// Line is where the item starts in an import, and Size is about how much memory its values take there.
+	Line, Size int
 
 	// Which rows.
 	Key     []any         // the values that the item gives for the primary key, in its order; nil if there are none
@@ -21,6 +22,8 @@ type Change struct {
 
 	// Values is what the item gives for the columns that any row takes.
 	Values []model.ColumnValue
+	// Related is what it gives for writable relations.
+	Related []RelatedList
 
 	// These count if the row is new.
 	// NewValues is what the item gives for the key, and for the columns that an update leaves alone.
@@ -48,6 +51,7 @@ type changePlanner struct {
 	fromRoute []model.ColumnValue
 	readOnly  []ReadOnlyValue
 	cells     []sentCell
+	related   []RelatedList
 	problems  Problems
 }
 
@@ -76,6 +80,7 @@ func (p *changePlanner) planValues(fields []body.Field) (Change, error) {
 	c.Args = args
 	c.ReadOnly = p.readOnly
 	c.cells = p.cells
+	c.Related = p.related
 	c.CannotCreate = append(cellProblems(p.cells), p.readOnlyInNewRow()...).err()
 	if p.action == view.Update || p.action == view.Save {
 		c.Omitted, c.CannotReplace = p.omitted()

@@ -5,6 +5,7 @@ import (
 	"iter"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/autoquery/internal/parse/body"
@@ -77,6 +78,9 @@ func (p *writePlanner) planImport(w *Write) error {
 		if len(faults) == mostFaults || errors.Is(err, budget.ErrExceeded) {
 			break
 		}
+		if err := p.count(w, c); err != nil {
+			return err
+		}
 		if index == 0 {
 			w.Changes = []Change{c}
 		}
@@ -91,7 +95,7 @@ func (p *writePlanner) planImport(w *Write) error {
 // checkRow plans a row within the request's memory. Only a declared struct stays charged.
 func (i *importPlanner) checkRow(row body.Row) (Change, error) {
 	memory := i.request.Memory
-	size := body.Body{Items: [][]body.Field{row.Fields}}.DecodedSize(i.request.Query, false)
+	size := i.sizeOf(row)
 	if declared := i.form.Request; declared != nil {
 		size += int(declared.Size()) //nolint:gosec // no struct is that large
 	} else {
@@ -104,12 +108,16 @@ func (i *importPlanner) checkRow(row body.Row) (Change, error) {
 	return i.planRow(row)
 }
 
+func (i *importPlanner) sizeOf(row body.Row) int {
+	return body.Body{Items: [][]body.Field{row.Fields}}.DecodedSize(i.request.Query, false)
+}
+
 func (i *importPlanner) planRow(row body.Row) (Change, error) {
 	if row.Err != nil {
 		return Change{Line: row.Line}, errors.Join(BodyProblem(row.Err, &i.options.Limits), row.Err)
 	}
 	c, err := i.planItem(slices.Concat(i.shared, row.Fields))
-	c.Line = row.Line
+	c.Line, c.Size = row.Line, i.sizeOf(row)
 	return c, err
 }
 
@@ -154,7 +162,7 @@ func (i *importPlanner) checkHeader() error {
 			continue
 		case in != nil && slices.Contains(seen, in):
 			problems.add(name, badRequest(CodeBody, "the header has two columns for %s", in.Name))
-		case in == nil && !item.shows(name) && !i.root.Spec.Ignores(name) && names.Fold(name) != view.ResetArgument:
+		case in == nil && !item.takesOtherwise(name):
 			problems.add(name, item.notWritable(name))
 			continue
 		}
@@ -168,14 +176,22 @@ func (i *importPlanner) checkHeader() error {
 	return problems.err()
 }
 
+// takesOtherwise reports whether an import may have a name that is no input.
+func (p *changePlanner) takesOtherwise(name string) bool {
+	return p.shows(name) || p.writableRelation(name) != nil || p.root.Spec.Ignores(name) || names.Fold(name) == view.ResetArgument
+}
+
 func (i *importPlanner) errorOf(faults ...LineFault) error {
 	return &ImportError{Faults: faults, ColumnOf: i.columnOf}
 }
 
 func (i *importPlanner) columnOf(field string) int {
 	in := i.input(field)
+	list, _, _ := strings.Cut(field, "[") // as in tags[0].name
+	relation := i.root.View.Relation(list)
 	for at, name := range slices.Backward(i.file.Header) { // of two columns for one field, the later is at fault
-		if name != "" && (name == field || in != nil && i.input(name) == in) {
+		isSame := name == field || in != nil && i.input(name) == in || relation != nil && i.root.View.Relation(name) == relation
+		if name != "" && isSame {
 			return at + 1
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/autoquery/internal/parse/body"
 	"github.com/sesame-orm/sesame/autoquery/internal/render"
+	"github.com/sesame-orm/sesame/autoquery/internal/view"
 	"github.com/sesame-orm/sesame/internal/budget"
 )
 
@@ -37,6 +38,9 @@ type Request struct {
 	BatchOnly bool          // the route takes only a batch
 	Format    render.Format // from the path's extension, or empty
 	Accept    string        // the header
+
+	// MayWrite reports whether the caller may write one of the writable relations. Without it, none is.
+	MayWrite func(*view.Relation) bool
 
 	// These are for an import.
 	Memory      *budget.Budget // is charged for its rows

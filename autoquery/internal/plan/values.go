@@ -26,6 +26,8 @@ func (p *changePlanner) addField(f body.Field) {
 		p.addImported(in, f)
 	case in != nil:
 		p.problems.add(f.Name, p.giveField(in, f))
+	case p.writableRelation(f.Name) != nil:
+		p.problems.add(f.Name, p.addRelated(p.writableRelation(f.Name), f))
 	case f.IsObject() && p.root.View.HasObject(f.Name):
 		p.addObject(f)
 	case p.root.Spec.Ignores(f.Name):

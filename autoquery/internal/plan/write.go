@@ -18,6 +18,7 @@ type Write struct {
 	Action  view.Action
 	Changes []Change // of an import, only the first; All has the rest
 	Batch   bool
+	Items   int // how many changes there are, and related rows in them
 
 	// Where is the conditions of the route's variables. A row must meet them both before and after it is changed.
 	Where []fluent.Cond
@@ -93,6 +94,9 @@ func NewWrite(root view.Scope, options *Options, action view.Action, request Req
 		w.Changes[i], err = p.planItem(slices.Concat(p.shared, fields))
 		if err != nil {
 			return nil, w.ItemError(i, &w.Changes[i], err)
+		}
+		if err := p.count(w, w.Changes[i]); err != nil {
+			return nil, err
 		}
 	}
 	return w, nil

@@ -31,6 +31,9 @@ func (v *View) buildForms(s *Spec, unmet []ColumnRule) error {
 	if err := b.findServerColumns(); err != nil {
 		return err
 	}
+	if err := v.findWritableRelations(s); err != nil {
+		return err
+	}
 	v.Forms = map[Action]*Form{}
 	for _, action := range Actions {
 		request := s.WriteRequests[action]

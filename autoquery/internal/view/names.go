@@ -29,6 +29,9 @@ func (s *Spec) MatchSharedNames(matches map[SharedName]bool, root func() Scope) 
 			return err == nil
 		})
 	}
+	for _, name := range s.WritableRelations {
+		note("WritableRelations", name, func() bool { return checkWritable(s, root().View.Relation(name.Text)) == nil })
+	}
 	for _, name := range s.SortKeys {
 		note("SortKeys", name, func() bool {
 			_, found := root().FindAny(name.Text)

@@ -47,6 +47,8 @@ type Options struct {
 	Writable      map[Action]bool
 	WriteRequests map[Action]reflect.Type // the structs that declare the fields of writes
 	ServerSet     []Name                  // columns that the application's functions fill
+	// WritableRelations are those whose rows a write may give.
+	WritableRelations []Name
 
 	Strict, Compatible, Or, DeclaredOnly, NaturalSymbols, QuoteInt64 bool
 }

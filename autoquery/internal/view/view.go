@@ -23,6 +23,8 @@ type View struct {
 	HasHidden bool        // its tables have columns that requests cannot name
 	Declared  []*Declared // the declared arguments, and the route's variables
 	Forms     map[Action]*Form
+	// WritableRelations are those that the options list. A caller also needs the related endpoint.
+	WritableRelations []*Relation
 	// NewRowForm is for a save that creates a row, if that takes other fields than one which replaces a row.
 	NewRowForm *Form
 	ServerSet  []*model.Column // for each name in Options.ServerSet; nil where the table has no such column

@@ -53,8 +53,9 @@ type parameter struct {
 }
 
 type requestBody struct {
-	Required bool    `json:"required,omitempty"`
-	Content  content `json:"content"`
+	Description string  `json:"description,omitempty"`
+	Required    bool    `json:"required,omitempty"`
+	Content     content `json:"content"`
 }
 
 type response struct {

@@ -13,7 +13,11 @@ func failure(name string) response { return response{Ref: "#/components/response
 func (b *builder) addErrors() {
 	field := b.define("ResponseError", &schema{
 		Type: "object", Required: []string{"errorCode", "fieldName", "message"},
-		Properties: properties{{"errorCode", text}, {"fieldName", text}, {"message", text}},
+		Properties: properties{
+			{"errorCode", text}, {"fieldName", text}, {"message", text},
+			{"line", &schema{Type: "integer", Description: "In an import, where the row starts, from 1."}},
+			{"column", &schema{Type: "integer", Description: "In CSV, the cell's position, from 1."}},
+		},
 	})
 	meta := &schema{Type: "object", Additional: text, Description: "`AutoBatchIndex` is the position of the item that made a batch fail."}
 	status := b.define("ResponseStatus", &schema{

@@ -46,6 +46,7 @@ func (b *builder) addWrites(e *apidesc.Endpoint) {
 			b.add(e, http.MethodPost, namedRoute(w.Name), nil, op)
 		case w.Action != "delete":
 			op.Body = bodyOf(whole)
+			addImports(op, w)
 			b.add(e, w.Method, e.Route, variablesOf(e), op)
 		}
 		if w.Action == "delete" && e.Route != "" {
@@ -66,6 +67,7 @@ func (b *builder) addBatch(e *apidesc.Endpoint, w apidesc.Write, item, written *
 		ID: w.Name + "Batch", Summary: summaries[w.Action] + e.Title + " for each item", Description: "All are written in one transaction, or none is.",
 		Body: bodyOf(&schema{Type: "array", Items: item, MaxItems: e.Limits.BatchItems}), Responses: writeResponses("", arrayOf(written)),
 	}
+	addImports(op, w)
 	if w.Action == "create" { // an empty batch is a 200
 		op.Responses["201"] = response{Description: "The rows were created.", Content: jsonOf(arrayOf(written))}
 	}
@@ -88,6 +90,9 @@ func bodySchema(w apidesc.Write, withKey bool) *schema {
 		if withKey || !f.Key {
 			s.put(f.Name, f.Path, &value, f.Required)
 		}
+	}
+	for _, r := range w.Relations {
+		s.put(r.Name, nil, relationSchema(r), false)
 	}
 	switch w.Action {
 	case "patch":
