@@ -13,14 +13,14 @@ type Limits struct {
 	QueryBytes  int           // the query string; 64 KiB
 	Arguments   int           // arguments in a request; 100
 	ListItems   int           // items in a list; 10,000
-	BatchItems  int           // items in a batch; 10,000
+	BatchItems  int           // items in a batch or an import, with their related rows; 10,000
 	Depth       int           // relations in a path; 5
 	Includes    int           // entries in include; 32
 	Rows        int           // rows in a JSON response, with included rows each time that they appear; 100,000
 	BodyBytes   int           // the body; 10 MiB
 	BodyNesting int           // the depth of JSON in the body; 64
 	MemoryBytes int           // the rows that a request holds, and its response; 64 MiB
-	Timeout     time.Duration // for all of a request's statements, or for each 256 KiB of an export; 30 s
+	Timeout     time.Duration // for all of a request's statements, each 256 KiB of an export, or each 10,000 rows of an import; 30 s
 }
 
 var defaultLimits = Limits{
