@@ -30,7 +30,8 @@ func methodsOf(t *testing.T, types []string) map[string]*ast.FuncDecl {
 	require.NoError(t, err)
 	methods := map[string]*ast.FuncDecl{}
 	for _, name := range files {
-		if strings.HasSuffix(name, "_test.go") {
+		// The methods in methods.go have type parameters of their own, so they are compiled only where they are called.
+		if strings.HasSuffix(name, "_test.go") || filepath.Base(name) == "methods.go" {
 			continue
 		}
 		file, err := parser.ParseFile(token.NewFileSet(), name, nil, parser.ParseComments)

@@ -139,6 +139,9 @@ func (l *apiList) addMembers(name string, t *types.Named) {
 			if types.NewMethodSet(t).Lookup(nil, member) == nil {
 				kind = "pointer method"
 			}
+			if object.Signature().TypeParams().Len() > 0 {
+				kind = genericMethod
+			}
 			l.add(name+"."+member, kind+l.spellSignature(object.Signature()))
 		default:
 			continue // two embedded types have the name, so a program can use neither

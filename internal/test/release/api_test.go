@@ -2,6 +2,7 @@ package release
 
 import (
 	"flag"
+	"go/build"
 	"os"
 	"slices"
 	"strings"
@@ -20,10 +21,22 @@ const (
 	currentList = "testdata/api-current.txt"
 )
 
+// genericMethod starts the fact of a method that exists only from Go 1.27 on.
+const genericMethod = "generic method"
+
+// unseen returns the lines that this version of Go cannot check.
+func unseen(lines []string) []string {
+	if slices.Contains(build.Default.ReleaseTags, "go1.27") {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(lines), func(line string) bool { return !strings.Contains(line, ": "+genericMethod) })
+}
+
 func TestAPI(t *testing.T) {
 	released := readLines(t, releasedList)
 	require.NotEmpty(t, released)
-	current := listAPI(loadPublicPackages(t), released)
+	current := append(listAPI(loadPublicPackages(t), released), unseen(readLines(t, currentList))...)
+	slices.Sort(current)
 
 	t.Run("holds all that was released", func(t *testing.T) {
 		if lost := broken(released, current); len(lost) > 0 {
