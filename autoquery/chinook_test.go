@@ -38,8 +38,8 @@ var chinookCases = []struct{ url, column, sql string }{
 		AND (LOWER(name) LIKE '%page%' OR LOWER(composer) LIKE '%page%') ORDER BY 1`},
 	{"/track?or.genreId=5&or.nameContains=love&unitPriceBelow=1&or2.minBytes=9000000&or2.composer=", "trackId", `SELECT track_id FROM track
 		WHERE (genre_id = 5 OR LOWER(name) LIKE '%love%') AND unit_price < 1 AND (bytes >= 9000000 OR composer IS NULL) ORDER BY 1`},
-	{"/track?not.composerContains=a&not.nameContains=live&genreId=4", "trackId", `SELECT track_id FROM track
-		WHERE (composer IS NULL OR LOWER(composer) NOT LIKE '%a%') AND LOWER(name) NOT LIKE '%live%' AND genre_id = 4 ORDER BY 1`},
+	{"/track?not.composerContains=th&not.nameContains=live&genreId=4", "trackId", `SELECT track_id FROM track
+		WHERE (composer IS NULL OR LOWER(composer) NOT LIKE '%th%') AND LOWER(name) NOT LIKE '%live%' AND genre_id = 4 ORDER BY 1`},
 	{"/artist?albums.countAbove=3&orderBy=-albums.count&fields=name,albums.count&take=5", "albumsCount",
 		"SELECT COUNT(*) FROM album GROUP BY artist_id HAVING COUNT(*) > 3 ORDER BY 1 DESC"},
 	{"/invoice?groupBy=billingCountry,YEAR(invoiceDate)+year&aggregate=SUM(total)+revenue,COUNT+n&revenueAbove=40&year=2023&orderBy=-n,-revenue&take=2", "billingCountry",

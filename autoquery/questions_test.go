@@ -49,6 +49,7 @@ func testSearchAndPrefixes(t *testing.T, s *session.Session) {
 	assert.Contains(t, c.refused("/tickets?or.not.titel=x"), `did you mean "or.not.title"`)
 	assert.Contains(t, c.refused("/tickets?not.not.id=1"), "there is no argument")
 	assert.Contains(t, c.refused("/tickets?search="+strings.Repeat("a+", 101)), "words to search for is 100 (Arguments)")
+	assert.Contains(t, c.refused("/members?include=tickets&search="+strings.Repeat("a+", 9)+"&include.tickets.search="+strings.Repeat("a+", 92)), "(Arguments)")
 
 	posted := c.send(http.StatusOK, http.MethodPost, "/api/QueryTicket", `{"or.id":[1,3],"or.title":"abc","take":1}`, "Content-Type", "application/json")
 	rest, _ := c.all(posted.Next, "id")

@@ -202,6 +202,16 @@ func testSourceWrites(t *testing.T, l library) {
 	assert.EqualValues(t, 2, n)
 	assert.Equal(t, []int{1, 5}, idsOf(t, l.books.WhereOp("Pages", "=", 7)))
 
+	changed, err := fluent.UpdateReturning(ctx, fluent.Union(l.books.WhereOp("Pages", "=", 7), l.books.Where(id.Eq(3))).Where(id.Gt(1)).OrderBy("-ID"), fluent.Set(&aBook.Pages, 8))
+	require.NoError(t, err)
+	assert.Equal(t, rowsOf(t, l.books.WhereOp("Pages", "=", 8).OrderBy("-ID")), changed)
+	assert.Len(t, changed, 2)
+	n, err = fluent.InsertFrom(ctx, l.authors, ends.Select(fluent.Num(&aBook.ID).Add(10).As("ID"), fluent.Col(&aBook.Title).As("Name")))
+	require.NoError(t, err)
+	assert.EqualValues(t, 3, n)
+
+	_, err = fluent.DeleteReturning(ctx, fluent.Union(l.books, ends))
+	require.ErrorIs(t, err, fluent.ErrNoCondition)
 	_, err = fluent.Union(l.books, ends).Delete(ctx)
 	require.ErrorIs(t, err, fluent.ErrNoCondition)
 	_, err = fluent.Union(l.books.Select("ID"), fluent.As[book](l.authors.Select("ID"))).AllRows().Delete(ctx)

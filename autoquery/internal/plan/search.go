@@ -10,8 +10,8 @@ import (
 	"github.com/sesame-orm/sesame/internal/model"
 )
 
-// mostMatches is the chain's own limit on the words of a search times its columns.
-const mostMatches = 4096
+// mostMatches bounds the words of a request's searches times their columns. Each is a pattern to match in every row.
+const mostMatches = 400
 
 // countWords holds a request's searches to the limits. Each word counts as an argument, since it costs as much as a filter.
 func (s *argumentSet) countWords(f *filter, text string) error {
