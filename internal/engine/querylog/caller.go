@@ -1,6 +1,7 @@
 package querylog
 
 import (
+	"path"
 	"runtime"
 	"slices"
 	"strings"
@@ -11,6 +12,14 @@ import (
 var home = func() string {
 	_, file, _, _ := runtime.Caller(0)
 	return strings.TrimSuffix(file, "internal/engine/querylog/caller.go")
+}()
+
+// library is the folder of the standard library's source and a slash, or "" in a build that trims paths.
+var library = func() string {
+	var own [1]uintptr
+	runtime.Callers(0, own[:])
+	frame, _ := runtime.CallersFrames(own[:]).Next()
+	return strings.TrimSuffix(path.Dir(frame.File), "runtime")
 }()
 
 // passedOver has the starts of the names of other functions that stand between an application and its statement.
@@ -38,7 +47,9 @@ func applicationCaller() (runtime.Frame, uintptr) {
 // isApplication counts Sesame's own tests and examples as applications.
 func isApplication(frame runtime.Frame) bool {
 	isPassedOver := func(start string) bool { return strings.HasPrefix(frame.Function, start) }
-	if slices.ContainsFunc(passedOver, isPassedOver) {
+	folder := path.Dir(frame.File)
+	isIterator := folder == library+"slices" || folder == library+"maps" // their closures are inlined, and so renamed
+	if isIterator || slices.ContainsFunc(passedOver, isPassedOver) {
 		return false
 	}
 	file, isSesame := strings.CutPrefix(frame.File, home)

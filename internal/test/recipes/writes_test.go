@@ -37,7 +37,11 @@ func replaceTags(t *testing.T, db *testdb.DB) {
 	post := Article{Title: "Indexes", Tags: []Tag{{"old"}, {"sql"}}}
 	require.NoError(t, relation.Save(ctx, s, &post, &article.Tags))
 
-	err := relation.Sync(ctx, s, &post, &post.Tags, Tag{Name: "sql"}, Tag{Name: "theory"})
+	sql, theory := Tag{Name: "sql"}, Tag{Name: "theory"}
+	_, err := fluent.InsertNew(ctx, s, &sql, &theory)
+	if err == nil {
+		err = relation.Sync(ctx, s, &post, &post.Tags, sql, theory)
+	}
 
 	require.NoError(t, err)
 	assert.Equal(t, []Tag{{"sql"}, {"theory"}}, stored(t, s, post.ID).Tags)
