@@ -9,12 +9,12 @@ import (
 
 // insert is writer.insertAll under the guard. If it fails, the context's transaction can go on.
 func (g *guard) insert(w *writer, rows []newRow) error {
-	return g.insertBy(w, rows, false, func() ([]newRow, error) { return rows, w.insertAll(rows, nil) })
+	return g.insertBy(w, rows, func() ([]newRow, error) { return rows, w.insertAll(rows, nil) })
 }
 
 // insertBy guards a function that returns the rows which it has stored. One that it skips must pass the rule too,
 // or the answer would tell a caller who may not create it whether its key is taken.
-func (g *guard) insertBy(w *writer, rows []newRow, maySkip bool, store func() ([]newRow, error)) error {
+func (g *guard) insertBy(w *writer, rows []newRow, store func() ([]newRow, error)) error {
 	if g.rule != nil && g.rule.AllowsNothing {
 		return denied(g.table, tree.Create)
 	}
@@ -28,7 +28,7 @@ func (g *guard) insertBy(w *writer, rows []newRow, maySkip bool, store func() ([
 			err = g.judgeValuesAlone(values)
 		case g.rule.Opaque: // the new rows cannot be hidden from it
 			err = g.judgeValues(values)
-		case maySkip && g.rule.ReadsOwnTable: // later, a skipped row would be judged against the others
+		case w.skipsClashes && g.rule.ReadsOwnTable: // later, a skipped row would be judged against the others
 			err = g.judgeKnownValues(values)
 		default:
 			isJudged = false

@@ -167,12 +167,12 @@ func (w *writer) insertBatch(rows []newRow, conflict []*model.Column) error {
 	}
 	request := w.writeRequest(st, w.model)
 	if len(in.Returning) == 0 {
-		return w.explainInsert(in, st, w.insertAndAsk(request, rows, unknown))
+		return w.explainRows(in, st, w.insertAndAsk(request, rows, unknown))
 	}
 	returned, err := w.readBack(request, rows, in.Returning)
 	switch {
 	case err != nil, returned == len(rows):
-		return w.explainInsert(in, st, err)
+		return w.explainRows(in, st, err)
 	case conflict != nil:
 		return w.hiddenConflict()
 	case returned == 0 && w.findsMovedRow && w.dialect.LastKeyQuery != "":

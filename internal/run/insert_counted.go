@@ -61,7 +61,7 @@ func (w *writer) insertCounted(rows []newRow, step int64) error {
 	}
 	result, err := w.engine.Exec(w.env.Context, w.writeRequest(st, w.model))
 	if err != nil {
-		return w.explainInsert(in, st, err)
+		return w.explainRows(in, st, err)
 	}
 	first, err := result.LastInsertId()
 	if err != nil || first <= 0 || first > math.MaxInt64-step*int64(len(rows)) {

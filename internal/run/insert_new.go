@@ -27,6 +27,7 @@ func (r *Run) InsertNew(rowType reflect.Type, rows []mem.Ptr) (inserted int64, e
 		if err != nil || len(rows) == 0 {
 			return err
 		}
+		w.skipsClashes = true
 		inserted, err = w.insertNew(rows)
 		return err
 	})
@@ -71,7 +72,7 @@ func (w *writer) storeNew(rows []newRow, most int) (stored []newRow, err error) 
 	err = w.atomically(upsertAttempts, func() (err error) {
 		defer prepared.restoreAfter(&err)
 		if g != nil {
-			return g.insertBy(w, rows, true, store)
+			return g.insertBy(w, rows, store)
 		}
 		_, err = store()
 		return err

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sesame-orm/sesame/internal/compile"
+	"github.com/sesame-orm/sesame/internal/compile/ir"
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/model"
 	"github.com/sesame-orm/sesame/internal/model/catalog"
@@ -49,15 +50,28 @@ func (w *writer) insertEachNew(rows []newRow) (stored []newRow, err error) {
 
 // isOwnClash tells a clash in the writer's table from any other error, such as a clash in a table that a trigger writes.
 func (w *writer) isOwnClash(err error) bool {
-	clash, isRefused := errors.AsType[*fault.ConstraintError](err)
-	if !isRefused || !errors.Is(clash.Kind, fault.ErrDuplicateKey) {
+	if !errors.Is(err, fault.ErrDuplicateKey) {
 		return false
 	}
-	if len(clash.Columns) > 0 && strings.EqualFold(clash.Table, w.model.Table) {
-		return true
+	clash, isExplained := errors.AsType[*fault.ConstraintError](err)
+	return !w.mayHaveTriggers() || isExplained && len(clash.Columns) > 0 && strings.EqualFold(clash.Table, w.model.Table)
+}
+
+// explainRows is explainInsert that does not read the catalog for each clash which nobody will see.
+func (w *writer) explainRows(in *ir.Insert, st compile.Statement, err error) error {
+	if w.skipsClashes && errors.Is(err, fault.ErrDuplicateKey) && !w.mayHaveTriggers() {
+		return err
 	}
-	triggers, err := w.engine.Constraints(w.env.Context, w.model, catalog.Trigger)
-	return err == nil && len(triggers) == 0
+	return w.explainInsert(in, st, err)
+}
+
+// mayHaveTriggers asks once. Without an answer it is true, which only makes for more care.
+func (w *writer) mayHaveTriggers() bool {
+	if w.hasTriggers == nil {
+		triggers, err := w.engine.Constraints(w.env.Context, w.model, catalog.Trigger)
+		w.hasTriggers = new(err != nil || len(triggers) > 0)
+	}
+	return *w.hasTriggers
 }
 
 // sift returns the rows whose keys no stored row is known to have, and those of them that repeat no key of an earlier one.
@@ -109,9 +123,8 @@ type numberedKey struct {
 
 // uniqueKeysAmong returns the table's keys in which equal values are certain to clash. A trigger may change any value.
 func (w *writer) uniqueKeysAmong(columns []*model.Column) (keys [][]*model.Column, err error) {
-	triggers, err := w.engine.Constraints(w.env.Context, w.model, catalog.Trigger)
-	if err != nil || len(triggers) > 0 {
-		return nil, err
+	if w.mayHaveTriggers() {
+		return nil, nil
 	}
 	indexes, err := w.engine.Constraints(w.env.Context, w.model, catalog.Index)
 	for _, index := range indexes {

@@ -34,6 +34,8 @@ type writer struct {
 	findsMovedRow bool
 	// discardsRows is true if nobody reads the new rows afterwards, so that they need no defaults back.
 	discardsRows bool
+	skipsClashes bool
+	hasTriggers  *bool // of mayHaveTriggers
 	upserts      bool
 	storedForms  map[*model.Column]string // of matchingStored
 	// arena holds the values of many new rows, and listable the columns that can take them in arrays. Both may be nil.
