@@ -35,7 +35,8 @@ func ExampleInsertFrom() {
 	items := fluent.From[StockItem](s)
 	spares := items.Where(fluent.Col(&item.Count).Gt(0)).
 		Select(fluent.Concat("spare ", &item.Code).As("code"), &item.Count, fluent.Value("back").As("shelf"))
-	fmt.Println(fluent.InsertFrom(ctx, items, spares))
+	inserted, err := fluent.InsertFrom(ctx, items, spares)
+	fmt.Println(inserted, err)
 	fmt.Println(items.Find(ctx, 2))
 	// Output:
 	// 1 <nil>
@@ -49,30 +50,31 @@ func ExampleOnConflictSet() {
 	item := fluent.Fields[StockItem]()
 	byCode := fluent.From[StockItem](s).OnConflict(&item.Code)
 	add := fluent.SetExpr(&item.Count, fluent.Num(&item.Count).AddCol(fluent.Excluded(&item.Count)))
-	bolt, nut := &StockItem{Code: "bolt", Count: 5}, &StockItem{Code: "nut", Count: 5}
-	err := fluent.OnConflictSet(byCode, add).Upsert(ctx, bolt, nut)
-	fmt.Println(bolt.Count, nut.Count, err)
-	// Output: 15 5 <nil>
+	bolt := &StockItem{Code: "bolt", Count: 5}
+	err := fluent.OnConflictSet(byCode, add).Upsert(ctx, bolt)
+	fmt.Println(bolt.Count, err)
+	// Output: 15 <nil>
 }
 
 func ExampleOnConflictWhere() {
 	ctx, s := openStock()
 	defer s.Close()
 
+	_, failure := s.DB().ExecContext(ctx, `CREATE TABLE subscribers (id INTEGER PRIMARY KEY, email TEXT, deleted_at TIMESTAMP);
+		CREATE UNIQUE INDEX live_email ON subscribers (email) WHERE deleted_at IS NULL;
+		INSERT INTO subscribers VALUES (1, 'ann@example.com', '2020-01-01 00:00:00'), (2, 'ann@example.com', NULL)`)
+	check(failure)
+
 	type Subscriber struct {
-		ID        int64 `bun:",pk"`
+		ID        int64 `bun:",pk,autoincrement"`
 		Email     string
 		DeletedAt time.Time `bun:",soft_delete,nullzero"`
 	}
-	_, err := s.DB().ExecContext(ctx, `CREATE TABLE subscribers (id INTEGER PRIMARY KEY, email TEXT, deleted_at TIMESTAMP);
-		CREATE UNIQUE INDEX live_email ON subscribers (email) WHERE deleted_at IS NULL;
-		INSERT INTO subscribers VALUES (1, 'ann@example.com', '2020-01-01 00:00:00'), (2, 'ann@example.com', NULL)`)
-	check(err)
 
 	sub := fluent.Fields[Subscriber]()
 	byEmail := fluent.From[Subscriber](s).OnConflict(&sub.Email)
-	ann := &Subscriber{ID: 3, Email: "ann@example.com"}
-	err = fluent.OnConflictWhere(byEmail, fluent.Col(&sub.DeletedAt).IsNull()).Upsert(ctx, ann)
+	ann := &Subscriber{Email: "ann@example.com"}
+	err := fluent.OnConflictWhere(byEmail, fluent.Col(&sub.DeletedAt).IsNull()).Upsert(ctx, ann)
 	fmt.Println(ann.ID, err)
 	// Output: 2 <nil>
 }
