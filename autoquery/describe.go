@@ -96,6 +96,7 @@ func (d *describer) describeEndpoint(e *endpoint, root view.Scope) apidesc.Endpo
 		Columns: root.DescribeColumns(), Keys: view.NamesOf(root.View.Keys), Relations: d.relations.Describe(root),
 		Variables: root.DescribeVariables(), Arguments: root.DescribeArguments(),
 		DeclaredOnly: s.DeclaredOnly, Or: s.Or, RawSQL: e.plan.RawSQL, Aggregates: e.plan.Functions(),
+		Search: root.OffersSearch(), Groups: root.OffersGroups(), Counts: root.DescribeCounts(),
 		Limits: describeLimits(e.limits()),
 	}
 	writable := d.describeWritable(e, root)

@@ -235,7 +235,9 @@ func checkDescription(t *testing.T, _ *testdb.DB, s *session.Session) {
 
 	e := describe("staff").Endpoints[0]
 	assert.Equal(t, []string{"id"}, e.Keys)
-	assert.Equal(t, []apidesc.Relation{{Name: "member", Model: "Member", Endpoint: "QueryMember", Keys: []apidesc.JoinKey{{From: "memberId", To: "id"}}}}, e.Relations)
+	assert.Equal(t, []apidesc.Relation{
+		{Name: "member", Kind: "belongsTo", Model: "Member", Endpoint: "QueryMember", Keys: []apidesc.JoinKey{{From: "memberId", To: "id"}}},
+	}, e.Relations)
 	assert.Equal(t, []string{"/tickets/{id}", "/tickets"}, e.Writes[1].Routes)
 	samples := map[string]string{"integer": "1", "text": "low", "boolean": "1", "time": "2024-01-31", "json": "[1]"}
 	for _, column := range e.Columns {

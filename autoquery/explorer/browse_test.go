@@ -20,6 +20,7 @@ import (
 
 func TestFilterSortPageAndGoBack(t *testing.T) {
 	p := openTab(t, http.StripPrefix("/shop/v1", newShop(t)), "/shop/v1")
+	p.click(".cards h2 a")
 	p.at("#/QueryItem")
 	p.see(".endpoints a", "Item", "Maker")
 	p.see(".total, .range", "120 rows", "1–50 of 120")
@@ -48,7 +49,7 @@ func TestFilterSortPageAndGoBack(t *testing.T) {
 }
 
 func TestFiltersSuitEachType(t *testing.T) {
-	p := openTab(t, newShop(t), "/")
+	p := openTab(t, newShop(t), "/#/QueryItem")
 	p.filter("onSale", "is", "")
 	p.see(".total", "12 rows")
 	p.press("Filter by added")
@@ -107,7 +108,7 @@ func TestColumnsAndChartFollowTheFilters(t *testing.T) {
 
 	p.press("Chart")
 	p.see(".bar", "false 18 90.0%", "true 2 10.0%")
-	p.choose(".chart select", "makerId")
+	p.choose("[aria-label='Column to chart']", "makerId")
 	p.see(".bar", "Oak 18 90.0%", "Glow 2 10.0%")
 	p.click(".bars li:last-child a")
 	p.see(column(2), "Lamp 10", "Lamp 20")
@@ -139,7 +140,7 @@ func TestCurlCommandSurvivesAShell(t *testing.T) {
 	if _, err := exec.LookPath("sh"); err != nil {
 		needs.MissingTool(t, "there is no sh on PATH")
 	}
-	p := openTab(t, http.StripPrefix("/it's", newShop(t)), "/it's/")
+	p := openTab(t, http.StripPrefix("/it's", newShop(t)), "/it's/#/QueryItem")
 	p.filter("name", "is not", "'$(echo x)` \"& [a]!")
 	p.press("Request")
 	url := p.text("pre[aria-label=URL]")
@@ -150,7 +151,7 @@ func TestCurlCommandSurvivesAShell(t *testing.T) {
 }
 
 func TestASlowAnswerNeverReplacesANewerOne(t *testing.T) {
-	p := openTab(t, newShop(t), "/")
+	p := openTab(t, newShop(t), "/#/QueryItem")
 	p.see(".total", "120 rows")
 	// These answers ignore their signal, like those that had arrived before the abort.
 	p.eval(`const send = fetch, gate = new Promise(open => window.release = open);

@@ -214,6 +214,17 @@ func (p *tab) choose(selector, option string) {
 	}`, selector, option)
 }
 
+// pick sets a date or a time. The keys that would type it depend on the browser's language.
+func (p *tab) pick(selector, value string) {
+	p.t.Helper()
+	p.waitFor(idle+" && document.querySelector(%s)", selector)
+	p.eval(`{
+		const input = document.querySelector(%s);
+		input.value = %s;
+		input.dispatchEvent(new Event("input", {bubbles: true}));
+	}`, selector, value)
+}
+
 // visit goes to an address of the page, and waits until the page has heard of it.
 func (p *tab) visit(hash string) {
 	p.t.Helper()

@@ -58,11 +58,11 @@ func TestCreateAndDelete(t *testing.T) {
 	p := openTab(t, s, "/#/QueryItem?name=Desk")
 	p.press("New row")
 	p.fill("[name=name]", "Desk")
-	p.fill("[name=added]", "2025-02-03 04:05")
+	p.pick("[name=added][type=datetime-local]", "2025-02-03T04:05")
 	p.choose("[name=onSale]", "true")
 	p.click(saveButton)
 	p.see(column(1)+","+column(7), "121", "2025-02-03 04:05:00")
-	assert.Equal(t, []string{`POST /items {"name":"Desk","onSale":true,"added":"2025-02-03 04:05"}`}, s.takeWrites())
+	assert.Equal(t, []string{`POST /items {"name":"Desk","onSale":true,"added":"2025-02-03T04:05"}`}, s.takeWrites())
 
 	p.click(".opener a")
 	p.press("Delete")

@@ -42,7 +42,7 @@ const sweep = `(async () => {
 	const rows = all(".opener a").slice(0, 2).map(a => a.hash), links = all("tbody tr:first-child td:not(.opener) a").map(a => a.hash);
 	for (const hash of [...rows, ...links]) await go(hash);
 	await go(start + ";chart=" + encodeURIComponent(columns[0]) + "?orderBy=" + encodeURIComponent("-" + columns.at(-1)));
-	for (const {value} of %s ? all(".chart option") : []) {
+	for (const {value} of %s ? all("[aria-label='Column to chart'] option") : []) {
 		await go(start + ";chart=" + encodeURIComponent(value));
 		const bar = all("a.bar[href]").at(-1), count = bar?.querySelector("b").textContent;
 		if (!bar) continue;
@@ -125,7 +125,7 @@ func TestManyTablesWideRowsAndLongText(t *testing.T) {
 	long := strings.Repeat(`a "long" line `, 50_000)
 	db.Exec("BEGIN;"+tables.String()+"COMMIT", "CREATE TABLE wide_one (id integer PRIMARY KEY"+columns.String()+")",
 		"INSERT INTO wide_one (c0, c99) VALUES ('"+long+"', 'last')")
-	p := serveDatabase(t, db, "")
+	p := serveDatabase(t, db, "#/QueryT0")
 	p.see(".sidebar footer .hint, .notice h2", "1,000 endpoints", "No rows yet")
 	p.fill(".sidebar input", "Wide One")
 	p.see(".endpoints a:not([hidden])", "wide_one")

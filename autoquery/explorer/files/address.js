@@ -11,15 +11,19 @@ import { escape, joinList, joinPairs, queryString, splitList } from "./arguments
  * @property {number} skip
  * @property {number} take 0 for the default
  * @property {?string} chart the charted column
+ * @property {?string} per the period that the chart groups its times by
+ * @property {?string} sum the column that the chart adds up, if it does not count
+ * @property {?string} as "line", if the chart has no bars
  * @property {?string} row the open row: "new", "key:" and a list, or "at:" and its place in the page
  */
-const blank = { endpoint: "", filters: [], orderBy: [], fields: [], skip: 0, take: 0, chart: null, row: null };
+const blank = { endpoint: "", filters: [], orderBy: [], fields: [], skip: 0, take: 0 };
+const ownOptions = ["chart", "per", "sum", "as", "row"];
 
 /** @returns {State} */
 export function current() {
   const [, name, own, query] = /^#?\/?([^;?]*)([^?]*)(.*)$/s.exec(location.hash);
   const options = new URLSearchParams(own.replaceAll(";", "&"));
-  const state = { ...blank, filters: [], chart: options.get("chart"), row: options.get("row") };
+  const state = { ...blank, filters: [], ...Object.fromEntries(ownOptions.map((key) => [key, options.get(key)])) };
   state.endpoint = new URLSearchParams(`name=${name}`).get("name"); // unlike decodeURIComponent, it never throws
   for (const [key, value] of new URLSearchParams(query)) {
     if (key === "orderBy" || key === "fields") state[key] = splitList(value);
@@ -32,7 +36,7 @@ export function current() {
 /** @param {Partial<State>} wanted */
 export function href(wanted) {
   const state = { ...blank, ...wanted };
-  const own = ["chart", "row"].filter((key) => state[key] != null).map((key) => [key, state[key]]);
+  const own = ownOptions.filter((key) => state[key] != null).map((key) => [key, state[key]]);
   const reserved = [
     ...["orderBy", "fields"].filter((key) => state[key].length).map((key) => [key, joinList(state[key])]),
     ...["skip", "take"].filter((key) => state[key]).map((key) => [key, String(state[key])]),

@@ -1,9 +1,10 @@
-// Loads the description of the API, and shows the endpoint that the address names.
-import { current, follow, update } from "./address.js";
+// Loads the description of the API, and shows the endpoint that the address names, or else the start page.
+import { current, follow } from "./address.js";
 import { fill, h } from "./dom.js";
 import { send, token } from "./http.js";
 import { logo } from "./icons.js";
 import { button, failureNotice, notice, sentence } from "./notice.js";
+import { createOverview } from "./overview.js";
 import { Resource } from "./resource.js";
 import { indexEndpoints } from "./schema.js";
 import { createSidebar, menuButton } from "./sidebar.js";
@@ -46,20 +47,21 @@ function showEndpoints(endpoints) {
   const main = h("main", { tabindex: -1 });
   fill(app, button("Skip to the rows", () => (main.querySelector(".grid [tabindex='0']") ?? main).focus(), "skip"), sidebar.elements, main);
   sidebar.closeDrawer();
+  let shown;
   follow(() => {
     const name = current().endpoint;
-    if (!name) return update({ endpoint: sidebar.first.name }, { replace: true });
-    const endpoint = endpoints.get(name);
-    if (!view || view.endpoint !== endpoint) {
+    if (name !== shown) {
+      shown = name;
+      const endpoint = endpoints.get(name);
       const hadFocus = main.contains(document.activeElement);
       view?.dispose();
-      view = endpoint && createView(endpoint, { restart });
+      view = name ? endpoint && createView(endpoint, { restart }) : createOverview(endpoints);
       fill(main, view?.elements ?? [h("header.toolbar", {}, menuButton()), notice("search", "No such endpoint", `${name} does not exist, or you may not read it.`)]);
-      sidebar.select(endpoint);
-      document.title = `${endpoint?.label ?? "No such endpoint"} · Sesame`;
+      sidebar.select(name);
+      document.title = name ? `${endpoint?.label ?? "No such endpoint"} · Sesame` : "Sesame";
       if (hadFocus) main.focus();
     }
-    return view?.draw();
+    view?.draw();
   });
 }
 

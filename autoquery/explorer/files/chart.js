@@ -1,83 +1,107 @@
-// A bar chart of a column's most frequent values, under the current filters.
-import { href, update } from "./address.js";
-import { joinList } from "./arguments.js";
+// The chart beside the grid: a count or a sum for each of a column's values or periods.
+import { current, href, update } from "./address.js";
+import { chartable, summable } from "./chart-data.js";
 import { count, fill, h, refill, select } from "./dom.js";
-import { matching } from "./filters.js";
-import { call } from "./http.js";
 import { iconButton } from "./icons.js";
-import { parse } from "./json.js";
 import { failureNotice, notice } from "./notice.js";
-import { queryPath, summaryPath } from "./requests.js";
-import { captionColumns, captionOf, referenceOf, valueIn } from "./schema.js";
-import { argumentText, brief, oneLine } from "./values.js";
+import { periodsFor } from "./periods.js";
+import { drawPlot } from "./plot.js";
+import { canGroup, columnNamed } from "./schema.js";
+import { brief, fullText, oneLine } from "./values.js";
 
-const mostBars = 15;
-
-const chartable = (endpoint) => endpoint.columns.filter((column) => column.type !== "json" && (column.sortable || Object.keys(column.operators).length));
-
-/** The column likeliest to have values that repeat. */
-export function firstCharted(endpoint) {
-  const columns = chartable(endpoint);
-  const plain = columns.filter((column) => !endpoint.keys.includes(column.name));
-  return columns.find((column) => column.enum || column.type === "boolean") ?? columns.find((column) => referenceOf(endpoint, column)) ?? plain[0] ?? columns[0];
-}
-
-export const chartPath = (endpoint, state) => summaryPath(endpoint, state, `TOP(${state.chart},${mostBars}) as top`);
-
-/** Returns the captions of the rows that a foreign key's values name, by the value's text. */
-async function loadCaptions({ target, keys }, values, signal) {
-  const key = target.columns.find((column) => column.operators.eq === keys[0].to);
-  const captions = captionColumns(target);
-  if (!key?.operators.in || !captions.length || !values.length) return undefined;
-  const fields = joinList([key, ...captions].map((column) => column.name));
-  const body = await call(queryPath(target, [[key.operators.in, joinList(values)]], [["fields", fields]]), { signal });
-  return new Map(body.get("results").map((row) => [argumentText(key, valueIn(row, key)), captionOf(target, row)]));
-}
-
-export async function loadBars(endpoint, state, signal) {
-  const column = chartable(endpoint).find(({ name }) => name === state.chart);
-  if (!column) throw new Error(`there is no column "${state.chart}" to chart`);
-  const body = await call(chartPath(endpoint, state), { signal });
-  const bars = parse(body.get("meta").get("top")).map((entry) => ({ value: entry.get("value"), rows: Number(entry.get("count")) }));
-  const texts = bars.filter(({ value }) => value !== null).map(({ value }) => argumentText(column, value));
-  const reference = referenceOf(endpoint, column);
-  const captions = reference && (await loadCaptions(reference, texts, signal).catch(() => undefined)); // the bars stand without them
-  return { column, bars: bars.map((bar) => ({ ...bar, caption: bar.value !== null && captions?.get(argumentText(column, bar.value)) })) };
-}
+export const noChart = { chart: null, per: null, sum: null, as: null };
 
 function share(rows, total) {
   const percent = (100 * rows) / total;
   return percent < 0.1 ? "<0.1%" : `${percent.toFixed(rows === total ? 0 : 1)}%`;
 }
 
-function bar(state, column, { value, rows, caption }, longest, total) {
-  const filter = column.type !== "array" && matching(column, value);
-  const others = filter && state.filters.filter(([name]) => name !== filter[0]);
-  const length = h("span.length");
-  length.style.width = `${(100 * rows) / longest}%`;
-  return h("li", {}, h("a.bar", { href: filter && href({ ...state, filters: [...others, filter], skip: 0 }), "data-id": filter?.[1] },
-    h("span.clip", {}, caption ? oneLine(caption) : brief(column, value)), " ",
-    h("b", {}, count(rows)), " ", h("span.faint", {}, total > 0 && share(rows, total)), h("span.track", {}, length)));
+/** Groups the digits in threes. A sum of floats loses the noise at its end, as in 0.30000000000000004. */
+function amountText(amount) {
+  const digits = String(amount);
+  const isFloat = digits.includes(".") && String(Number(digits)) === digits && Math.abs(Number(digits)) < 1e10;
+  return (isFloat ? String(Number(Number(digits).toPrecision(13))) : digits).replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","));
+}
+
+function rowsHref(state, { filters }) {
+  if (!filters) return undefined;
+  // A narrower filter that is there already stays, so the link has just the rows that were counted.
+  const added = filters.filter(([name, text]) => !state.filters.some((filter) => filter[0] === name && filter[1] === text));
+  return href({ ...state, filters: [...state.filters, ...added], skip: 0 });
+}
+
+function bar(state, column, group, { longest, total, first }) {
+  const amount = Number(group.amount);
+  const length = h(amount < 0 ? "span.length.negative" : "span.length");
+  length.style.width = `${(100 * Math.abs(amount)) / longest}%`;
+  return h("li", {}, h("a.bar", { href: rowsHref(state, group), "data-id": group.filters?.[0]?.[1], tabindex: first ? 0 : -1 },
+    h("span.clip", {}, group.caption ? oneLine(group.caption) : brief(column, group.value)), " ",
+    h("b", {}, amountText(group.amount)), " ", total > 0 && h("span.faint", {}, share(amount, total)), h("span.track", {}, length)));
+}
+
+/** The list is one stop for Tab. */
+function moveInList(event) {
+  const bars = [...event.currentTarget.querySelectorAll(".bar")];
+  const at = bars.indexOf(event.target);
+  const next = bars[{ ArrowUp: at - 1, ArrowDown: at + 1, Home: 0, End: bars.length - 1 }[event.key]];
+  if (!next) return;
+  event.preventDefault();
+  event.target.tabIndex = -1;
+  next.tabIndex = 0;
+  next.focus();
+}
+
+function plot(state, { column, groups, period, summed }) {
+  const entries = groups.map((group) => {
+    const label = oneLine(group.caption || (group.value === null ? "NULL" : fullText(column, group.value)));
+    return { label, title: `${label}: ${amountText(group.amount)}`, amount: Number(group.amount), start: group.start, href: rowsHref(state, group) };
+  });
+  return drawPlot(entries, { period, line: state.as === "line", whole: !summed });
+}
+
+function groupList(state, { column, groups, summed, series, more }, total) {
+  const longest = Math.max(...groups.map(({ amount }) => Math.abs(Number(amount))).filter(Number.isFinite));
+  const rest = total - groups.reduce((sum, { amount }) => sum + Number(amount), 0);
+  return h(series ? "div.bars.series" : "div.bars", {},
+    more && h("p.hint", {}, `Only the ${series ? "last" : "largest"} ${count(groups.length)} groups are shown.`),
+    h("ol", { onkeydown: moveInList }, groups.map((group, i) => bar(state, column, group, { longest, total: !summed && total, first: i === 0 }))),
+    !summed && rest > 0 && h("p.bar.rest", {}, h("span", {}, "All other values"), " ", h("b", {}, count(rest)), " ", h("span", {}, share(rest, total))));
+}
+
+function controls(endpoint, state) {
+  const menu = (label, options, value, change) => select({ "aria-label": label, "data-id": label, onchange: ({ target }) => change(target.value || null) }, options, value ?? "");
+  const periodsOf = (name) => (canGroup(endpoint) && columnNamed(endpoint, name) ? periodsFor(columnNamed(endpoint, name)) : []);
+  const style = (iconName, label, as) => iconButton(iconName, label, () => update({ as }), { "aria-pressed": String((state.as === "line") === Boolean(as)) });
+  const sums = summable(endpoint).map(({ name }) => [name, `Sum of ${name}`]);
+  const periods = periodsOf(state.chart).map((period) => [period, `per ${period}`]);
+  return [
+    h("div.menus", {},
+      sums.length ? menu("What to chart", [["", "Count"], ...sums], state.sum, (sum) => update({ sum })) : h("span", {}, "Count"),
+      h("span.faint", {}, "by"),
+      menu("Column to chart", chartable(endpoint).map(({ name }) => [name, name]), state.chart,
+        (chart) => update({ chart, per: [current().per, "month"].find((period) => periodsOf(chart).includes(period)) ?? null })),
+      periods.length > 0 && menu("Period", [...periods, ["", "exactly"]], state.per, (per) => update({ per }))),
+    canGroup(endpoint) && [style("chart", "Bars", null), style("line", "Line", "line")],
+    iconButton("close", "Close the chart", () => update(noChart)),
+  ];
 }
 
 export function createChart(endpoint) {
-  const picker = select({ "aria-label": "Column to chart", onchange: () => update({ chart: picker.value }) }, chartable(endpoint).map(({ name }) => [name, name]));
-  const content = h("div.bars");
-  const element = h("aside.chart", { "aria-label": "Most frequent values", hidden: true },
-    h("header", {}, h("h2", {}, "Most frequent"), picker, iconButton("close", "Close the chart", () => update({ chart: null }))), content);
+  const [header, content] = [h("header"), h("div.content")];
+  const element = h("aside.chart", { "aria-label": "Chart", hidden: true }, header, content);
+  let controlled;
 
   function draw(state, { value, error, loading }, total) {
     element.hidden = !state.chart;
     element.setAttribute("aria-busy", String(loading));
     if (!state.chart) return fill(content);
-    picker.value = state.chart;
+    const choices = JSON.stringify(Object.keys(noChart).map((key) => state[key]));
+    if (choices !== controlled) refill(header, controls(endpoint, state)); // not with each answer, which would close an open menu
+    controlled = choices;
     if (error) return fill(content, failureNotice("No chart", error));
     if (!value) return fill(content, h("p.notice.starting", {}, "Counting…"));
-    if (!value.bars.length) return fill(content, notice("chart", "Nothing to count"));
-    const known = loading ? undefined : total;
-    const rest = known - value.bars.reduce((sum, { rows }) => sum + rows, 0);
-    return refill(content, h("ol", {}, value.bars.map((entry) => bar(state, value.column, entry, value.bars[0].rows, known))),
-      rest > 0 && h("p.bar.rest", {}, h("span", {}, "All other values"), " ", h("b", {}, count(rest)), " ", h("span", {}, share(rest, known))));
+    if (!value.groups.length) return fill(content, notice("chart", value.summed ? "Nothing to add up" : "Nothing to count"));
+    return refill(content, value.series && plot(state, value), groupList(state, value, loading ? undefined : total));
   }
   return { element, draw };
 }

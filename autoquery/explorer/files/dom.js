@@ -12,6 +12,13 @@ export function h(selector, attributes = {}, ...children) {
   return children.length ? fill(element, ...children) : element;
 }
 
+/** Like h, for a drawing. */
+export function svg(tag, attributes = {}, ...children) {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) if (value != null) element.setAttribute(name, value);
+  return fill(element, ...children);
+}
+
 /** Replaces an element's children. Arrays are flattened; false, null and "" are left out. */
 export function fill(element, ...children) {
   element.replaceChildren(...children.flat(Infinity).filter(Boolean));
@@ -45,6 +52,23 @@ export function whenChanged(draw) {
     last = inputs;
     draw(...rest);
   };
+}
+
+const typingPause = 180; // milliseconds
+
+/** Wraps act so that it runs once typing has paused. flush runs it at once instead, and cancel not at all. */
+export function debounced(act) {
+  let timer;
+  const cancel = () => clearTimeout(timer);
+  function soon() {
+    cancel();
+    timer = setTimeout(act, typingPause);
+  }
+  function flush() {
+    cancel();
+    act();
+  }
+  return Object.assign(soon, { cancel, flush });
 }
 
 export const count = (n) => n.toLocaleString("en-US");

@@ -4,8 +4,9 @@ import { fill, h, select } from "./dom.js";
 import { filterOf, meaningOf, subjectsOf, takesList, takesNothing } from "./filters.js";
 import { button } from "./notice.js";
 import { popover } from "./popover.js";
-import { isNumeric } from "./schema.js";
-import { timeText } from "./values.js";
+import { createRowPicker } from "./row-picker.js";
+import { foreignKeyOf, isDate, isNumeric } from "./schema.js";
+import { fullText } from "./values.js";
 
 // Each control is {element, read}, and read returns the filter's items.
 
@@ -15,10 +16,11 @@ const patterns = {
 };
 patterns.float = patterns.decimal;
 
-function timeControl(label, text) {
-  const [, day, time] = /^(\d{4}-\d\d-\d\d)(?: (\d\d:\d\d(?::\d\d)?))?$/.exec(timeText(text)) ?? [];
+function timeControl(value, label, text) {
+  const [, day, time] = /^(\d{4}-\d\d-\d\d)(?: (\d\d:\d\d(?::\d\d)?))?$/.exec(fullText(value, text)) ?? [];
   if (text && !day) return undefined; // the browser's pickers would lose its zone or its fraction
   const date = h("input", { type: "date", value: day, max: "9999-12-31", required: true, "aria-label": label });
+  if (isDate(value) && !time) return { element: date, read: () => [date.value] };
   const clock = h("input", { type: "time", value: time, step: "1", "aria-label": `${label}: time in UTC, optional` });
   return { element: h("div.pair", {}, date, clock), read: () => [`${date.value} ${clock.value}`.trim()] };
 }
@@ -37,7 +39,7 @@ function singleControl(value, label, text = "") {
   }
   // Not type=number, which goes through a float.
   const [pattern, title] = patterns[value.type] ?? [];
-  return (value.type === "time" && timeControl(label, text)) || textControl(label, text, { pattern, title, placeholder: title ?? label });
+  return (value.type === "time" && timeControl(value, label, text)) || textControl(label, text, { pattern, title, placeholder: title ?? label });
 }
 
 function listControl(value, items) {
@@ -50,7 +52,18 @@ function listControl(value, items) {
   return { element, read: () => splitList(read()[0]) };
 }
 
-function controlFor(value, operator, items) {
+function referenceControl(value, relation, text) {
+  const { element: input, read } = singleControl(value, "Value", text);
+  if (input.type !== "text") return { element: input, read };
+  input.placeholder = `Search ${relation.target.label}`;
+  const picker = createRowPicker(input, relation, { key: read, choose: ([key]) => (input.value = key) });
+  picker.refresh();
+  return { element: picker.element, read };
+}
+
+function controlFor(endpoint, value, operator, items) {
+  const relation = endpoint.columns.includes(value) && foreignKeyOf(endpoint, value);
+  if (relation?.keys?.length === 1 && (operator === "eq" || operator === "ne")) return referenceControl(value, relation, items[0]);
   if (takesNothing(operator)) return { read: () => [] };
   if (operator === "between") {
     const ends = ["From", "To"].map((label, i) => singleControl(value, label, items[i]));
@@ -59,10 +72,10 @@ function controlFor(value, operator, items) {
   return takesList(operator) ? listControl(value, items) : singleControl(value, "Value", items[0]);
 }
 
-function hintFor({ type }, operator) {
+function hintFor(value, operator) {
   if (operator === "like") return "% is any text, _ any one character.";
   if (["contains", "startsWith", "endsWith"].includes(operator)) return "Ignores case.";
-  return type === "time" && !takesNothing(operator) ? "In UTC. No time means 00:00." : "";
+  return value.type === "time" && !isDate(value) && !takesNothing(operator) ? "In UTC. No time means 00:00." : "";
 }
 
 /** Opens the editor for the filter at index, or else for a new one on subject. */
@@ -86,7 +99,7 @@ export function editFilter(anchor, endpoint, { index, subject: wanted }) {
   }
 
   function showValues(items) {
-    control = controlFor(subject.value, operators.value, items);
+    control = controlFor(endpoint, subject.value, operators.value, items);
     fill(values, control.element);
     hint.textContent = hintFor(subject.value, operators.value);
   }
@@ -104,7 +117,8 @@ export function editFilter(anchor, endpoint, { index, subject: wanted }) {
   showSubject(subject, editing?.choice, editing?.items);
   const dialog = popover(anchor, "Filter", h("form.stack.filter-editor", { onsubmit: apply },
     h("div.pair", {}, columns, operators), values,
-    h("div.actions", {}, hint, button("Cancel", () => dialog.close(), "quiet"), h("button.primary", {}, "Apply"))));
+    // A picker's list closes when it loses the focus, which would move the buttons from under the pointer.
+    h("div.actions", { onmousedown: (event) => event.preventDefault() }, hint, button("Cancel", () => dialog.close(), "quiet"), h("button.primary", {}, "Apply"))));
   const first = (editing || wanted) && values.querySelector("input, select");
   if (first) first.focus();
   if (first?.type === "text") first.select();

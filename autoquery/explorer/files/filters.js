@@ -1,7 +1,7 @@
 // What can be filtered, and what the arguments in the address mean.
 import { joinList, splitList } from "./arguments.js";
-import { holdsDocument, isNumeric } from "./schema.js";
-import { argumentText, timeText } from "./values.js";
+import { holdsDocument, isDate, isNumeric } from "./schema.js";
+import { argumentText, fullText } from "./values.js";
 
 const emptyText = '""'; // as a list, since a bare name= means NULL
 const nulls = { isNull: "is NULL", isNotNull: "is not NULL" };
@@ -17,6 +17,7 @@ function wordingFor(value) {
   if (value.type === "boolean") return { eq: "is" };
   if (value.enum) return { ...equality, ...lists };
   if (isNumeric(value)) return { eq: "=", ne: "≠", ...comparisons, ...lists, ...(value.type === "integer" && bits) };
+  if (isDate(value)) return { gte: "on or after", lt: "before", between: "between", gt: "after", lte: "on or before", ...equality };
   if (value.type === "time") return { gte: "at or after", lt: "before", between: "between", gt: "after", lte: "at or before", ...equality };
   if (holdsDocument(value)) return { contains: "contains", like: "is like" };
   if (value.type === "text") return { contains: "contains", ...equality, ...patterns, ...lists, isEmpty: "is empty", ...comparisons };
@@ -83,7 +84,7 @@ export function filterOf({ argument, operator }, items) {
 }
 
 export function itemsText({ subject, choice, items }) {
-  return items.map((item) => (subject.value.type === "time" ? timeText(item) : item)).join(choice.operator === "between" ? " and " : ", ");
+  return items.map((item) => (subject.value.type === "time" ? fullText(subject.value, item) : item)).join(choice.operator === "between" ? " and " : ", ");
 }
 
 // A row can hold what no argument can: NaN, an infinite time, or in SQLite a value of another type.

@@ -1,5 +1,6 @@
 import { current, href, update } from "./address.js";
 import { joinList } from "./arguments.js";
+import { isCounted, showCount } from "./counts.js";
 import { fill, h } from "./dom.js";
 import { editFilter } from "./filter-editor.js";
 import { meaningOf, subjectNamed } from "./filters.js";
@@ -7,12 +8,14 @@ import { roveFocus } from "./grid-keys.js";
 import { icon, iconButton } from "./icons.js";
 import { relatedHref } from "./links.js";
 import { keyOf, rowPath } from "./requests.js";
-import { captionOf, isNumeric, referenceOf, shownColumns, valueIn } from "./schema.js";
+import { captionOf, isNumeric, linkedRelations, referenceOf, shownColumns, valueIn } from "./schema.js";
 import { brief, oneLine, typeText } from "./values.js";
 
-const mostRelatedLinks = 4;
+const mostRelations = 6; // the others are in the row's panel
 const placeholderRows = 12;
 const digitWidth = 0.65; // in em; a tabular digit can be wider than 1ch
+
+export const gridRelations = (endpoint) => linkedRelations(endpoint).slice(0, mostRelations);
 
 /** Goes from ascending to descending to unsorted. With adding, the other sort keys stay. */
 function sortBy(name, adding) {
@@ -22,17 +25,28 @@ function sortBy(name, adding) {
   update({ orderBy: !adding ? next : at < 0 ? [...orderBy, ...next] : orderBy.toSpliced(at, 1, ...next), skip: 0 });
 }
 
+/** A heading's name, which sorts by key if there is one. */
+function sorter(state, key, title, label) {
+  const rank = state.orderBy.findIndex((other) => other === key || other === `-${key}`);
+  const direction = rank >= 0 && (state.orderBy[rank] === key ? "ascending" : "descending");
+  const arrow = direction && h("span.direction", {}, icon(direction === "ascending" ? "up" : "down"), state.orderBy.length > 1 && String(rank + 1));
+  const sort = key
+    ? h("button.name", { type: "button", title: `${title}\nClick to sort; hold Shift to add a sort key`, tabindex: -1, onclick: (event) => sortBy(key, event.shiftKey) }, label, arrow)
+    : h("span.name", { title, tabindex: -1 }, label);
+  return { sort, direction };
+}
+
+function relationHeading(state, relation) {
+  const title = isCounted(relation) ? `The number of related rows of ${relation.target.label}` : `The related rows of ${relation.target.label}`;
+  const { sort, direction } = sorter(state, relation.count?.sortable && relation.count.field, title, h("span.clip", {}, relation.name));
+  return h("th.related.numeric", { scope: "col", "aria-sort": direction, "data-relation": relation.name }, h("div", {}, sort));
+}
+
 function heading(endpoint, state, { column, numeric }, filtered) {
   const { name } = column;
-  const rank = state.orderBy.findIndex((key) => key === name || key === `-${name}`);
-  const direction = rank >= 0 && (state.orderBy[rank] === name ? "ascending" : "descending");
   const isKey = endpoint.keys.includes(name);
   const title = `${name}: ${column.sqlType || typeText(column)}${isKey ? ", primary key" : ""}`;
-  const label = [isKey && h("span.faint", {}, icon("key")), h("span.clip", {}, name),
-    direction && h("span.direction", {}, icon(direction === "ascending" ? "up" : "down"), state.orderBy.length > 1 && String(rank + 1))];
-  const sort = column.sortable
-    ? h("button.name", { type: "button", title: `${title}\nClick to sort; hold Shift to add a sort key`, tabindex: -1, onclick: (event) => sortBy(name, event.shiftKey) }, label)
-    : h("span.name", { title, tabindex: -1 }, label);
+  const { sort, direction } = sorter(state, column.sortable && name, title, [isKey && h("span.faint", {}, icon("key")), h("span.clip", {}, name)]);
   const subject = subjectNamed(endpoint, name);
   const filter = subject && iconButton("filter", `Filter by ${name}`, () => editFilter(filter, endpoint, { subject }),
     { tabindex: -1, "aria-haspopup": "dialog", "data-active": filtered.has(subject) });
@@ -53,29 +67,32 @@ function cell(endpoint, row, { column, reference, numeric, idWidth }) {
     id, caption && caption !== value && [" ", h("span", {}, caption)]));
 }
 
-function relatedCell(endpoint, row, relations, opened) {
-  const links = relations.slice(0, mostRelatedLinks).map((relation) => {
-    const link = relatedHref(endpoint, row, relation);
-    return link && h("a", { href: link, tabindex: -1 }, relation.name);
-  });
-  const more = relations.length - mostRelatedLinks;
-  return h("td.related", {}, links, more > 0 && h("a", { href: opened, tabindex: -1 }, `${more} more`));
+/** links gets each link, so that its count can follow. */
+function relatedCell(endpoint, row, relation, links) {
+  const address = relatedHref(endpoint, row, relation);
+  if (!address) return h("td.related", { tabindex: -1 });
+  const link = h("a.count", { href: address, tabindex: -1 });
+  links.push({ link, row, relation });
+  return h("td.related", {}, link);
 }
 
-function body(endpoint, state, rows, layout, relations) {
+function body(endpoint, state, rows, layout, links) {
+  const relations = gridRelations(endpoint);
+  const more = linkedRelations(endpoint).length - relations.length;
   return rows.map((row, i) => {
     const key = keyOf(endpoint, row);
     const opened = href({ ...state, row: key && rowPath(endpoint, state, key) ? `key:${joinList(key)}` : `at:${i}` });
     const label = `Open row ${key?.join(", ") ?? state.skip + i + 1}`;
     return h("tr", {},
       h("td.opener", {}, h("a", { href: opened, tabindex: -1, "aria-label": label, title: label }, icon("open"))),
-      layout.map((place) => cell(endpoint, row, place)), relatedCell(endpoint, row, relations, opened));
+      layout.map((place) => cell(endpoint, row, place)), relations.map((relation) => relatedCell(endpoint, row, relation, links)),
+      h("td.related.spare", {}, more > 0 && h("a", { href: opened, tabindex: -1 }, `${more} more`)));
   });
 }
 
-function placeholders(layout) {
+function placeholders(columns) {
   return Array.from({ length: placeholderRows }, () =>
-    h("tr.placeholder", { "aria-hidden": "true" }, h("td.opener"), layout.map(() => h("td", {}, h("span"))), h("td.related")));
+    h("tr.placeholder", { "aria-hidden": "true" }, h("td.opener"), columns.map(() => h("td", {}, h("span"))), h("td.related.spare")));
 }
 
 function openRow({ target }) {
@@ -94,6 +111,7 @@ export function createGrid(endpoint) {
   });
   const element = h("table.grid", { role: "grid", "aria-label": endpoint.label }, head, rowsElement);
   const keepingFocus = roveFocus(element);
+  let links = [];
 
   /** Without rows, it draws placeholders for them. */
   function draw(state, rows) {
@@ -103,14 +121,18 @@ export function createGrid(endpoint) {
       const idWidth = reference && isNumeric(column) && Math.max(0, ...(rows ?? []).map((row) => String(valueIn(row, column) ?? "").length));
       return { column, reference, idWidth, numeric: isNumeric(column) && !reference };
     });
-    const references = endpoint.columns.map((column) => referenceOf(endpoint, column));
-    const relations = endpoint.relations.filter((relation) => relation.target && !references.includes(relation));
+    const relations = gridRelations(endpoint);
+    links = [];
     const filtered = new Set(state.filters.map((filter) => meaningOf(endpoint, filter).subject));
     keepingFocus(() => {
       fill(head, h("tr", {}, h("th.opener", { scope: "col", "aria-label": "Open" }), layout.map((place) => heading(endpoint, state, place, filtered)),
-        h("th.related", { scope: "col", "aria-label": "Related" }, relations.length > 0 && "related")));
-      fill(rowsElement, rows ? body(endpoint, state, rows, layout, relations) : placeholders(layout));
+        relations.map((relation) => relationHeading(state, relation)), h("th.related.spare", { scope: "col", "aria-label": "More" })));
+      fill(rowsElement, rows ? body(endpoint, state, rows, layout, links) : placeholders([...layout, ...relations]));
     });
   }
-  return { element, draw };
+
+  function drawCounts(countOf) {
+    for (const { link, row, relation } of links) showCount(link, relation, countOf?.(row, relation));
+  }
+  return { element, draw, drawCounts };
 }

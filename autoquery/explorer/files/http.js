@@ -14,21 +14,41 @@ export class Failure extends Error {
   }
 }
 
-/** Sends a request, and throws a Failure unless it succeeds. */
-export async function send(path, { method, body, signal } = {}) {
+function headersFor(contentType) {
   const headers = { Accept: "application/json" };
   // A header is a string of bytes, so other characters go as their UTF-8.
   if (token.get()) headers.Authorization = `Bearer ${String.fromCharCode(...new TextEncoder().encode(token.get()))}`;
-  if (body) headers["Content-Type"] = "application/json";
+  if (contentType) headers["Content-Type"] = contentType;
+  return headers;
+}
+
+const unreachable = () => new Failure(0, { message: "the server cannot be reached" });
+const refusal = ({ status, statusText }, json) => new Failure(status, { message: `the server answered ${status} ${statusText}`.trim(), ...json?.responseStatus });
+
+/** Sends a request, and throws a Failure unless it succeeds. */
+export async function send(path, { method, body, signal } = {}) {
   let response;
   try {
-    response = await fetch(root + path, { method, headers, signal, body: body && stringify(body), cache: "no-store" });
+    response = await fetch(root + path, { method, headers: headersFor(body && "application/json"), signal, body: body && stringify(body), cache: "no-store" });
   } catch {
-    throw new Failure(0, { message: "the server cannot be reached" });
+    throw unreachable();
   }
   if (response.ok) return response;
-  const told = await response.json().then((json) => json?.responseStatus, () => null);
-  throw new Failure(response.status, { message: `the server answered ${response.status} ${response.statusText}`.trim(), ...told });
+  throw refusal(response, await response.json().catch(() => null));
+}
+
+/** Sends CSV, and returns an entry for each row that was written. It does not use fetch, which tells of no progress. */
+export function upload(path, { method, body, onProgress }) {
+  return new Promise((resolve, reject) => {
+    const request = new XMLHttpRequest();
+    request.open(method, root + path);
+    request.responseType = "json";
+    for (const [name, value] of Object.entries(headersFor("text/csv"))) request.setRequestHeader(name, value);
+    request.upload.addEventListener("progress", ({ loaded, total }) => onProgress(loaded / total));
+    request.addEventListener("error", () => reject(unreachable()));
+    request.addEventListener("load", () => (Array.isArray(request.response) ? resolve(request.response) : reject(refusal(request, request.response))));
+    request.send(body);
+  });
 }
 
 /** Like send, and returns the body with its numbers exact. */

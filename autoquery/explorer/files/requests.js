@@ -11,17 +11,34 @@ export const pageSize = (endpoint, state) => Math.min(state.take || defaultTake,
 
 export const isVariable = (endpoint, [name]) => endpoint.variables.some((variable) => variable.name === name);
 const variableValues = (endpoint, filters) => endpoint.variables.map(({ name }) => filters.find(([key]) => key === name)?.[1] ?? "");
-export const lacksVariables = (endpoint, state) => variableValues(endpoint, state.filters).includes("");
 
-/** Fills in a route's variables, unless a browser or the router would read one of the values as something else. */
+// A browser drops a segment of a path that is one or two dots, however it is escaped.
+const fitsPath = (value) => !/^\.{0,2}$/.test(value);
+
+/** The first variable that has no value, or one that only a named route could take where there is none. */
+export function missingVariable(endpoint, state) {
+  const values = variableValues(endpoint, state.filters);
+  return endpoint.variables.find((_, i) => values[i] === "" || (endpoint.routeOnly && !fitsPath(values[i])));
+}
+
+export const lacksVariables = (endpoint, state) => Boolean(missingVariable(endpoint, state));
+
+/** Fills in a route's variables, unless one of the values does not fit a path. */
 function filled(route, values) {
-  if (!route || values.some((value) => /^\.*$|\.(json|jsonl|csv)$/i.test(value))) return undefined;
+  if (!route || !values.every(fitsPath)) return undefined;
   const rest = [...values];
   return route.replace(/\{[^}]*\}/g, () => escape(rest.shift()));
 }
 
+/** Like filled, for a read. The router takes a last value's .csv for the format, unless another extension follows it. */
+function filledForRead(route, values, format = "json") {
+  const path = filled(route, values);
+  const looksLikeFormat = path && /\}\/?$/.test(route) && /\.(json|jsonl|csv)$/i.test(values.at(-1));
+  return looksLikeFormat ? path.replace(/\/?$/, `.${format}$&`) : path;
+}
+
 export function queryPath(endpoint, filters, more = []) {
-  const route = filled(endpoint.route, variableValues(endpoint, filters));
+  const route = filledForRead(endpoint.route, variableValues(endpoint, filters), new Map(more).get("format"));
   const pairs = route ? filters.filter((filter) => !isVariable(endpoint, filter)) : filters;
   return (route ?? `/api/${escape(endpoint.name)}`) + queryString([...pairs, ...more]);
 }
@@ -55,6 +72,9 @@ export function gridPath(endpoint, state, { captions }) {
   return rowsPath(endpoint, state, related.length && !own.length ? ["*", ...related] : [...own, ...related], paging(endpoint, state));
 }
 
+/** The request for other fields of the grid's rows. */
+export const samePagePath = (endpoint, state, fields) => rowsPath(endpoint, state, fields, paging(endpoint, state));
+
 export const summaryPath = (endpoint, state, include) => queryPath(endpoint, state.filters, [["take", "0"], ["include", include]]);
 
 /** The text of each of a row's keys, or undefined if they cannot name it. */
@@ -64,20 +84,21 @@ export function keyOf(endpoint, row) {
   return columns.map((column) => argumentText(column, valueIn(row, column)));
 }
 
-const itemPath = (endpoint, state, key) => filled(endpoint.itemRoute, [...variableValues(endpoint, state.filters), ...key]);
-
 /** The query for one row, or undefined if the endpoint has none for that key. */
-export function rowPath(endpoint, state, key) {
+export function rowPath(endpoint, state, key, fields = []) {
   if (key.length !== endpoint.keys.length) return undefined;
-  const item = itemPath(endpoint, state, key);
-  if (item || (endpoint.or && key.length > 1)) return item;
+  const item = filledForRead(endpoint.itemRoute, [...variableValues(endpoint, state.filters), ...key]);
+  if (item) return item + queryString(listArgument("fields", fields));
+  if (endpoint.or && key.length > 1) return undefined;
   const filters = endpoint.keys.map((name, i) => columnNamed(endpoint, name) && matching(columnNamed(endpoint, name), key[i]));
-  return filters.every(Boolean) ? queryPath(endpoint, [...state.filters.filter((filter) => isVariable(endpoint, filter)), ...filters]) : undefined;
+  return filters.every(Boolean) ? queryPath(endpoint, [...state.filters.filter((filter) => isVariable(endpoint, filter)), ...filters], listArgument("fields", fields)) : undefined;
 }
 
-/** Where a write goes, and whether that path names the row. If not, the body has to. */
+/** Where a write goes, and whether that path names the row. If not, the body has to. There may be no path. */
 export function writeTarget(endpoint, state, write, key) {
-  const item = key && write.routes.includes(endpoint.itemRoute) && itemPath(endpoint, state, key);
-  const route = write.routes.includes(endpoint.route) && filled(endpoint.route, variableValues(endpoint, state.filters));
-  return { path: item || route || `/api/${escape(write.name)}`, namesRow: Boolean(item) };
+  const values = variableValues(endpoint, state.filters);
+  const item = key && write.routes.includes(endpoint.itemRoute) && filled(endpoint.itemRoute, [...values, ...key]);
+  const route = write.routes.includes(endpoint.route) && filled(endpoint.route, values);
+  const named = !endpoint.routeOnly && `/api/${escape(write.name)}${queryString(state.filters.filter((filter) => isVariable(endpoint, filter)))}`;
+  return { path: item || route || named, namesRow: Boolean(item) };
 }

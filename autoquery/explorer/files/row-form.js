@@ -4,9 +4,10 @@ import { createField } from "./form-field.js";
 import { call } from "./http.js";
 import { relatedHref } from "./links.js";
 import { button, sentence } from "./notice.js";
+import { relatedLinks } from "./related-links.js";
 import { keyOf, writeTarget } from "./requests.js";
-import { referenceOf, valueIn, writeOf } from "./schema.js";
-import { typeText, whole } from "./values.js";
+import { columnNamed, foreignKeyOf, referenceOf, valueIn, writeOf } from "./schema.js";
+import { argumentText, typeText, whole } from "./values.js";
 
 const sameName = (a, b) => fold(a) === fold(b);
 const columnOf = (endpoint, { name }) => endpoint.columns.find((c) => c.name === name) ?? endpoint.columns.find((c) => sameName(c.name, name));
@@ -33,22 +34,23 @@ function fixedField(endpoint, row, column) {
     h("div.fixed", {}, whole(column, valueIn(row, column))));
 }
 
-function relatedLinks(endpoint, row) {
-  const links = endpoint.relations.flatMap((relation) => {
-    const href = relation.target && relatedHref(endpoint, row, relation);
-    return href ? [h("a.tag", { href }, relation.name)] : [];
-  });
-  return links.length > 0 && h("nav.field", { "aria-label": "Related" }, h("div.caption", {}, h("span.name", {}, "Related")), h("div.links", {}, links));
+/** The server words a constraint's error for the whole row. At a field it can be plainer. */
+function wordingAt({ reference }, { errorCode, message }, alone) {
+  if (errorCode === "ForeignKey" && reference) return `${reference.relation.target.label} has no such row`;
+  if (errorCode === "DuplicateKey") return alone ? "another row has this value" : "another row has the same values in these fields";
+  return message || "it is not valid";
 }
 
 /** Without a row, the form creates one. edits are those of an earlier form, to put back on top of the row. */
 export function createRowForm(endpoint, state, row, edits, { close, written, reload }) {
   const key = row && keyOf(endpoint, row);
-  const save = row ? key && writeOf(endpoint, "patch", "update", "save") : writeOf(endpoint, "create", "save");
-  const remove = key && writeOf(endpoint, "delete");
+  const reachable = (...actions) => actions.map((action) => writeOf(endpoint, action)).find((write) => write && writeTarget(endpoint, state, write, key).path);
+  const save = row ? key && reachable("patch", "update", "save") : writeOf(endpoint, "create", "save");
+  const remove = key && reachable("delete");
   const fields = (save?.fields ?? []).filter((field) => !field.version && !(row && field.key)).map((field) => {
     const column = columnOf(endpoint, field);
-    const input = createField({ sqlType: column?.sqlType, ...field }, row && column && valueIn(row, column), referenceLink(endpoint, row, column));
+    const parts = { aside: referenceLink(endpoint, row, column), reference: column && referenceFor(column) };
+    const input = createField({ sqlType: column?.sqlType, ...field }, row && column && valueIn(row, column), parts);
     if (edits?.has(field.name)) input.edit(edits.get(field.name));
     return Object.assign(input, { column });
   });
@@ -58,8 +60,29 @@ export function createRowForm(endpoint, state, row, edits, { close, written, rel
   const changes = () => new Map(fields.filter((input) => input.changed()).map((input) => [input.field.name, input.held()]));
   const [problem, footer] = [h("div.problem", { role: "alert" }), h("footer.actions")];
   const element = h("form.row-form", { novalidate: true, onsubmit: submit },
-    h("div.fields", {}, inColumnOrder, fields.filter((input) => !input.column).map((input) => input.element), row && relatedLinks(endpoint, row)), problem, footer);
+    h("div.fields", {}, inColumnOrder, fields.filter((input) => !input.column).map((input) => input.element), row && relatedLinks(endpoint, state, row)), problem, footer);
   let busy = false;
+
+  /** Lets a picker read and set every column of a foreign key. Those that cannot be edited have the row's values. */
+  function referenceFor(column) {
+    const relation = foreignKeyOf(endpoint, column);
+    if (!relation) return undefined;
+    const columns = relation.keys.map(({ from }) => columnNamed(endpoint, from));
+    const inputFor = (part) => fields.find((input) => input.column === part);
+    const stored = (part) => (row && part && valueIn(row, part) != null ? argumentText(part, valueIn(row, part)) : "");
+    return {
+      relation,
+      key: () => columns.map((part) => (inputFor(part) ? inputFor(part).held() ?? "" : stored(part))),
+      choose(texts) {
+        columns.forEach((part, i) => inputFor(part)?.edit(texts[i]));
+        showCaptions();
+      },
+    };
+  }
+
+  function showCaptions() {
+    for (const { picker } of fields) if (picker) picker.refresh();
+  }
 
   function showActions() {
     fill(footer,
@@ -86,7 +109,7 @@ export function createRowForm(endpoint, state, row, edits, { close, written, rel
   function showErrors({ message, code, fields: errors = [] }) {
     const unplaced = errors.filter((error) => {
       const input = fields.find(({ field }) => field.name === error.fieldName) ?? fields.find(({ field }) => sameName(field.name, error.fieldName ?? ""));
-      input?.setError(error.message || "it is not valid");
+      input?.setError(wordingAt(input, error, errors.length === 1));
       return !input;
     });
     const text = errors.length ? unplaced.map((error) => `${error.fieldName}: ${error.message}`).join("; ") : sentence(message);
@@ -104,7 +127,8 @@ export function createRowForm(endpoint, state, row, edits, { close, written, rel
       await call(path, { method: write.method, body });
       written(done);
     } catch (error) {
-      showErrors(error);
+      const isReferenced = write === remove && error.code === "ForeignKey";
+      showErrors(isReferenced ? { message: "other rows still refer to this one" } : error);
     } finally {
       element.setAttribute("aria-busy", String((busy = false)));
     }
@@ -119,13 +143,14 @@ export function createRowForm(endpoint, state, row, edits, { close, written, rel
       try {
         // Only a patch leaves alone what it is not sent.
         if ((input.changed() || save.action !== "patch") && input.value() !== undefined) values.push([input.field.name, input.value()]);
-      } catch {
-        errors.push({ fieldName: input.field.name, message: "it is not valid JSON" });
+      } catch ({ message }) {
+        errors.push({ fieldName: input.field.name, message });
       }
     }
     return errors.length ? showErrors({ fields: errors }) : send(save, values, row ? "Row saved." : "Row created.");
   }
 
   showActions();
+  showCaptions();
   return { element, leave, changes };
 }

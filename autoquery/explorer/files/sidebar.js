@@ -3,6 +3,7 @@ import { href } from "./address.js";
 import { counted, fold, h } from "./dom.js";
 import { token } from "./http.js";
 import { icon, iconButton, logo } from "./icons.js";
+import { byLabel } from "./schema.js";
 import { switchTheme } from "./theme.js";
 import { askForToken } from "./token-form.js";
 
@@ -28,8 +29,7 @@ addEventListener("keydown", (event) => {
 });
 
 export function createSidebar(endpoints, { restart }) {
-  const collator = new Intl.Collator(undefined, { numeric: true });
-  const entries = [...endpoints.values()].sort((a, b) => collator.compare(a.label, b.label)).map((endpoint) => ({
+  const entries = byLabel(endpoints).map((endpoint) => ({
     endpoint,
     words: [endpoint.label, endpoint.title, endpoint.route ?? ""].map(fold),
     link: h("a", { href: href({ endpoint: endpoint.name }), title: endpoint.label, tabindex: -1 }, icon(endpoint.view ? "view" : "table"), h("span.clip", {}, endpoint.label)),
@@ -39,8 +39,10 @@ export function createSidebar(endpoints, { restart }) {
   const tally = h("span.hint", { role: "status" }, counted(entries.length, "endpoint"));
   const none = h("p.hint", { hidden: true }, "No endpoint has that name.");
   const tokenButton = iconButton("key", "Bearer token", () => askForToken(tokenButton, restart), { "data-active": Boolean(token.get()) });
+  const home = h("a.home", { href: href({}), onclick: () => setDrawer(false) }, icon("home"), "Overview");
   const element = h("nav.sidebar", { "aria-label": "Endpoints" },
     h("header", {}, logo(), h("b", {}, "Sesame"), iconButton("close", "Close the list", () => setDrawer(false))),
+    home,
     h("div.finder", { onkeydown: move },
       h("div.search", {}, icon("search"), search, h("kbd", { "aria-hidden": "true" }, "/")),
       h("div.endpoints", { onclick: () => setDrawer(false) }, entries.map(({ link }) => link), none)),
@@ -73,10 +75,11 @@ export function createSidebar(endpoints, { restart }) {
     }
   }
 
-  function select(selected) {
-    for (const { endpoint, link } of entries) link.ariaCurrent = endpoint === selected ? "page" : null;
+  function select(name) {
+    home.ariaCurrent = name ? null : "page";
+    for (const { endpoint, link } of entries) link.ariaCurrent = endpoint.name === name ? "page" : null;
     element.querySelector("[aria-current]")?.scrollIntoView({ block: "nearest" });
     placeStop();
   }
-  return { elements: [element, h("div.scrim", { onclick: () => setDrawer(false) })], select, first: entries[0].endpoint, closeDrawer: () => setDrawer(false) };
+  return { elements: [element, h("div.scrim", { onclick: () => setDrawer(false) })], select, closeDrawer: () => setDrawer(false) };
 }

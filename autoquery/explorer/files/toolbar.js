@@ -1,14 +1,17 @@
 // The title with its actions, and the bar of filters below it.
 import { current, setFilters, update } from "./address.js";
-import { firstCharted } from "./chart.js";
+import { firstCharted } from "./chart-data.js";
+import { noChart } from "./chart.js";
 import { pickColumns } from "./column-picker.js";
 import { counted, h, refill } from "./dom.js";
 import { editFilter } from "./filter-editor.js";
 import { itemsText, meaningOf, subjectsOf } from "./filters.js";
 import { icon, iconButton } from "./icons.js";
+import { importWrites, openImport } from "./import.js";
 import { button } from "./notice.js";
 import { isVariable, lacksVariables } from "./requests.js";
 import { shownColumns, writeOf } from "./schema.js";
+import { isSearch } from "./search-box.js";
 import { downloadCSV, showRequest } from "./share.js";
 import { menuButton } from "./sidebar.js";
 import { oneLine } from "./values.js";
@@ -21,13 +24,14 @@ export function createToolbar(endpoint, { total, refresh }) {
   const opens = { "aria-haspopup": "dialog" };
   const [size, badge] = [h("span.total", { role: "status" }), h("span.badge")];
   const columns = tool("columns", "Columns", () => pickColumns(columns, endpoint), opens);
-  const chart = firstCharted(endpoint) && tool("chart", "Chart", () => update({ chart: current().chart ? null : firstCharted(endpoint).name }));
+  const chart = firstCharted(endpoint) && tool("chart", "Chart", () => update(current().chart ? noChart : { chart: firstCharted(endpoint).name }));
   const request = tool("code", "Request", () => showRequest(request, endpoint), opens);
   const csv = tool("download", "CSV", () => downloadCSV(endpoint, total.fresh), { title: "Download all matching rows as CSV" });
+  const load = importWrites(endpoint).length > 0 && tool("upload", "Import", () => openImport(endpoint, { refresh }), { ...opens, title: "Import rows from a CSV file" });
   const create = writeOf(endpoint, "create", "save") && tool("plus", "New row", () => update({ row: "new" }), { class: "tool primary" });
   columns.append(badge);
   const element = h("header.toolbar", {}, menuButton(), h("h1.clip", {}, endpoint.label), size,
-    h("div.tools", {}, iconButton("refresh", "Refresh", refresh), columns, chart, request, csv, create));
+    h("div.tools", {}, iconButton("refresh", "Refresh", refresh), columns, chart, request, csv, load, create));
 
   function draw(state) {
     const shown = shownColumns(endpoint, state).length;
@@ -36,7 +40,7 @@ export function createToolbar(endpoint, { total, refresh }) {
     size.setAttribute("aria-busy", String(total.loading));
     badge.textContent = shown < endpoint.columns.length ? `${shown}/${endpoint.columns.length}` : "";
     chart?.setAttribute("aria-pressed", String(Boolean(state.chart)));
-    for (const control of [request, csv, create].filter(Boolean)) control.disabled = lacksVariables(endpoint, state);
+    for (const control of [request, csv, load, create].filter(Boolean)) control.disabled = lacksVariables(endpoint, state);
   }
   return { element, draw };
 }
@@ -45,6 +49,7 @@ export const clearFilters = (endpoint) => setFilters(current().filters.filter((f
 
 export function drawFilterBar(element, endpoint, { filters }, error) {
   const chips = filters.map((filter, index) => {
+    if (isSearch(endpoint, filter)) return undefined; // it has its own box
     const meaning = meaningOf(endpoint, filter);
     const [name, wording, value] = [meaning.subject.name, meaning.choice.wording, oneLine(itemsText(meaning))];
     const problem = error?.fields?.find(({ fieldName }) => fieldName === filter[0]);

@@ -1,7 +1,8 @@
 // Values as people read them.
 import { count, counted, h } from "./dom.js";
+import { imageFormat, picture, thumbnail } from "./image.js";
 import { isDocument, stringify } from "./json.js";
-import { holdsDocument } from "./schema.js";
+import { holdsDocument, isClock, isDate } from "./schema.js";
 
 const longestCell = 200;
 const instant = /^(\d{4}-\d\d-\d\d)T(\d\d:\d\d:\d\d(?:\.\d+)?)(?:Z|([+-]\d\d:\d\d))$/;
@@ -22,12 +23,14 @@ export function fullText(column, value) {
   if (holdsDocument(column) || isDocument(value)) return stringify(value, Array.isArray(value) && !value.some(isDocument) ? "" : "  ");
   if (column.type !== "time") return String(value);
   const text = timeText(String(value));
-  return /^date$/i.test(column.sqlType ?? "") ? text.replace(/ 00:00:00$/, "") : text;
+  return isDate(column) ? text.replace(/ 00:00:00([+-]\d\d:\d\d)?$/, "") : text;
 }
 
 function bytesPreview(base64) {
   try {
     const size = Math.floor((base64.replace(/=+$/, "").length * 3) / 4);
+    const format = imageFormat(base64);
+    if (format) return [thumbnail(base64), h("span.faint", {}, `${format}, ${counted(size, "byte")}`)];
     const start = [...atob(base64.slice(0, 8))].map((byte) => byte.charCodeAt(0).toString(16).padStart(2, "0"));
     return [h("span.code", {}, start.join(" "), size > start.length && "…"), " ", h("span.faint", {}, counted(size, "byte"))];
   } catch {
@@ -65,10 +68,13 @@ export function brief(column, value) {
 /** A value with nothing cut off. */
 export function whole(column, value) {
   const coded = holdsDocument(column) || isDocument(value) || column.type === "bytes" || column.type === "uuid";
-  return absence(value) || h(coded ? "span.code" : "span", {}, fullText(column, value));
+  const shown = column.type === "bytes" && typeof value === "string" && picture(value);
+  return absence(value) || [shown, h(coded ? "span.code" : "span", {}, fullText(column, value))];
 }
 
 export function typeText(value) {
+  if (isDate(value)) return "date";
+  if (isClock(value)) return "time of day";
   const names = { time: "time, UTC", bytes: "bytes, base64", json: "JSON", uuid: "UUID" };
   return value.enum ? `one of ${count(value.enum.length)}` : names[value.type] ?? value.type;
 }

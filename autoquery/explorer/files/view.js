@@ -1,17 +1,20 @@
 // One endpoint's screen. It loads what the address asks for, and redraws the parts whose inputs changed.
 import { current, href, update } from "./address.js";
-import { chartPath, createChart, loadBars } from "./chart.js";
+import { chartPath, loadGroups } from "./chart-data.js";
+import { createChart } from "./chart.js";
+import { countFields, isCounted, loadCounts } from "./counts.js";
 import { fill, h, whenChanged } from "./dom.js";
 import { editFilter } from "./filter-editor.js";
 import { subjectsOf } from "./filters.js";
-import { createGrid } from "./grid.js";
+import { createGrid, gridRelations } from "./grid.js";
 import { call } from "./http.js";
 import { button, failureNotice, notice } from "./notice.js";
 import { drawPager } from "./pager.js";
-import { gridPath, isVariable, lacksVariables, summaryPath } from "./requests.js";
+import { gridPath, isVariable, lacksVariables, missingVariable, samePagePath, summaryPath } from "./requests.js";
 import { Resource } from "./resource.js";
 import { createRowPanel } from "./row-panel.js";
-import { writeOf } from "./schema.js";
+import { canSearch, writeOf } from "./schema.js";
+import { createSearchBox } from "./search-box.js";
 import { askForToken } from "./token-form.js";
 import { clearFilters, createToolbar, drawFilterBar } from "./toolbar.js";
 
@@ -33,26 +36,32 @@ async function loadTotal(path, signal) {
 
 export function createView(endpoint, { restart }) {
   let disposed = false;
-  const [page, total, bars] = [new Resource(draw), new Resource(draw), new Resource(draw)];
+  const resources = Array.from({ length: 4 }, () => new Resource(draw));
+  const [page, total, counts, bars] = resources;
+  const counted = gridRelations(endpoint).filter(isCounted);
+  const search = canSearch(endpoint) ? createSearchBox(endpoint) : undefined;
   const toolbar = createToolbar(endpoint, { total, refresh });
   const [grid, chart] = [createGrid(endpoint), createChart(endpoint)];
   const panel = createRowPanel(endpoint, { page, redraw: draw, refresh });
-  const filterBar = h("div.filter-bar", { role: "group", "aria-label": "Filters" });
+  const chips = h("div.chips");
+  const filterBar = h("div.filter-bar", { role: "group", "aria-label": "Filters" }, search?.element, chips);
   const [message, pager] = [h("div.message"), h("nav.pager", { "aria-label": "Pages" })];
   const scroller = h("div.scroller", {}, grid.element, message);
   const results = h("div.results", {}, scroller, pager);
   const elements = [toolbar.element, filterBar, h("div.workspace", {}, results, chart.element), panel.element];
 
   function refresh() {
-    for (const resource of [page, total, bars]) resource.expire();
+    for (const resource of resources) resource.expire();
     draw();
   }
 
   function variablesNotice(state) {
-    const missing = endpoint.variables.find(({ name }) => !state.filters.some(([key, value]) => key === name && value));
+    const missing = missingVariable(endpoint, state);
     const subject = subjectsOf(endpoint).find(({ value }) => value === missing);
-    return notice("filter", `This endpoint needs ${missing.name}`, `Its route is ${endpoint.route}.`,
-      button(`Set ${missing.name}`, ({ target }) => editFilter(target, endpoint, { subject }), "primary"));
+    const index = state.filters.findIndex(([key]) => key === missing.name);
+    const why = state.filters[index]?.[1] ? " A browser cannot put that value in a path." : "";
+    return notice("filter", `This endpoint needs ${missing.name}`, `Its route is ${endpoint.route}.${why}`,
+      button(`Set ${missing.name}`, ({ target }) => editFilter(target, endpoint, index < 0 ? { subject } : { index }), "primary"));
   }
 
   function failure(error) {
@@ -66,7 +75,7 @@ export function createView(endpoint, { restart }) {
   function emptyNotice(state) {
     if (state.skip) return notice("table", "This page is past the end", "", button("Go to the first page", () => update({ skip: 0 })));
     if (state.filters.some((filter) => !isVariable(endpoint, filter))) {
-      return notice("search", "No rows match", "Change or remove a filter to see more.", button("Clear filters", () => clearFilters(endpoint)));
+      return notice("search", "No rows match", "Change the search or the filters to see more.", button("Clear filters", () => clearFilters(endpoint)));
     }
     if (endpoint.or) return notice("filter", "Add a filter to see rows", "This endpoint returns the rows that match any filter.");
     return notice("table", "No rows yet", "", writeOf(endpoint, "create", "save") && button("Create the first", () => update({ row: "new" })));
@@ -78,17 +87,23 @@ export function createView(endpoint, { restart }) {
     grid.draw(state, page.error || waiting ? [] : page.value?.rows);
     fill(message, waiting ? variablesNotice(state) : page.error ? failure(page.error) : page.value?.rows.length === 0 && emptyNotice(state));
   });
+  const drawCounts = whenChanged(() => {
+    grid.element.tBodies[0].ariaBusy = counts.loading ? "true" : null;
+    grid.drawCounts(counts.value);
+  });
   const scrollToTop = whenChanged(() => scroller.scrollTo({ top: 0 }));
-  const drawFilters = whenChanged((state) => drawFilterBar(filterBar, endpoint, state, page.error));
+  const drawFilters = whenChanged((state) => drawFilterBar(chips, endpoint, state, page.error));
   const drawPages = whenChanged((state) => drawPager(pager, endpoint, state, page.value, total.fresh));
   const drawChart = whenChanged((state) => chart.draw(state, bars, total.fresh));
 
   function load(state) {
-    if (lacksVariables(endpoint, state)) return [page, total, bars].forEach((resource) => resource.clear());
+    if (lacksVariables(endpoint, state)) return resources.forEach((resource) => resource.clear());
     const counting = summaryPath(endpoint, state, "total"); // apart from the rows, which a slow count must not hold up
     page.want(gridPath(endpoint, state, { captions: true }), (signal) => loadPage(endpoint, state, signal));
     total.want(counting, (signal) => loadTotal(counting, signal));
-    return state.chart ? bars.want(chartPath(endpoint, state), (signal) => loadBars(endpoint, state, signal)) : bars.clear();
+    const relating = samePagePath(endpoint, state, countFields(counted));
+    if (counted.length) counts.want(relating, (signal) => loadCounts(endpoint, counted, relating, signal));
+    return state.chart ? bars.want(chartPath(endpoint, state), (signal) => loadGroups(endpoint, state, signal)) : bars.clear();
   }
 
   function draw() {
@@ -98,17 +113,20 @@ export function createView(endpoint, { restart }) {
     load(state);
     results.setAttribute("aria-busy", String(page.loading));
     toolbar.draw(state);
+    search?.draw(state);
     drawFilters([JSON.stringify(state.filters), page.error], state);
     drawRows([address, page.fresh, page.error], state);
+    drawCounts([address, page.fresh, counts.value, counts.loading]);
     if (page.fresh) scrollToTop([JSON.stringify([state.filters, state.orderBy, state.skip])]);
     drawPages([address, page.value, total.fresh], state);
     drawChart([address, bars.value, bars.error, bars.loading, total.fresh], lacksVariables(endpoint, state) ? { ...state, chart: null } : state);
-    panel.draw(state);
+    panel.draw(lacksVariables(endpoint, state) ? { ...state, row: null } : state);
   }
 
   function dispose() {
     disposed = true;
-    for (const resource of [page, total, bars]) resource.clear();
+    for (const resource of resources) resource.clear();
+    search?.dispose();
     panel.dispose();
   }
   return { endpoint, elements, draw, dispose, hasChanges: panel.hasChanges };

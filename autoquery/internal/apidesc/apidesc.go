@@ -35,6 +35,10 @@ type Endpoint struct {
 	RawSQL       bool       `json:"rawSql,omitempty"`       // _select, _from and _where work
 	Aggregates   []string   `json:"aggregates"`
 
+	Search bool    `json:"search,omitempty"` // the argument search looks for words
+	Groups bool    `json:"groups,omitempty"` // groupBy and aggregate work
+	Counts []Count `json:"counts,omitempty"`
+
 	Writes []Write `json:"writes,omitempty"`
 	Limits Limits  `json:"limits"`
 }
@@ -78,6 +82,7 @@ type Column struct {
 // Relation is an open relation. Its name works in include, in fields, and before a dot in arguments.
 type Relation struct {
 	Name    string `json:"name"`
+	Kind    string `json:"kind"` // belongsTo, hasOne, hasMany or manyToMany
 	Many    bool   `json:"many,omitempty"`
 	Default bool   `json:"default,omitempty"` // it loads without being asked for
 	Model   string `json:"model"`
@@ -85,6 +90,14 @@ type Relation struct {
 	Endpoint string `json:"endpoint,omitempty"`
 	// Keys find this row's related rows at Endpoint. They are left out if a column or a way back is closed.
 	Keys []JoinKey `json:"keys,omitempty"`
+}
+
+// Count is the number of a row's related rows.
+type Count struct {
+	Relation string `json:"relation"`
+	Field    string `json:"field"` // its name in fields and in orderBy, such as albums.count
+	Name     string `json:"name"`  // its key in a result, such as albumsCount
+	Sortable bool   `json:"sortable,omitempty"`
 }
 
 // JoinKey says that the value of this row's column From, sent as the argument To, selects the related rows.

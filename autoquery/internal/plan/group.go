@@ -84,7 +84,7 @@ func (g *Groups) Shape() *render.Shape {
 
 // planGroups reads groupBy and aggregate, and returns the other arguments. It comes first, since filters can use their aliases.
 func (p *readPlanner) planGroups(arguments []parse.Pair) []parse.Pair {
-	isGrouping := func(pair parse.Pair) bool { return view.GroupingName(pair.Name) != "" && p.isFree(pair.Name) }
+	isGrouping := func(pair parse.Pair) bool { return view.GroupingName(pair.Name) != "" && p.root.IsFree(pair.Name) }
 	if !slices.ContainsFunc(arguments, isGrouping) {
 		return arguments
 	}

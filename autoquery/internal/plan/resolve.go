@@ -105,10 +105,3 @@ func (s *argumentSet) unknown(name, bare string) error {
 	}
 	return s.passOverUnknown(err)
 }
-
-// isFree reports whether nothing of the endpoint's has a name, so that it can have one of the protocol's own meanings.
-func (s *argumentSet) isFree(name string) bool {
-	_, _, isColumn := s.root.Resolve(name)
-	s.root.ForgetDepthError()
-	return (!isColumn || s.root.Spec.DeclaredOnly) && s.root.View.DeclaredAs(name) == nil && !s.root.Spec.Ignores(name)
-}

@@ -35,6 +35,10 @@ func NewRelationDescriber(endpointOf EndpointFinder) *RelationDescriber {
 	}
 }
 
+var kindNames = map[model.RelationKind]string{
+	model.BelongsTo: "belongsTo", model.HasOne: "hasOne", model.HasMany: "hasMany", model.ManyToMany: "manyToMany",
+}
+
 // Describe describes the relations that can be included from s.
 func (d *RelationDescriber) Describe(s Scope) []apidesc.Relation {
 	all := []apidesc.Relation{}
@@ -44,7 +48,9 @@ func (d *RelationDescriber) Describe(s Scope) []apidesc.Relation {
 		if !ok || r.Out == nil {
 			continue
 		}
-		out := apidesc.Relation{Name: r.Name, Many: r.Source.ToMany(), Default: r.ByDefault, Model: d.describeModel(end)}
+		out := apidesc.Relation{
+			Name: r.Name, Kind: kindNames[r.Source.Kind], Many: r.Source.ToMany(), Default: r.ByDefault, Model: d.describeModel(end),
+		}
 		link, _ := r.Source.Link() // Follow has checked it
 		if name, other, ok := d.endpointOf(link.Target); ok {
 			out.Endpoint = name
