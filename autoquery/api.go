@@ -9,8 +9,6 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/sesame-orm/sesame/autoquery/internal/apidesc"
-	"github.com/sesame-orm/sesame/autoquery/internal/apidesc/openapi"
 	"github.com/sesame-orm/sesame/autoquery/internal/render"
 	"github.com/sesame-orm/sesame/autoquery/internal/route"
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
@@ -36,8 +34,7 @@ func New(s *session.Session, opts ...Option) *API {
 	a.config, _ = configure(s, a.options, nil, true)
 	a.routes = route.Table{Prefix: a.config.prefix, Extensions: render.Extensions(), Exact: a.config.view.Strict}
 	a.snapshot.Store(&snapshot{views: view.NewRegistry(a.config.view.Rules)})
-	a.addDocument("/api", func(d *apidesc.API) any { return d })
-	a.addDocument("/openapi.json", func(d *apidesc.API) any { return openapi.Build(d) })
+	a.addDocuments()
 	return a
 }
 

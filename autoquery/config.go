@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"time"
 
+	"github.com/sesame-orm/sesame/autoquery/internal/apidesc"
 	"github.com/sesame-orm/sesame/autoquery/internal/parse"
 	"github.com/sesame-orm/sesame/autoquery/internal/plan"
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
@@ -23,6 +24,7 @@ type config struct {
 	logger               *slog.Logger
 	cacheFor             time.Duration
 	tables, exceptTables []string
+	credentials          []apidesc.Credential
 
 	session       *session.Session
 	modelSessions map[reflect.Type]*session.Session

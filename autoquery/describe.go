@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/apidesc"
+	"github.com/sesame-orm/sesame/autoquery/internal/apidesc/openapi"
 	"github.com/sesame-orm/sesame/autoquery/internal/plan"
 	"github.com/sesame-orm/sesame/autoquery/internal/render"
 	"github.com/sesame-orm/sesame/autoquery/internal/route"
@@ -12,8 +13,25 @@ import (
 	"github.com/sesame-orm/sesame/internal/model"
 )
 
-// addDocument serves, as JSON, what build makes of the API's description for each caller.
-func (a *API) addDocument(path string, build func(*apidesc.API) any) {
+// These bound the OpenAPI documents that an API keeps.
+const (
+	mostKeptDocuments = 16
+	mostKeptBytes     = 32 << 20
+)
+
+func (a *API) addDocuments() {
+	a.addDocument("/api", func(d *apidesc.API) (apidesc.Text, error) { return encodeDocument(d) })
+	writeOpenAPI := func(d *apidesc.API) (apidesc.Text, error) { return encodeDocument(openapi.Build(d)) }
+	a.addDocument("/openapi.json", apidesc.NewKeeper(mostKeptDocuments, mostKeptBytes, writeOpenAPI).Document)
+}
+
+func encodeDocument(document any) (apidesc.Text, error) {
+	text, err := json.Marshal(document)
+	return apidesc.Text{JSON: text, ETag: render.Tag(text)}, err
+}
+
+// addDocument serves what build makes of the API's description for each caller.
+func (a *API) addDocument(path string, build func(*apidesc.API) (apidesc.Text, error)) {
 	document, _ := route.Parse(path) // it is a constant
 	document.Methods = []string{http.MethodGet, http.MethodHead}
 	document.Handler = func(w http.ResponseWriter, r *http.Request, m route.Match) {
@@ -24,19 +42,20 @@ func (a *API) addDocument(path string, build func(*apidesc.API) any) {
 	a.routes.Add(document)
 }
 
-func (a *API) sendDocument(w http.ResponseWriter, r *http.Request, base string, build func(*apidesc.API) any) error {
+func (a *API) sendDocument(w http.ResponseWriter, r *http.Request, base string, build func(*apidesc.API) (apidesc.Text, error)) error {
 	description := describe(&caller{snapshot: a.snapshot.Load(), request: &Request{HTTP: r}})
 	description.Base = base
+	description.Credentials = a.config.credentials
 	if len(description.Endpoints) == 0 { // if the caller only lacks credentials, it should be told so
 		if err := a.config.authorize(&Request{HTTP: r, Action: Query}); err != nil {
 			return err
 		}
 	}
-	text, err := json.Marshal(build(description))
+	text, err := build(description)
 	if err != nil {
 		return err
 	}
-	render.SendTagged(w, r, render.JSON, text)
+	render.SendWithTag(w, r, render.JSON, text.ETag, text.JSON)
 	return nil
 }
 
@@ -94,10 +113,15 @@ func (d *describer) describeEndpoint(e *endpoint, root view.Scope) apidesc.Endpo
 	out := apidesc.Endpoint{
 		Name: e.name, Title: s.Result.Name, Route: e.pattern, RouteOnly: e.isRouteOnly(), ItemRoute: e.itemRoute, View: s.Model.View,
 		Columns: root.DescribeColumns(), Keys: view.NamesOf(root.View.Keys), Relations: d.relations.Describe(root),
+		SearchColumns: root.DescribeSearch(), Forms: root.DescribeForms(plan.Periods(), e.plan.GroupFunctions()), HasAuthorizer: len(e.authorizers) > 0,
 		Variables: root.DescribeVariables(), Arguments: root.DescribeArguments(),
 		DeclaredOnly: s.DeclaredOnly, Or: s.Or, RawSQL: e.plan.RawSQL, Aggregates: e.plan.Functions(),
 		Search: root.OffersSearch(), Groups: root.OffersGroups(), Counts: root.DescribeCounts(),
 		Limits: describeLimits(e.limits()),
+	}
+	if e.handler != nil { // one that reads the rows itself refuses these, and nothing tells beforehand
+		out.Groups, out.Counts = false, nil
+		out.Forms.Periods, out.Forms.Functions = nil, nil
 	}
 	writable := d.describeWritable(e, root)
 	for _, action := range e.actions() {

@@ -25,26 +25,30 @@ type Args map[string]any
 
 func queryOf(arguments []any) (url.Values, error) {
 	query := url.Values{}
-	for _, source := range arguments {
-		if values, ok := source.(url.Values); ok {
-			for name, texts := range values {
-				query[name] = append(query[name], texts...)
-			}
-			continue
-		}
-		err := eachValue(reflect.ValueOf(source), func(f *field, name string, v reflect.Value) error {
-			if f != nil && (v.IsZero() || f.relation) {
-				return nil
-			}
-			text, err := argumentText(name, v)
-			query.Add(name, text)
-			return err
-		})
-		if err != nil {
-			return nil, fmt.Errorf("client: %w", err)
-		}
+	if err := (place{query: query}).add(arguments); err != nil {
+		return nil, fmt.Errorf("client: %w", err)
 	}
 	return query, nil
+}
+
+// addPlain adds the arguments of a struct, an Args or a url.Values.
+func (at place) addPlain(source any) error {
+	if values, ok := source.(url.Values); ok {
+		for name, texts := range values {
+			for _, text := range texts {
+				at.set(name, text)
+			}
+		}
+		return nil
+	}
+	return eachValue(reflect.ValueOf(source), func(f *field, name string, v reflect.Value) error {
+		if f != nil && (v.IsZero() || f.relation) {
+			return nil
+		}
+		text, err := argumentText(name, v)
+		at.set(name, text)
+		return err
+	})
 }
 
 // eachValue visits the entries of a map, for which f is nil, or the fields of a struct. Nil has neither.
@@ -85,6 +89,7 @@ func argumentText(name string, v reflect.Value) (string, error) {
 	}
 	// The items of these have a syntax of their own, in which quotes mean something else.
 	verbatim := names.Fold(name) == "include" || names.Fold(name) == "fields"
+	takesCalls := names.Fold(name) == "groupby" || names.Fold(name) == "aggregate"
 	items := make([]string, v.Len())
 	for i := range items {
 		if !unwrap(v.Index(i)).IsValid() {
@@ -95,7 +100,8 @@ func argumentText(name string, v reflect.Value) (string, error) {
 			return "", err
 		}
 		needsQuotes := strings.TrimSpace(text) == "" || strings.ContainsAny(text, `,"[]`)
-		if needsQuotes && !verbatim {
+		isCall := takesCalls && strings.Contains(text, "(")
+		if needsQuotes && !verbatim && !isCall {
 			text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 		}
 		items[i] = text

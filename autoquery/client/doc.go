@@ -14,6 +14,7 @@
 //
 // [Endpoint.Query] returns a [Page], [Endpoint.All] iterates over every page's rows, and [Endpoint.Get] reads one row
 // by its key. Arguments are request structs, with the same tags as on the server, or loose [Args].
+// [Search], [Or], [Not], [Include], [Counts], [GroupBy] and [Aggregate] add to them, and [As] reads groups and counts.
 //
 // # Writing
 //

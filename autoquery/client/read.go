@@ -30,7 +30,8 @@ const longestQuery = 4 << 10
 
 var errNoKey = errors.New("client: the key is missing or empty")
 
-// Query returns one page. Each argument is a request struct, a pointer to one, an Args or a url.Values, and they add up.
+// Query returns one page. Each argument is a request struct, a pointer to one, an Args, a url.Values or a Clause,
+// and they add up.
 // A struct's zero fields are not sent, so use a pointer to filter by 0 or false.
 // Arguments that are too long for a URL are sent by POST to the endpoint's named route.
 //

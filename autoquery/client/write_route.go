@@ -82,6 +82,9 @@ func (d described) readOnly(action Action) map[string]bool {
 	for _, c := range d.Columns {
 		found[outerName(c.Name, c.Path)] = !slices.Contains(d.Keys, c.Name)
 	}
+	for _, c := range d.Counts {
+		found[names.Fold(c.Name)] = true
+	}
 	for _, r := range d.Relations {
 		found[names.Fold(r.Name)] = true
 	}

@@ -1,5 +1,5 @@
-// Package apidesc describes the endpoints of an AutoQuery API as plain data. It is the JSON at /api, and all that the
-// OpenAPI document and the explorer are built from. A description holds only what its caller may see.
+// Package apidesc describes the endpoints of an AutoQuery API as plain data. It is all that the OpenAPI document is
+// built from, and its JSON, at /api, is all that the explorer is. A description holds only what its caller may see.
 // Its slices and maps are shared between requests, so readers do not change them.
 package apidesc
 
@@ -10,6 +10,8 @@ type API struct {
 	Endpoints []Endpoint `json:"endpoints"`
 	// Models are the rows that relations lead to, by the name in Relation.Model.
 	Models map[string]*Model `json:"models,omitempty"`
+	// Credentials are the ways that the application says a caller can sign in.
+	Credentials []Credential `json:"-"`
 }
 
 // Endpoint is a query, with the writes that go with it.
@@ -28,6 +30,10 @@ type Endpoint struct {
 	Columns   []Column   `json:"columns"`
 	Keys      []string   `json:"keys"` // empty if there is no primary key, or if it is hidden
 	Relations []Relation `json:"relations"`
+	// SearchColumns are where the argument search looks. One that a relation leads to has a dotted name.
+	SearchColumns []string `json:"searchColumns,omitempty"`
+	Forms         Forms    `json:"-"`
+	HasAuthorizer bool     `json:"-"` // for its query
 
 	Arguments    []Argument `json:"arguments,omitempty"`    // the declared ones
 	DeclaredOnly bool       `json:"declaredOnly,omitempty"` // columns have no Operators then
@@ -115,6 +121,8 @@ type Argument struct {
 	Column   string `json:"column,omitempty"`
 	Operator string `json:"operator,omitempty"`
 	Or       bool   `json:"or,omitempty"`
+	// TakesPrefix is true for a declared argument that may follow or. and not.
+	TakesPrefix bool `json:"-"`
 }
 
 // Write is one write operation. Its response is {"id","result","count"}, and an array of those for an array body.

@@ -37,7 +37,7 @@ func cutNot(name string, hadOne bool) (rest string, negated bool) {
 }
 
 func (s *argumentSet) resolveBare(f *filter, pair parse.Pair) (_ parse.Pair, found bool) {
-	if d := s.root.View.DeclaredAs(pair.Name); d != nil && d.Filters && !d.InRoute && d.Index == nil && s.root.Offers(d) {
+	if d := s.root.View.DeclaredAs(pair.Name); d != nil && d.TakesPrefix() && s.root.Offers(d) {
 		f.path, f.meaning, f.declared = d.Path, d.Meaning, d
 		return pair, true
 	}

@@ -27,12 +27,21 @@ func Send(w http.ResponseWriter, r *http.Request, status int, format Format, con
 
 // SendTagged sends the answer to a read with an ETag, or a 304 if the client already has that answer.
 func SendTagged(w http.ResponseWriter, r *http.Request, format Format, content ...[]byte) {
+	SendWithTag(w, r, format, Tag(content...), content...)
+}
+
+// Tag returns the ETag of a body.
+func Tag(content ...[]byte) string {
 	hash := sha256.New()
 	for _, chunk := range content {
 		hash.Write(chunk)
 	}
 	sum := hash.Sum(make([]byte, 0, sha256.Size))
-	tag := `"` + base64.RawURLEncoding.EncodeToString(sum[:18]) + `"`
+	return `"` + base64.RawURLEncoding.EncodeToString(sum[:18]) + `"`
+}
+
+// SendWithTag is SendTagged for a body whose tag is known.
+func SendWithTag(w http.ResponseWriter, r *http.Request, format Format, tag string, content ...[]byte) {
 	header := w.Header()
 	header.Set("ETag", tag)
 	header.Add("Vary", "Accept")

@@ -68,7 +68,7 @@ var typeNames = map[value.Kind]string{value.Other: "text", value.Uint: "integer"
 
 // describeValue takes a nil goType for a catalog's column.
 func describeValue(t parse.Type, goType reflect.Type, tag reflect.StructTag, quoteInt64 bool) apidesc.Value {
-	v := apidesc.Value{Type: cmp.Or(typeNames[t.Kind], t.Kind.String()), Unsigned: t.Kind == value.Uint, Enum: t.Enum}
+	v := apidesc.Value{Type: cmp.Or(typeNames[t.Kind], t.Kind.String()), Unsigned: t.Kind == value.Uint, Enum: enumNames(t)}
 	if t.ByName() && t.Kind != value.UUID && t.Kind != value.Decimal {
 		v.Type = "text"
 	}
@@ -107,6 +107,7 @@ func (s Scope) DescribeArguments() (arguments []apidesc.Argument) {
 
 func (d *Declared) describe() apidesc.Argument {
 	out := apidesc.Argument{Name: d.Name, List: d.List || TakesList(d.Meaning), Or: d.Or && d.Filters}
+	out.TakesPrefix = d.TakesPrefix()
 	out.Value = describeValue(d.valueType(), nil, "", false)
 	if d.Path.Field != nil {
 		out.Column = d.Path.Name()
@@ -116,6 +117,9 @@ func (d *Declared) describe() apidesc.Argument {
 	}
 	return out
 }
+
+// TakesPrefix reports whether the argument may follow or. and not. One of a request struct may not, since hooks read it.
+func (d *Declared) TakesPrefix() bool { return d.Filters && !d.InRoute && d.Index == nil }
 
 // valueType returns the type of what a client sends for the argument.
 func (d *Declared) valueType() parse.Type {

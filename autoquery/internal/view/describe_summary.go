@@ -26,7 +26,11 @@ func (s Scope) DescribeCounts() (all []apidesc.Count) {
 		if !found || r.Out == nil || len(path.Via) > 0 || s.View.Field(path.ShownName()) != nil {
 			continue
 		}
-		all = append(all, apidesc.Count{Relation: r.Name, Field: path.Name(), Name: path.ShownName(), Sortable: s.MaySortBy(path.Name())})
+		field := path.Name()
+		if _, isColumn := s.Find(field); isColumn { // the related rows have one called count
+			field = path.ShownName()
+		}
+		all = append(all, apidesc.Count{Relation: r.Name, Field: field, Name: path.ShownName(), Sortable: s.MaySortBy(path.Name())})
 	}
 	return all
 }

@@ -103,16 +103,30 @@ func (o *Options) WithSymbols(meaning parse.Convention) parse.Convention {
 // ArgumentFor is the reverse of Resolve. It returns the usual name of the argument that applies op to a field,
 // or "" if no name does.
 func (s Scope) ArgumentFor(path FieldPath, op parse.Operator) string {
-	plain := path.Name()
-	if op == parse.Eq && s.means(plain, path.Field, op) {
-		return plain
-	}
-	for _, c := range s.Spec.Conventions.All() {
-		if c.Operator == op && s.means(c.Around(plain), path.Field, op) {
-			return c.Around(plain)
+	for _, name := range s.spellings(path.Name(), op) {
+		if s.means(name, path.Field, op) {
+			return name
 		}
 	}
 	return ""
+}
+
+// spellings returns the names that the conventions have for applying op to a subject, the usual one first.
+func (s Scope) spellings(subject string, op parse.Operator) (all []string) {
+	if op == parse.Eq {
+		all = append(all, subject)
+	}
+	for _, c := range s.Spec.Conventions.All() {
+		if c.Operator == op {
+			all = append(all, c.Around(subject))
+		}
+	}
+	return all
+}
+
+// isPlain reports whether a meaning is op and nothing more.
+func isPlain(meaning parse.Convention, op parse.Operator) bool {
+	return meaning.Operator == op && meaning.Template == nil && meaning.Format == ""
 }
 
 // means reports whether an argument of this name does nothing but apply op to f.
@@ -124,8 +138,7 @@ func (s Scope) means(name string, f *Field, op parse.Operator) bool {
 		return false
 	}
 	found, meaning, ok := s.Resolve(name)
-	isPlainComparison := meaning.Template == nil && meaning.Format == ""
-	return ok && found.Field == f && meaning.Operator == op && isPlainComparison
+	return ok && found.Field == f && isPlain(meaning, op)
 }
 
 // ColumnNames returns the names of the fields that can be filtered here.

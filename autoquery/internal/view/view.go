@@ -39,6 +39,8 @@ type View struct {
 
 	describeOnce sync.Once
 	described    []apidesc.Column
+	// describedToMany maps a *Relation to its *toManyForms.
+	describedToMany sync.Map
 }
 
 // Field finds a field by any of its names, or returns nil.

@@ -29,17 +29,24 @@ type Gig struct {
 
 const jsClientDir = "testdata/jsclient"
 
-func needJSClient(t *testing.T) {
+func needNodePackage(t *testing.T, folder, name string) {
 	if _, err := exec.LookPath("node"); err != nil {
 		needs.MissingTool(t, "Node.js is not installed: "+err.Error())
 	}
-	if _, err := os.Stat(filepath.Join(jsClientDir, "node_modules/@servicestack/client/package.json")); err != nil {
-		needs.MissingTool(t, "@servicestack/client is not installed; run: npm ci --ignore-scripts --prefix internal/test/conformance/"+jsClientDir)
+	if _, err := os.Stat(filepath.Join(folder, "node_modules", name, "package.json")); err != nil {
+		needs.MissingTool(t, name+" is not installed; run: npm ci --ignore-scripts --prefix internal/test/conformance/"+folder)
 	}
 }
 
+func crew(r *aq.Request) error {
+	if r.HTTP.Header.Get("Authorization") != "Bearer crew" {
+		return aq.ErrUnauthorized
+	}
+	return nil
+}
+
 func TestServiceStackJavaScriptClient(t *testing.T) {
-	needJSClient(t)
+	needNodePackage(t, jsClientDir, "@servicestack/client")
 	script := filepath.Join(jsClientDir, "scenarios.mjs")
 	require.FileExists(t, script) // which also tells go test's cache about it
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
@@ -52,12 +59,7 @@ func TestServiceStackJavaScriptClient(t *testing.T) {
 		})
 		s := db.Session()
 		api := aq.New(s)
-		require.NoError(t, aq.Expose[Gig](api, "/gigs", aq.Writable(func(r *aq.Request) error {
-			if r.HTTP.Header.Get("Authorization") != "Bearer crew" {
-				return aq.ErrUnauthorized
-			}
-			return nil
-		})))
+		require.NoError(t, aq.Expose[Gig](api, "/gigs", aq.Writable(crew)))
 		server := httptest.NewServer(http.StripPrefix("/v1", api))
 		defer server.Close()
 

@@ -34,6 +34,7 @@ func Build(api *apidesc.API) *Document {
 		},
 	}
 	b.addErrors()
+	b.addSecurity()
 	b.addRows()
 	// The endpoints' own queries go first, so that no derived operation takes a name or a path that one of them wants.
 	for i := range api.Endpoints {
@@ -45,6 +46,7 @@ func Build(api *apidesc.API) *Document {
 	}
 	for i := range api.Endpoints {
 		b.addExports(&api.Endpoints[i])
+		b.addGroups(&api.Endpoints[i])
 	}
 	return &b.Document
 }
@@ -70,7 +72,7 @@ func (b *builder) add(e *apidesc.Endpoint, method, route string, variables []*sc
 	}
 	op.ID = b.operationIDs.claim(op.ID)
 	op.Tags = []string{cmp.Or(e.Title, e.Name)}
-	op.Parameters = append(inPath, op.Parameters...)
+	op.Parameters = once(append(inPath, op.Parameters...))
 	b.Paths[template][method] = op
 }
 
@@ -133,5 +135,7 @@ func namedRoute(name string) string { return "/api/" + url.PathEscape(name) }
 
 const introduction = "Each query lists its most useful arguments. `/api` lists every operator of every column. " +
 	"Argument names ignore case and underscores, and a dotted name such as `album.title` filters through a relation. " +
+	"Filters that start with `or.` are alternatives, and `not.` gives a filter's opposite. " +
+	"Those that start with `include.` and a relation choose among each row's included rows. " +
 	"A list item that holds a comma stands in double quotes. " +
 	"No property of a row is required, because `fields` and `jsconfig=edv` can leave out any of them."

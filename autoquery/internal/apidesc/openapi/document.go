@@ -11,6 +11,7 @@ type Document struct {
 	OpenAPI    string                           `json:"openapi"`
 	Info       info                             `json:"info"`
 	Servers    []server                         `json:"servers"`
+	Security   []requirement                    `json:"security,omitempty"`
 	Paths      map[string]map[string]*operation `json:"paths"`
 	Components components                       `json:"components"`
 }
@@ -29,6 +30,8 @@ type components struct {
 	Schemas    map[string]*schema   `json:"schemas"`
 	Parameters map[string]parameter `json:"parameters"`
 	Responses  map[string]response  `json:"responses"`
+
+	SecuritySchemes map[string]securityScheme `json:"securitySchemes,omitempty"`
 }
 
 type operation struct {
@@ -36,6 +39,7 @@ type operation struct {
 	Tags        []string            `json:"tags"`
 	Summary     string              `json:"summary"`
 	Description string              `json:"description,omitempty"`
+	Security    []requirement       `json:"security,omitempty"`
 	Parameters  []parameter         `json:"parameters,omitempty"`
 	Body        *requestBody        `json:"requestBody,omitempty"`
 	Responses   map[string]response `json:"responses"`
@@ -48,6 +52,7 @@ type parameter struct {
 	In          string  `json:"in,omitempty"`
 	Description string  `json:"description,omitempty"`
 	Required    bool    `json:"required,omitempty"`
+	Style       string  `json:"style,omitempty"`
 	Explode     *bool   `json:"explode,omitempty"`
 	Schema      *schema `json:"schema,omitempty"`
 }

@@ -30,5 +30,5 @@ func Example() {
 	api.ServeHTTP(response, httptest.NewRequest(http.MethodGet, "/openapi.json", nil))
 	var document struct{ Paths map[string]any }
 	fmt.Println(json.Unmarshal(response.Body.Bytes(), &document), slices.Sorted(maps.Keys(document.Paths)))
-	// Output: <nil> [/api/QueryRecord /records /records.csv /records.jsonl /records/{id}]
+	// Output: <nil> [/api/QueryRecord /records /records.csv /records.json /records.jsonl /records/{id}]
 }

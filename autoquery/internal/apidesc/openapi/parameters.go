@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/apidesc"
+	"github.com/sesame-orm/sesame/internal/names"
 )
 
 func inQuery(name, description string, s *schema) parameter {
@@ -23,6 +24,8 @@ var sharedParameters = map[string]parameter{
 	"fields":      inQuery("fields", "The properties to return, as in `id,name`, `album.*` or `DISTINCT country`.", text),
 	"format":      inQuery("format", "Overrides the Accept header.", &schema{Type: "string", Enum: enumOf("json", "jsonl", "csv")}),
 	"jsconfig":    inQuery("jsconfig", "`edv` leaves out nulls and zeros.", text),
+
+	otherArguments: otherArgumentsParameter,
 }
 
 func shared(name string) parameter { return parameter{Ref: "#/components/parameters/" + name} }
@@ -45,6 +48,11 @@ func paging(e *apidesc.Endpoint) []parameter {
 	for _, c := range e.Columns {
 		if c.Sortable {
 			keys = append(keys, c.Name)
+		}
+	}
+	for _, c := range e.Counts {
+		if c.Sortable {
+			keys = append(keys, c.Field)
 		}
 	}
 	all := []parameter{inQuery("take", fmt.Sprintf("The page's size. The default is %d, which also cuts a larger one.", e.Limits.Take), count), shared("skip"), shared("cursor")}
@@ -79,6 +87,9 @@ func operatorsOf(c apidesc.Column) []string {
 	chosen := slices.Clone(useful[c.Type])
 	if len(c.Enum) > 0 {
 		chosen = []string{"eq", "ne", "in"}
+		if c.Operators["contains"] == "" { // it is stored as a number, so its order means something
+			chosen = append(chosen, "gt", "gte", "lt", "lte")
+		}
 	}
 	if c.Nullable {
 		chosen = append(chosen, "isNull")
@@ -106,46 +117,59 @@ func filters(e *apidesc.Endpoint) (all []parameter) {
 			return
 		}
 		taken[a.Name] = true
-		s, description := argumentSchema(a.Value), ""
-		if a.List {
-			s = arrayOf(s)
-		}
-		if a.Column != "" && meanings[a.Operator] != "" {
-			description = "`" + a.Column + "` " + meanings[a.Operator] + "."
-		}
+		description := meaningOf(a)
 		if a.Or && !e.Or {
 			description = strings.TrimSpace(description + " It is an alternative to the other filters.")
 		}
-		all = append(all, inQuery(a.Name, description, s))
+		all = append(all, inQuery(a.Name, description, filterSchema(a)))
 	}
 	for _, declared := range e.Arguments {
 		add(declared)
 	}
 	for _, c := range e.Columns {
 		for _, op := range operatorsOf(c) {
-			a := apidesc.Argument{Name: c.Operators[op], Value: c.Value, Column: c.Name, Operator: op}
-			switch op {
-			case "in", "notIn", "between":
-				a.List = true
-			case "isNull", "isNotNull":
-				a.Value = apidesc.Value{Type: "boolean"}
-			case "like", "contains", "startsWith", "endsWith":
-				a.Value = apidesc.Value{Type: "text"}
-			}
-			add(a)
+			add(filterOn(c, op))
 		}
 	}
 	return all
 }
 
+// filterOn returns the argument that applies an operator to a column. It has no name if the column does not allow that.
+func filterOn(c apidesc.Column, op string) apidesc.Argument {
+	a := apidesc.Argument{Name: c.Operators[op], Value: c.Value, Column: c.Name, Operator: op}
+	switch op {
+	case "in", "notIn", "between":
+		a.List = true
+	case "isNull", "isNotNull":
+		a.Value = apidesc.Value{Type: "boolean"}
+	case "like", "contains", "startsWith", "endsWith":
+		a.Value = apidesc.Value{Type: "text"}
+	}
+	return a
+}
+
+func filterSchema(a apidesc.Argument) *schema {
+	if a.List {
+		return arrayOf(argumentSchema(a.Value))
+	}
+	return argumentSchema(a.Value)
+}
+
+func meaningOf(a apidesc.Argument) string {
+	if a.Column == "" || meanings[a.Operator] == "" {
+		return ""
+	}
+	return "`" + a.Column + "` " + meanings[a.Operator] + "."
+}
+
+func isVariable(e *apidesc.Endpoint, name string) bool {
+	return slices.ContainsFunc(e.Variables, func(v apidesc.Argument) bool { return names.Fold(v.Name) == names.Fold(name) })
+}
+
 // variablesOf returns the schemas of the variables in an endpoint's route, followed by those that its item route adds.
 func variablesOf(e *apidesc.Endpoint) (all []*schema) {
 	for _, variable := range e.Variables {
-		if variable.List {
-			all = append(all, arrayOf(argumentSchema(variable.Value)))
-		} else {
-			all = append(all, argumentSchema(variable.Value))
-		}
+		all = append(all, filterSchema(variable))
 	}
 	for _, key := range e.Keys {
 		if c := columnNamed(e, key); c != nil {

@@ -9,25 +9,29 @@ import (
 )
 
 func (b *builder) addQuery(e *apidesc.Endpoint) {
-	op := &operation{
-		ID: e.Name, Summary: "Query " + e.Title, Responses: b.readResponses(e),
-		Parameters: slices.Concat(paging(e), shaping(e), filters(e)),
-	}
-	if e.Or {
-		op.Description = "A row must meet one of the filters. Without any, there are no rows."
-	}
-	b.add(e, http.MethodGet, cmp.Or(e.Route, namedRoute(e.Name)), variablesOf(e), op)
+	b.addRead(e, cmp.Or(e.Route, namedRoute(e.Name)), &operation{
+		ID: e.Name, Summary: "Query " + e.Title, Description: queryNotes(e), Responses: b.readResponses(e),
+		Parameters: slices.Concat(paging(e), shaping(e), conditions(e), grouping(e), prefixed(e), included(e)),
+	})
+}
+
+func (b *builder) addRead(e *apidesc.Endpoint, route string, op *operation) {
+	op.Security = b.readSecurity(e)
+	b.add(e, http.MethodGet, route, variablesOf(e), op)
 }
 
 func (b *builder) addOtherReads(e *apidesc.Endpoint) {
 	if e.ItemRoute != "" {
 		op := &operation{ID: e.Name + "ByKey", Summary: "Read one row of " + e.Title, Parameters: shaping(e), Responses: b.readResponses(e)}
 		op.Responses["404"] = failure("NotFound")
-		b.add(e, http.MethodGet, e.ItemRoute, variablesOf(e), op)
+		if !e.DeclaredOnly {
+			op.Parameters = append(op.Parameters, shared(otherArguments))
+		}
+		b.addRead(e, e.ItemRoute, op)
 	}
 	b.add(e, http.MethodPost, namedRoute(e.Name), nil, &operation{
 		ID: e.Name + "ByPost", Summary: "Query " + e.Title + " with arguments that are too long for a URL",
-		Body: argumentsBody, Responses: b.readResponses(e),
+		Security: b.readSecurity(e), Body: argumentsBody, Responses: b.readResponses(e),
 	})
 }
 

@@ -19,7 +19,7 @@ type row struct {
 	ref     *schema
 	targets map[string]*row // of its relations
 
-	page *schema // a reference, once an operation has needed it
+	page, groupPage *schema // references, once an operation has needed them
 }
 
 func (b *builder) addRows() {
@@ -34,6 +34,9 @@ func (b *builder) addRows() {
 	}
 	for _, e := range b.api.Endpoints {
 		b.addRelations(b.rows[e.Name], e.Relations)
+	}
+	for _, e := range b.api.Endpoints {
+		b.rows[e.Name].addCounts(&e)
 	}
 }
 
@@ -80,6 +83,15 @@ func (b *builder) addRelations(r *row, relations []apidesc.Relation) {
 	}
 }
 
+func (r *row) addCounts(e *apidesc.Endpoint) {
+	for _, c := range e.Counts {
+		value := *valueSchema(e.Forms.Count)
+		value.ReadOnly = true
+		value.Description = "Only if `fields` asks for it."
+		r.schema.put(c.Name, nil, &value, false)
+	}
+}
+
 // related returns the row that a relation leads to. Relations may form cycles, so it is noted before its own are added.
 func (b *builder) related(relation apidesc.Relation) *row {
 	if r := b.models[relation.Model]; r != nil {
@@ -96,11 +108,15 @@ func (b *builder) related(relation apidesc.Relation) *row {
 
 func (b *builder) pageOf(r *row) *schema {
 	if r.page == nil {
-		r.page = b.define(r.name+"Page", &schema{Type: "object", Required: []string{"offset", "results"}, Properties: properties{
-			{"offset", count}, {"total", count}, {"results", arrayOf(r.ref)}, {"meta", textMap}, {"next", nextLink},
-		}})
+		r.page = b.define(r.name+"Page", pageSchema(r.ref))
 	}
 	return r.page
+}
+
+func pageSchema(result *schema) *schema {
+	return &schema{Type: "object", Required: []string{"offset", "results"}, Properties: properties{
+		{"offset", count}, {"total", count}, {"results", arrayOf(result)}, {"meta", textMap}, {"next", nextLink},
+	}}
 }
 
 var nextLink = &schema{Type: "string", Description: "The path and query of the next page, if there is one."}

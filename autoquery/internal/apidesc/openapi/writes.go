@@ -53,7 +53,7 @@ func (b *builder) addWrites(e *apidesc.Endpoint) {
 			op := one(w.Name + "Where")
 			op.Summary = "Delete the matching rows of " + e.Title
 			op.Description = "It needs a filter, and takes no empty one."
-			op.Parameters = filters(e)
+			op.Parameters = slices.Concat(conditions(e), prefixed(e))
 			b.add(e, w.Method, e.Route, variablesOf(e), op)
 		}
 		if hasBatch {
