@@ -12,11 +12,11 @@ import (
 func grouping(e *apidesc.Endpoint) (all []parameter) {
 	if periods := e.Forms.Periods; periods != nil {
 		all = append(all, inQuery("groupBy", "Makes each result a group. A comma list of columns, and of "+strings.Join(periods, ", ")+
-			" of a time, each perhaps with an alias: `country,YEAR(date) year`.", text))
+			" of a time, each perhaps with an alias: `x,YEAR(y) alias`.", text))
 	}
 	if functions := e.Forms.Functions; functions != nil {
 		all = append(all, inQuery("aggregate", "Makes each result a group. A comma list of calls of "+strings.Join(functions, ", ")+
-			", each perhaps with an alias: `SUM(total) revenue,COUNT n`.", text))
+			", each perhaps with an alias: `SUM(x) alias,COUNT n`.", text))
 	}
 	return all
 }
@@ -53,7 +53,9 @@ func (b *builder) groupPageOf(r *row) *schema {
 		// A key is written as its column's value, without what a struct's field makes of that.
 		if c.JSON == cmp.Or(argumentTypes[c.Type], "string") {
 			c.Nullable = true
-			group.put(c.Name, nil, valueSchema(c.Value), false)
+			value := valueSchema(c.Value)
+			value.ReadOnly = c.Stamp
+			group.put(c.Name, nil, value, false)
 		}
 	}
 	r.groupPage = b.define(r.name+"GroupPage", pageSchema(b.define(r.name+"Group", group)))
