@@ -67,6 +67,7 @@ func (r *Run) Create(edit Edit) (mem.Ptr, error) {
 }
 
 // CreateAll is Create for edits that all have values for the same columns.
+// Of what the database generates, several rows are only sure to get their keys: MySQL would have to read each one back.
 func (r *Run) CreateAll(edits []Edit) ([]mem.Ptr, error) {
 	w, err := r.modelWriter()
 	if err != nil {
@@ -91,6 +92,7 @@ func (r *Run) CreateAll(edits []Edit) ([]mem.Ptr, error) {
 		w.keepZero = append(w.keepZero, v.Column)
 	}
 	w.findsMovedRow = len(rows) == 1
+	w.discardsRows = len(rows) > 1
 	return rows, w.insert(rows)
 }
 
