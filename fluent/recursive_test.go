@@ -90,6 +90,8 @@ func testRecursion(t *testing.T, nodes fluent.Query[node]) {
 		"filtered afterwards":       {below.Where(id.Eq(1)).OrWhere(id.Gt(2)), []int64{1, 20}},
 		"down and then up":          {fluent.Recursive(fluent.Recursive(nodes.Where(id.Eq(2)), "Children"), "Parent"), []int64{1, 2, 20}},
 		"from a union":              {fluent.Recursive(fluent.Union(nodes.Where(id.Eq(2)), nodes.Where(id.Eq(7))), "Children"), []int64{2, 6, 7, 20}},
+		"WithDeleted in a source":   {fluent.Recursive(fluent.FromQuery(first.WithDeleted()), "Children"), []int64{1, 2, 3, 20, 30}},
+		"a deleted start":           {fluent.Recursive(fluent.Union(nodes.Where(id.Eq(3)).WithDeleted(), first.Take(0)), "Children"), []int64{3, 30}},
 		"in a union":                {fluent.Except(below, fluent.Recursive(first, "Next")), []int64{20}},
 		"in a subquery":             {nodes.Where(fluent.Col(aNode.ParentID).InQuery(below)), []int64{2, 20}},
 	} {
@@ -130,6 +132,12 @@ func testRecursiveWrites(t *testing.T, nodes fluent.Query[node]) {
 	require.NoError(t, err)
 	assert.EqualValues(t, 2, n)
 	assert.Equal(t, []int64{1, 2}, visibleIDs(ctx, t, marked))
+
+	for _, q := range []fluent.Query[node]{below, fluent.Union(below)} {
+		n, err = q.OrderBy("-ID").Take(1).Update(ctx, fluent.Set(&aNode.Mark, 1))
+		require.NoError(t, err)
+		assert.EqualValues(t, 1, n, "a page passes over 20, which the policy refuses")
+	}
 
 	cycle := fluent.Recursive(nodes.Where(id.Eq(6)), "Children")
 	cached := fluent.Union(cycle, below).Cached(time.Hour)

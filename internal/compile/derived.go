@@ -49,6 +49,8 @@ type output struct {
 	stored *model.Column
 	// isHidden is true for a key that only Sesame sorts by.
 	isHidden bool
+	// parts is how many queries of UnionAll it numbers, or 0 if it is no such number.
+	parts int
 }
 
 type outputKey struct {
@@ -263,6 +265,14 @@ func (s *scope) derivedRowsOf(row reflect.Type) *derived {
 		}
 	}
 	return nil
+}
+
+// numberedParts is output.parts for any operand.
+func (op operand) numberedParts() int {
+	if op.output == nil {
+		return 0
+	}
+	return op.output.parts
 }
 
 // storedColumn returns the column whose type in the database the operand has, or nil. A set operation may change the type.

@@ -27,7 +27,7 @@ func (r *resolver) group(s *scope, items []item) {
 		for _, op := range r.groupKeys(s) {
 			r.groupBy(s, op)
 		}
-	case q.Distinct && slices.ContainsFunc(items, isInstant) && !mayFold(q):
+	case q.Distinct && slices.ContainsFunc(items, isInstant) && canGroupByItems(q):
 		// DISTINCT alone would keep each spelling of an instant.
 		for _, it := range items {
 			r.groupBy(s, it.operand)
@@ -39,6 +39,11 @@ func (r *resolver) group(s *scope, items []item) {
 		s.selectedFirst = false
 	}
 	s.clause = ""
+}
+
+// canGroupByItems reports whether GROUP BY can stand for DISTINCT, which comes after groups and window functions.
+func canGroupByItems(q *tree.Select) bool {
+	return len(q.Group) == 0 && !mayFold(q) && !mayHaveWindow(q)
 }
 
 func (r *resolver) groupBy(s *scope, op operand) {

@@ -138,6 +138,8 @@ func (r *resolver) appendItems(s *scope, items []item) {
 			e = r.unary(ir.CursorForm, e)
 		case s.query.Distinct && e.Kind == value.JSON:
 			e = r.unary(ir.Comparable, e)
+		case s.query.Distinct && r.dialect.ComparesByInstant(e.Kind) && !canGroupByItems(s.query):
+			e = ofType(items[i].operand, r.unary(ir.OneSpelling, e))
 		case s.query.Distinct && r.dialect.SortsBySelectedOnly:
 			e = r.asNumber(e)
 		}

@@ -44,18 +44,45 @@ func (r *resolver) reached(s *scope) *ir.Expr {
 	with := &ir.With{IsRecursive: true}
 	r.recursions = append(r.recursions, with)
 	firstTable := len(r.tables)
-	r.inside(s.outer(), func() { with.Query = r.startOf(withDeleted(recursion.Start, root.deleted), m, columns) })
+	start := withDeleted(recursion.Start, root.deleted)
+	r.inside(s.outer(), func() {
+		r.seesNoWith = !r.dialect.RecursionSeesOuter // the name would be taken for a table's
+		with.Query = r.startOf(start, m, columns)
+	})
 	if r.err != nil {
 		return r.failed()
 	}
 	if !r.dialect.RecursionSeesOuter && r.readsOuter(with.Query, s.outer(), firstTable) {
 		r.invalid("on this database, the start of Recursive cannot refer to the query around it")
 	}
+	modes := slices.Compact(deletedModes(start))
+	if len(modes) == 1 {
+		root.deleted = modes[0]
+	}
 	r.inside(nil, func() { with.Query.More = []*ir.Select{r.stepOf(with, root, relation, columns)} })
+	if len(modes) > 1 { // each query of the start has chosen for itself
+		root.deleted = tree.WithDeleted
+	}
 	with.Query.SetOp = tree.Union
 
 	keys := &ir.Select{With: []*ir.With{with}, Items: r.derivedItems(len(m.Keys)), From: &ir.Source{With: with, Alias: reachedAlias}}
 	return r.keyAmong(root, keys)
+}
+
+// deletedModes returns which rows of soft delete each query reads that gives q its rows.
+func deletedModes(q *tree.Select) []tree.Deleted {
+	switch {
+	case q.Deleted != tree.WithoutDeleted:
+	case q.Recursion != nil:
+		return deletedModes(q.Recursion.Start)
+	case q.Source != nil:
+		var modes []tree.Deleted
+		for _, inner := range q.Source.Queries {
+			modes = append(modes, deletedModes(inner)...)
+		}
+		return modes
+	}
+	return []tree.Deleted{q.Deleted}
 }
 
 // selfRelation returns nil after an error.

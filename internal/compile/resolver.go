@@ -44,6 +44,8 @@ type surroundings struct {
 	aliases *[]string       // those that are taken
 	lifted  []string        // the names of the filters that do not apply
 	active  []rules.Applied // the filters whose conditions this is part of
+	// seesNoWith is true where the statement's common table expressions cannot be mentioned.
+	seesNoWith bool
 }
 
 type slabs struct {

@@ -22,6 +22,7 @@ func (r *resolver) readSource(s *scope) {
 	r.derive(root, q.Source, q.Deleted)
 	// An aggregate that the source has selected is a column here, and folds no rows.
 	own := *q
+	own.Where = r.allowedRows(q, root.Model)
 	own.Columns = slices.Clone(q.Columns)
 	for i, n := range q.Columns {
 		if op, ok := root.outputWhere(func(out *output) bool { return out.item.wasWritten(n, false) }); ok && op.output != nil {
@@ -131,6 +132,9 @@ type part struct {
 	hasTableRows bool
 	// isAllPlain is true if it selects nothing but the columns of the table that the outputs are.
 	isAllPlain bool
+	// number tells apart rows from several queries of a UnionAll that it reads, and parts is how many those are. It may be nil.
+	number *ir.Expr
+	parts  int
 }
 
 // part resolves the query with that index. The first one decides the outputs.
@@ -161,6 +165,11 @@ func (r *resolver) part(d *derived, q *tree.Select, index int) part {
 	ties, isUnique := r.breakTies(nil, s, items)
 	if len(d.source.Queries) == 1 {
 		items = r.keepOrder(d, s, items, ties)
+	}
+	isNumber := func(key sortKey) bool { return key.numberedParts() > 0 }
+	if at := slices.IndexFunc(ties, isNumber); at >= 0 && len(d.source.Queries) > 1 && d.source.Op == tree.UnionAll {
+		p.number, p.parts = r.expr(ties[at].operand), ties[at].numberedParts()
+		ties = slices.Delete(ties, at, at+1)
 	}
 	p.identity, p.isUnique = indexesOf(items, ties)
 	p.isUnique = p.isUnique && isUnique
@@ -222,10 +231,15 @@ func (r *resolver) keepOrder(d *derived, s *scope, items []item, ties []sortKey)
 			return at
 		}
 		items = append(items, item{operand: op})
-		d.outputs = append(d.outputs, output{item: item{operand: op}, root: s.root(), name: itemName(len(d.outputs)), isHidden: true})
+		hidden := output{item: item{operand: op}, root: s.root(), name: itemName(len(d.outputs)), isHidden: true, parts: op.numberedParts()}
+		d.outputs = append(d.outputs, hidden)
 		return len(items) - 1
 	}
-	for _, key := range r.sortKeys(nil, s, items) {
+	keys := r.sortKeys(nil, s, items)
+	if s.query.IsPaged() && !s.query.NoTieBreak { // the ties are then part of its order
+		keys, _ = r.breakTies(keys, s, items)
+	}
+	for _, key := range keys {
 		if key.node != nil && key.node.Op == tree.Random {
 			break
 		}

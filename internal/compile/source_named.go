@@ -17,7 +17,8 @@ type namedSource struct {
 
 // named resolves a source that has a name, once for all its mentions. It sees no other table of the statement.
 func (r *resolver) named(t *table, source *tree.Source, deleted tree.Deleted) *derived {
-	if len(r.active) > 0 { // a filter's condition is part of other common table expressions, which are declared before it
+	// A filter's condition is part of other common table expressions, which are declared before it.
+	if len(r.active) > 0 || r.seesNoWith {
 		return r.resolveSource(source, deleted, nil)
 	}
 	for _, n := range r.namedSources {

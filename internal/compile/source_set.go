@@ -111,7 +111,7 @@ func (r *resolver) compareByValue(parts []part, timesToo bool) {
 			switch {
 			case it.Expr.Kind == value.JSON:
 				p.query.Items[i].Expr = r.unary(ir.Comparable, it.Expr)
-			case timesToo && r.dialect.ComparesByInstant(it.Expr.Kind):
+			case timesToo && r.dialect.ComparesByInstant(it.Expr.Kind) && it.Expr.Op != ir.OneSpelling:
 				p.query.Items[i].Expr = r.unary(ir.OneSpelling, it.Expr)
 			}
 		}
@@ -119,6 +119,7 @@ func (r *resolver) compareByValue(parts []part, timesToo bool) {
 }
 
 // numberParts adds a hidden output with the number of each row's query, since two queries may have the same row.
+// A query that reads such numbers keeps them apart.
 func (r *resolver) numberParts(d *derived, parts []part) {
 	var taken []string
 	for _, out := range d.outputs {
@@ -127,8 +128,14 @@ func (r *resolver) numberParts(d *derived, parts []part) {
 	name := freeName("part", "part", taken)
 	number := output{item: item{operand: operand{kind: value.Int}}, name: name, quoted: r.dialect.Quote(name), isHidden: true}
 	d.identity = nil
-	for i, p := range parts {
-		p.query.Items = append(p.query.Items, ir.Item{Expr: r.verbatim(strconv.Itoa(i + 1)), As: number.quoted})
+	d.isUnique = true
+	for _, p := range parts {
+		e := r.verbatim(strconv.Itoa(number.parts + 1))
+		if p.number != nil {
+			e = r.nary(ir.Fragment, p.number, r.verbatim(" + "+strconv.Itoa(number.parts)))
+		}
+		number.parts += max(p.parts, 1)
+		p.query.Items = append(p.query.Items, ir.Item{Expr: e, As: number.quoted})
 		d.isUnique = d.isUnique && p.isUnique
 		d.identity = append(d.identity, p.identity...)
 	}

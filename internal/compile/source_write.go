@@ -18,10 +18,10 @@ func (r *resolver) onTable(q *tree.Select, m *model.Model, change Change) *tree.
 	r.checkWrite(&chosen, m, change)
 
 	direct := &tree.Select{Model: q.Model, Table: q.Table, Deleted: q.Deleted, Action: q.Action, Extras: &tree.Extras{Lifted: q.Lifted}}
-	direct.Where = &tree.Node{Op: tree.KeyIn, Query: &chosen}
 	if q.Deleted == tree.WithoutDeleted && !change.Delete {
 		direct.Deleted = tree.WithDeleted // each query inside has chosen for itself
 	}
+	direct.Where = &tree.Node{Op: tree.KeyIn, Query: &chosen}
 	return direct
 }
 
@@ -32,7 +32,21 @@ func (r *resolver) keyInQuery(q *tree.Select) *ir.Expr {
 		r.invalid("a write to the rows of other queries needs a primary key, and %s has none", root.Model.Name)
 		return r.failed()
 	}
-	return r.keyIn(root, q)
+	chosen := *q
+	if q.IsPaged() { // as on the table, a page passes over the rows that a rule refuses
+		chosen.Action = root.action
+	}
+	return r.keyIn(root, &chosen)
+}
+
+// allowedRows returns a query's condition, narrowed to the rows of its source that the policies let its action touch.
+// The tables inside the source are only read.
+func (r *resolver) allowedRows(q *tree.Select, m *model.Model) *tree.Node {
+	if q.Action == tree.Read || len(r.policiesOf(m)) == 0 {
+		return q.Where
+	}
+	allowed := &tree.Select{Model: q.Model, Table: q.Table, Deleted: tree.WithDeleted, Action: q.Action, Extras: &tree.Extras{Lifted: q.Lifted}}
+	return tree.Conjunction([]tree.Cond{tree.CondOf(q.Where), tree.CondOf(&tree.Node{Op: tree.KeyIn, Query: allowed})})
 }
 
 // checkTableRows refuses a derived table whose rows cannot be found again in the model's table.

@@ -80,6 +80,10 @@ type grammar struct {
 	groupExprsNeedAggregate bool
 	// boundExprsDiffer: two mentions of an expression are not recognized as the same if it holds a parameter.
 	boundExprsDiffer bool
+	// semiJoinsForgetColumns: a prepared statement can fail from its second run, if a subquery that became a join reads a derived table.
+	semiJoinsForgetColumns bool
+	// ranksAreUnsigned: arithmetic on the number or the rank of a row fails if its result is negative.
+	ranksAreUnsigned bool
 	// assignsInOrder: in an UPDATE, an expression sees the results of the assignments before it.
 	assignsInOrder bool
 	// simultaneousPrefix turns that off for the statement that it stands before, where that can be done.
@@ -142,6 +146,8 @@ type syntax interface {
 	concat(p *printer, parts []*ir.Expr)
 	// division is the operator whose result has the given kind.
 	division(kind value.Kind) string
+	// integer is the template of an integer that is divided, divides or has its bits tested.
+	integer(e *ir.Expr) string
 	// rightOperand prints the right side of arithmetic, or the fallback of COALESCE.
 	rightOperand(p *printer, e *ir.Expr)
 

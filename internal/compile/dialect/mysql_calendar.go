@@ -18,7 +18,8 @@ func (mysql) toSeconds(*printer, *ir.Expr) string { return mysqlSeconds }
 func (mysql) fromSeconds(bool) string { return mysqlClock }
 
 // shifted spells out the steps, as INTERVAL searches only constants by halves.
-func (mysql) shifted(p *printer, seconds piece, s shift) {
+func (m mysql) shifted(p *printer, seconds piece, s shift) {
+	p.forbidsPushdown = m.mariaDB
 	p.spellsShift(s)
 	p.fill("(§ + CAST(ELT(INTERVAL(§, "+joinDigits(s.from)+") + 1, "+joinDigits(s.by)+") AS SIGNED))", seconds)
 }

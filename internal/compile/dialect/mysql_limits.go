@@ -22,6 +22,9 @@ func (s mysql) withLimitsRaised(p *printer, sql string) string {
 	case p.recurses:
 		settings = append(settings, "cte_max_recursion_depth = 4294967295")
 	}
+	if p.forbidsPushdown {
+		settings = append(settings, "optimizer_switch = 'condition_pushdown_for_derived=off'")
+	}
 	if s.mariaDB {
 		return withSettings(sql, strings.Join(settings, ", "))
 	}

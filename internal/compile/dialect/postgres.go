@@ -196,11 +196,20 @@ func (s postgres) extreme(op tree.Op, argument *ir.Expr) string {
 	case argument.HasUnknownType():
 		return "percentile_disc(1) WITHIN GROUP (ORDER BY §)"
 	case argument.Kind == value.Bool:
-		return standardFunctionOf(op, "§::integer")
+		return standardFunctionOf(op, "§::integer") + "::boolean"
 	case argument.Kind == value.UUID:
 		return standardFunctionOf(op, "§::text")
 	}
 	return s.standard.function(op, argument)
+}
+
+// integer casts what may hold a sum. That is of type numeric, which has no bits and divides into fractions.
+func (postgres) integer(e *ir.Expr) string {
+	mayBeSum := func(inner *ir.Expr) bool { return inner.Op == tree.Sum || inner.Op == ir.Output && inner.Column == nil }
+	if e.Kind == value.Int && e.Contains(mayBeSum) {
+		return "(§)::bigint"
+	}
+	return "§"
 }
 
 // rightOperand casts a parameter that stands beside an integer. It would otherwise be one too, and lose its fraction.

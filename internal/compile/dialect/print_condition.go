@@ -38,10 +38,10 @@ func (p *printer) condition(e *ir.Expr) {
 		p.text(symbols[e.Op])
 		p.expr(e.Right)
 	case tree.HasAny:
-		p.template("(§ & ", e.Left)
+		p.template("("+p.syntax.integer(e.Left)+" & ", e.Left)
 		p.template("§) <> 0", e.Right)
 	case tree.HasAll:
-		p.template("(§ & ", e.Left)
+		p.template("("+p.syntax.integer(e.Left)+" & ", e.Left)
 		p.template("§) = (-1 & §)", e.Right) // masking both sides gives them one type, as & may be unsigned
 	case tree.Match:
 		p.match(e.Left, e.Value.(ir.Pattern))

@@ -220,6 +220,11 @@ var arithmeticSymbols = map[tree.Op]string{tree.Add: " + ", tree.Sub: " - ", tre
 
 // arithmetic divides integers as Go does, and makes division by zero NULL, on every database.
 func (p *printer) arithmetic(e *ir.Expr) {
+	if e.Op == tree.Div && e.Kind.IsInteger() {
+		p.template("("+p.syntax.integer(e.Left)+p.syntax.division(e.Kind), e.Left)
+		p.template("NULLIF("+p.syntax.integer(e.Right)+", 0))", e.Right)
+		return
+	}
 	p.template("(§", e.Left)
 	if e.Op == tree.Div {
 		p.text(p.syntax.division(e.Kind))

@@ -2,6 +2,7 @@ package dialect
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 
 	"github.com/sesame-orm/sesame/internal/compile/ir"
@@ -58,6 +59,7 @@ func (p *printer) query(s *ir.Select) {
 }
 
 func (p *printer) subquery(s *ir.Select) {
+	p.oneShot = p.oneShot || p.semiJoinsForgetColumns && mayFailSecondTime(s)
 	p.text("(")
 	p.query(s)
 	p.text(")")
@@ -66,16 +68,16 @@ func (p *printer) subquery(s *ir.Select) {
 // items prints the SELECT list. Where a database would not know a later mention of an item for the same, it gives the item
 // a name for ORDER BY to use, and returns those. An item that is a key of GROUP BY is printed as after that clause.
 func (p *printer) items(s *ir.Select) (named map[*ir.Expr]string) {
-	for _, key := range s.Group {
-		if p.differsEachTime(key) {
-			p.groupExprs = append(p.groupExprs, key)
-		}
-	}
 	for i, item := range s.Items {
+		p.groupExprs = nil
+		isPlainKey := slices.Contains(s.Group, item.Expr) && !p.differsEachTime(item.Expr)
+		if p.boundExprsDiffer && !isPlainKey { // nor is a key recognized inside a larger expression
+			p.groupExprs = s.Group
+		}
 		p.separate(i, ", ")
 		p.expr(item.Expr)
 		name := item.As
-		if s.Distinct && p.differsEachTime(item.Expr) {
+		if s.Distinct && (p.differsEachTime(item.Expr) || p.boundExprsDiffer && item.Expr.Contains(isOverRows)) {
 			name = cmp.Or(name, "selected_"+strconv.Itoa(i))
 			if named == nil {
 				named = map[*ir.Expr]string{}
@@ -89,6 +91,8 @@ func (p *printer) items(s *ir.Select) (named map[*ir.Expr]string) {
 	p.groupExprs = nil
 	return named
 }
+
+func isOverRows(e *ir.Expr) bool { return e.Op == tree.Window || e.Op.IsAggregate() }
 
 func (p *printer) differsEachTime(e *ir.Expr) bool {
 	hasValue := func(inner *ir.Expr) bool {

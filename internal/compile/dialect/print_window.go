@@ -14,6 +14,9 @@ func (p *printer) window(e *ir.Expr) {
 		p.groupExprs = p.group
 	}
 	call, rest := p.windowTemplate(e)
+	if p.ranksAreUnsigned && e.Left == nil {
+		call, rest = "CAST("+call, " AS SIGNED)"
+	}
 	p.template(call, windowArgument(e))
 	if f := e.Over.Func; f == tree.NTile || f == tree.Lag || f == tree.Lead {
 		p.number(e.Over.N) // some databases take no parameter here

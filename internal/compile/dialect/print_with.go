@@ -74,8 +74,16 @@ func (p *printer) whole() string {
 	if len(p.declarations) > 0 {
 		sql = sql[:p.afterPrelude] + "WITH " + strings.Join(p.declarations, ", ") + " " + sql[p.afterPrelude:]
 	}
-	if p.recurses || p.outermost != nil && p.outermost.SortLength > 0 {
+	if p.recurses || p.forbidsPushdown || p.outermost != nil && p.outermost.SortLength > 0 {
 		sql = p.syntax.withLimitsRaised(p, sql)
 	}
 	return sql + p.postlude
+}
+
+// mayFailSecondTime reports whether a query reads the rows of another, and has a subquery that could refer to those.
+func mayFailSecondTime(s *ir.Select) bool {
+	readsQuery := func(source *ir.Source) bool { return source != nil && source.Model != nil && source.Query != nil }
+	joinsQuery := func(join *ir.Join) bool { return readsQuery(join.Source) }
+	hasSubquery := func(e *ir.Expr) bool { return e.Query != nil }
+	return (readsQuery(s.From) || slices.ContainsFunc(s.Joins, joinsQuery)) && s.Contains(hasSubquery)
 }

@@ -90,6 +90,8 @@ type printer struct {
 	recurses     bool
 	declarations []string
 
+	// forbidsPushdown is true if the statement calls INTERVAL, which MariaDB gets wrong once it has copied it into a union or a view.
+	forbidsPushdown bool
 	// shared is the SQL that was printed for each shared expression, where parameters have numbers.
 	shared map[*ir.Expr]string
 	// groupExprs is the expressions to print inside an aggregate; see groupExprsNeedAggregate.

@@ -90,6 +90,8 @@ func standardFunctionOf(op tree.Op, argument string) string {
 
 func (standard) division(value.Kind) string { return " / " }
 
+func (standard) integer(*ir.Expr) string { return "§" }
+
 func (standard) rightOperand(p *printer, e *ir.Expr) { p.expr(e.Right) }
 
 func (standard) compareValue(p *printer, left *ir.Expr, op tree.Op, v any) {

@@ -132,7 +132,7 @@ SELECT `book`.`id`, `book`.`author_id`, `book`.`title`, `book`.`pages`, `book`.`
 SELECT `book`.`id`, `book`.`author_id`, `book`.`title`, `book`.`pages`, `book`.`rating`, `book`.`published` FROM `book` AS `book` LEFT JOIN `author` AS `author` ON `author`.`id` = `book`.`author_id` WHERE `book`.`pages` > ? AND `book`.`author_id` IN (?, ?, ?, ?) ORDER BY `book`.`author_id`, `author`.`name`, `book`.`id`
 
 -- a page for each parent
-SELECT c0, c1, c2, c3, c4, c5 FROM (SELECT `book`.`id` AS c0, `book`.`author_id` AS c1, `book`.`title` AS c2, `book`.`pages` AS c3, `book`.`rating` AS c4, `book`.`published` AS c5, ROW_NUMBER() OVER (PARTITION BY `book`.`author_id` ORDER BY `book`.`id`) AS n FROM `book` AS `book` WHERE `book`.`author_id` IN (?, ?, ?, ?)) AS ranked WHERE n > ? AND n <= ? ORDER BY n
+SELECT c0, c1, c2, c3, c4, c5 FROM (SELECT `book`.`id` AS c0, `book`.`author_id` AS c1, `book`.`title` AS c2, `book`.`pages` AS c3, `book`.`rating` AS c4, `book`.`published` AS c5, CAST(ROW_NUMBER() OVER (PARTITION BY `book`.`author_id` ORDER BY `book`.`id`) AS SIGNED) AS n FROM `book` AS `book` WHERE `book`.`author_id` IN (?, ?, ?, ?)) AS ranked WHERE n > ? AND n <= ? ORDER BY n
 
 -- a polymorphic include
 SELECT `comment`.`id`, `comment`.`subject_id`, `comment`.`subject_type` FROM `comment` AS `comment` WHERE `comment`.`subject_type` = ? AND `comment`.`subject_id` IN (?, ?, ?, ?)
@@ -416,11 +416,11 @@ SELECT `book`.`id` FROM `book` AS `book` WHERE (CASE WHEN JSON_VALID((notes)) TH
 -- refused: sesame: no server
 
 -- a filter on a rank
-SELECT `book`.`title`, `book`.`rank` FROM (SELECT `book`.`title` AS `title`, RANK() OVER (PARTITION BY `book`.`author_id` ORDER BY `book`.`pages` DESC) AS `rank`, `book`.`id` AS `c2` FROM `book` AS `book`) AS `book` WHERE `book`.`rank` <= ?
+SELECT `book`.`title`, `book`.`rank` FROM (SELECT `book`.`title` AS `title`, CAST(RANK() OVER (PARTITION BY `book`.`author_id` ORDER BY `book`.`pages` DESC) AS SIGNED) AS `rank`, `book`.`id` AS `c2` FROM `book` AS `book`) AS `book` WHERE `book`.`rank` <= ?
 -- with 3
 
 -- window functions
-SELECT ROW_NUMBER() OVER (PARTITION BY `book`.`author_id` ORDER BY `book`.`pages` DESC, `book`.`id`), DENSE_RANK() OVER (PARTITION BY `book`.`author_id` ORDER BY `book`.`pages` DESC), NTILE(4) OVER (PARTITION BY `book`.`author_id` ORDER BY `book`.`pages` DESC, `book`.`id`), LAG(`book`.`pages`, 1) OVER (PARTITION BY `book`.`author_id` ORDER BY `book`.`pages` DESC, `book`.`id`) FROM `book` AS `book`
+SELECT CAST(ROW_NUMBER() OVER (PARTITION BY `book`.`author_id` ORDER BY `book`.`pages` DESC, `book`.`id`) AS SIGNED), CAST(DENSE_RANK() OVER (PARTITION BY `book`.`author_id` ORDER BY `book`.`pages` DESC) AS SIGNED), CAST(NTILE(4) OVER (PARTITION BY `book`.`author_id` ORDER BY `book`.`pages` DESC, `book`.`id`) AS SIGNED), LAG(`book`.`pages`, 1) OVER (PARTITION BY `book`.`author_id` ORDER BY `book`.`pages` DESC, `book`.`id`) FROM `book` AS `book`
 
 -- aggregates over a window
 SELECT COUNT(*) OVER (), AVG(CAST(`book`.`pages` AS DECIMAL(40, 16))) OVER (PARTITION BY `book`.`author_id` ORDER BY `book`.`pages` DESC, `book`.`id` ROWS BETWEEN 2 PRECEDING AND CURRENT ROW), LAST_VALUE(`book`.`pages`) OVER (PARTITION BY `book`.`author_id` ORDER BY `book`.`pages` DESC, `book`.`id` ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING) FROM `book` AS `book`
