@@ -2,7 +2,7 @@ package property
 
 import (
 	"fmt"
-	"slices"
+	"strings"
 	"time"
 
 	"github.com/sesame-orm/sesame/relation"
@@ -17,6 +17,7 @@ type draft struct {
 	spelt string
 	steps []func(caller, anyChain) anyChain
 
+	origin     origin
 	where      clause
 	visibility visibility
 	window     window
@@ -25,7 +26,7 @@ type draft struct {
 func (st *stage) draft(d dice) *draft {
 	e := pick(d, entities...)
 	via := d.door(e)
-	return &draft{clauseMaker: clauseMaker{d, newInputs()}, stage: st, table: e, via: via, spelt: via.name, where: everyRow}
+	return &draft{clauseMaker: clauseMaker{d, newInputs()}, stage: st, table: e, via: via, spelt: via.name, origin: tableOrigin(e, via), where: everyRow}
 }
 
 func (c *draft) add(spelt string, step func(caller, anyChain) anyChain) {
@@ -34,11 +35,17 @@ func (c *draft) add(spelt string, step func(caller, anyChain) anyChain) {
 }
 
 func (c *draft) build(me caller) anyChain {
-	q := c.via.from(c.stage.session)
+	q := c.origin.build(me, c.stage.session)
 	for _, step := range c.steps {
 		q = step(me, q)
 	}
 	return q
+}
+
+// addOrigin makes the chain read other queries in place of its table.
+func (c *draft) addOrigin() {
+	c.origin = c.nested(c.table, c.via, 2, c.stage.guards.softDeletes[c.table])
+	c.spelt = c.origin.spelt + strings.TrimPrefix(c.spelt, c.via.name)
 }
 
 func (c *draft) addWhere() {
@@ -85,13 +92,7 @@ func (c *draft) addPage(most int) {
 
 // matching returns the rows that the chain selects without its page, in the order of their keys.
 func (c *draft) matching(s sight) []record {
-	rows := keep(s.data[c.table], func(r record) bool {
-		isDeleted := s.isDeleted(c.table, r)
-		isShown := c.visibility == withDeleted || isDeleted == (c.visibility == onlyDeleted)
-		return isShown && s.reaches(c.table, r)
-	})
-	slices.SortStableFunc(rows, c.table.compareKeys)
-	return c.where.filter(s, rows)
+	return c.where.filter(s, c.origin.rows(s, c.visibility))
 }
 
 // branch is an included relation.

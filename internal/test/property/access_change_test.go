@@ -42,6 +42,9 @@ func (c *draft) targets(s sight, to right) []int {
 }
 
 func (c *draft) addTargets() {
+	if c.table.keys != nil && c.oneIn(3) {
+		c.addOrigin()
+	}
 	c.addWhere()
 	if c.oneIn(3) {
 		c.addPage(3)
@@ -105,5 +108,8 @@ func (c *draft) deleteAll() deed {
 			func(s sight) verdict { return s.remove(c.table, c.targets(s, toDelete), false) })
 	}
 	return c.end("Delete", "Delete()", func(ctx context.Context, q anyChain) (any, error) { return q.Delete(ctx) },
-		func(s sight) verdict { return s.remove(c.table, c.targets(s, toDelete), s.softDeletes[c.table]) })
+		func(s sight) verdict {
+			isLive := func(i int) bool { return !s.isDeleted(c.table, s.data[c.table][i]) } // a query inside may have WithDeleted
+			return s.remove(c.table, keep(c.targets(s, toDelete), isLive), s.softDeletes[c.table])
+		})
 }

@@ -10,12 +10,19 @@ import (
 // chainReads end a draft in a read. A new terminal method or step is a new entry.
 var chainReads = []func(*draft) deed{(*draft).get, (*draft).get, (*draft).get, (*draft).join, (*draft).aggregate, (*draft).group}
 
-func (st *stage) chainRead(d dice) deed { return pick(d, chainReads...)(st.draft(d)) }
+func (st *stage) chainRead(d dice) deed { return st.draft(d).read() }
 
 func (st *stage) cachedRead(d dice) deed {
 	c := st.draft(d)
 	c.addCache()
-	return pick(d, chainReads...)(c)
+	return c.read()
+}
+
+func (c *draft) read() deed {
+	if c.oneIn(3) {
+		c.addOrigin()
+	}
+	return pick(c.dice, chainReads...)(c)
 }
 
 // end makes a deed of the draft and a terminal method.
@@ -28,6 +35,9 @@ func (c *draft) end(kind, spelt string, call func(context.Context, anyChain) (an
 			}
 		}
 		return got
+	}
+	if c.origin.spelt != c.via.name {
+		kind += " of queries"
 	}
 	return deed{kind: kind, spelt: c.spelt + "." + spelt, do: do, predict: predict}
 }

@@ -14,16 +14,19 @@ func (m clauseMaker) inQuery(e *entity, via door, depth int) clause {
 	other := pick(m.dice, e, pick(m.dice, entities...), pick(m.dice, entities...))
 	otherDoor := m.door(other)
 	left, right := m.number(e, via, 0), m.number(other, otherDoor, 0)
-	where := m.clause(other, otherDoor, depth)
+	from, where := tableOrigin(other, otherDoor), m.clause(other, otherDoor, depth)
+	if m.oneIn(4) {
+		from = m.nested(other, otherDoor, 1, false)
+	}
 	m.read.tables[other] = true
 	return clause{
-		fmt.Sprintf("%s IN (%s.Select(%s).Where(%s))", left, otherDoor.name, right, where.spelt),
+		fmt.Sprintf("%s IN (%s.Select(%s).Where(%s))", left, from.spelt, right, where.spelt),
 		func(me caller) fluent.Cond {
-			return fluent.Named(left.column).InQuery(otherDoor.from(nil).Select(right.column).Where(where.build(me)))
+			return fluent.Named(left.column).InQuery(from.build(me, nil).Select(right.column).Where(where.build(me)))
 		},
 		func(s sight, r record) truth {
 			found := no
-			for _, candidate := range where.filter(s, s.rows(other)) {
+			for _, candidate := range where.filter(s, from.rows(s, live)) {
 				found = max(found, holds(r[left.column], "=", candidate[right.column]))
 			}
 			return found

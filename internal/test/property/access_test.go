@@ -12,6 +12,7 @@ func TestAccessByChains(t *testing.T) {
 	outcomes := []string{
 		"Get ok", "Join ok", "Aggregate ok", "GroupBy ok", "Insert ok", "Insert refused", "Upsert ok", "Upsert refused",
 		"UpdateRow ok", "UpdateRow refused", "DeleteRow ok", "DeleteRow refused", "Update ok", "Update refused", "Delete ok", "Restore ok",
+		"Get of queries ok", "Update of queries ok", "Delete of queries ok",
 	}
 	eachAccessCase(t, 200, outcomes, func(st *stage, d dice) error {
 		if d.oneIn(8) {

@@ -15,22 +15,41 @@ import (
 
 func TestChainsAgreeWithMemory(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
-		newWorld(t, db).eachCase(t, 300, func(ctx context.Context, g *generator) error {
-			switch g.IntN(5) {
-			case 0:
-				return checkChain[Team](ctx, g, newPlan(tables["team"]))
-			case 1:
-				return checkChain[Post](ctx, g, newPlan(tables["post"]))
-			case 2:
-				return checkChain[Tag](ctx, g, newPlan(tables["tag"]))
+		newWorld(t, db).eachCase(t, 200, func(ctx context.Context, g *generator) error {
+			g.nests = pick(g.dice, 0, 0, 0, 1, 2, 4)
+			if g.oneIn(3) {
+				return checkProjection(ctx, g)
 			}
-			return checkChain[Person](ctx, g, newPlan(tables["person"]))
+			return g.anyModel().check(ctx, g)
 		})
 	})
 }
 
-func checkChain[T any](ctx context.Context, g *generator, p *plan) error {
-	q := narrow(g, fluent.From[T](g.session), p, 3)
+// model holds the calls that need a table's struct as a type parameter.
+type model interface {
+	check(context.Context, *generator) error
+	source(*generator) source[fluent.Row]
+}
+
+type modelFor[T any] struct{ table *table }
+
+func (g *generator) anyModel() model {
+	person := modelFor[Person]{tables["person"]}
+	return pick[model](g.dice, modelFor[Team]{tables["team"]}, modelFor[Post]{tables["post"]}, modelFor[Tag]{tables["tag"]}, person, person)
+}
+
+func (m modelFor[T]) source(g *generator) source[fluent.Row] {
+	from := drawSource[T](g, m.table)
+	return source[fluent.Row]{fluent.As[fluent.Row](from.sql), from.sourceRows}
+}
+
+func (m modelFor[T]) check(ctx context.Context, g *generator) error {
+	from := drawSource[T](g, m.table)
+	p := from.plan()
+	if from.spelt != m.table.name {
+		p.candidates = from.rows(live)
+	}
+	q := narrow(g, from.sql, p, 3)
 	if g.oneIn(4) {
 		earlier, more := p.where, g.conditions(scope{table: p.table}, 2, 1+g.IntN(2))
 		q = q.OrWhere(more.each...)
@@ -40,12 +59,19 @@ func checkChain[T any](ctx context.Context, g *generator, p *plan) error {
 		}
 		p.note(".OrWhere(%s)", more.spelt)
 	}
-	q = arrange(g, q, p)
-	matching := p.matching(slices.DeleteFunc(slices.Clone(g.rows[p.table.name]), func(r *row) bool { return !g.sees(r, p.visibility) }))
+	q = arrangeFully(g, q, p)
+	matching := p.matching(from.rows(p.visibility))
 	var err error
-	if g.oneIn(4) {
+	switch choice := g.IntN(12); {
+	case choice < 3:
 		err = checkFold(ctx, g, p, q, matching)
-	} else {
+	case choice == 3 && p.isOrdered() && g.mayNest(): // the columns and the includes carry over
+		q = fluent.FromQuery(shape(g, q, p, 2))
+		matching = p.window(matching)
+		p.skip, p.take = 0, unlimited
+		p.spelt = "FromQuery(" + p.spelt + ")"
+		err = checkRows(ctx, g, p, cut(g, q, p), matching)
+	default:
 		err = checkRows(ctx, g, p, shape(g, q, p, 3), matching)
 	}
 	if err != nil {
@@ -79,7 +105,7 @@ func checkRows[T any](ctx context.Context, g *generator, p *plan, q fluent.Query
 		}
 		return nil
 	}
-	if p.take == unlimited && p.skip == 0 { // only paged rows get the key as their last order
+	if !p.isOrdered() {
 		q = q.OrderBy("ID")
 	}
 	switch terminal {
@@ -96,8 +122,13 @@ func checkRows[T any](ctx context.Context, g *generator, p *plan, q fluent.Query
 		}
 		return same("Stream", want, got, nil)
 	}
-	got, err := q.Get(ctx)
-	return same("Get", want, got, err)
+	for range g.runs() {
+		got, err := q.Get(ctx)
+		if err := same("Get", want, got, err); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func checkFold[T any](ctx context.Context, g *generator, p *plan, q fluent.Query[T], matching []*row) error {

@@ -47,6 +47,12 @@ func (g *generator) conditions(s scope, depth, n int) conditions {
 }
 
 func (g *generator) condition(s scope, depth int) condition {
+	if depth > 0 && g.oneIn(8) && g.mayNest() {
+		return g.subqueryTest(s)
+	}
+	if g.oneIn(20) && s.table.hasText() {
+		return g.search(s)
+	}
 	if depth == 0 || !g.oneIn(2) {
 		return g.test(s, g.expression(s, depth))
 	}
@@ -59,6 +65,9 @@ func (g *generator) condition(s scope, depth int) condition {
 		return condition{fluent.Or(inner.each...), inner.some, "Or(" + inner.spelt + ")"}
 	case 3:
 		return negated(g.condition(s, depth-1))
+	}
+	if s.table.standIn == nil {
+		return g.condition(s, depth-1)
 	}
 	return g.relationTest(s, depth-1)
 }
@@ -74,7 +83,7 @@ func (g *generator) relationTest(s scope, depth int) condition {
 	return condition{build(g.reference(s.table, path...), inner.each...), func(a at) truth {
 		rows, matches := g.follow(a.row, path, live), 0
 		for _, r := range rows {
-			if inner.all(at{r, a.row}) == yes {
+			if inner.all(at{row: r, outer: a.row}) == yes {
 				matches++
 			}
 		}

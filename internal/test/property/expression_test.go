@@ -14,13 +14,18 @@ type generator struct {
 	dice
 	*world
 	tenant int64
+	nests  int // how many more queries the case may put inside another
+	names  int // how many aliases it has given
 }
 
 // scope is the table that an expression is about, and that of the enclosing query, if any.
 type scope struct{ table, outer *table }
 
 // at is the rows of a scope.
-type at struct{ row, outer *row }
+type at struct {
+	row, outer *row
+	all        *rowSet // for window functions
+}
 
 type expression struct {
 	sql      fluent.Expr[any]
@@ -77,6 +82,13 @@ func (g *generator) columnOf(fits func(column) bool) column {
 func anyColumn(column) bool { return true }
 
 func (g *generator) column(s scope, fits func(column) bool) expression {
+	outputs := keep(s.table.outputs, func(out output) bool { return fits(out.column()) })
+	switch {
+	case len(outputs) > 0 && (s.table.standIn == nil || g.oneIn(2)):
+		return g.read(pick(g.dice, outputs...))
+	case s.table.standIn == nil:
+		return g.constant(g.columnOf(fits))
+	}
 	path, _ := g.toOnePath(s.table, 3)
 	c := g.columnOf(fits)
 	full := append(slices.Clip(path), c.name)
@@ -91,7 +103,7 @@ func (g *generator) column(s scope, fits func(column) bool) expression {
 // peer returns a column that can be compared with e: of the same table, or of the enclosing query's.
 func (g *generator) peer(s scope, e expression) expression {
 	fits := func(c column) bool { return c.kind == e.kind }
-	if s.outer == nil || s.outer == s.table || g.oneIn(2) {
+	if s.outer == nil || s.outer.standIn == nil || s.outer.name == s.table.name || g.oneIn(2) {
 		return g.column(s, fits)
 	}
 	path, _ := g.toOnePath(s.outer, 1)
@@ -106,10 +118,17 @@ func (g *generator) peer(s scope, e expression) expression {
 }
 
 func (g *generator) expression(s scope, depth int) expression {
-	if depth > 0 && g.oneIn(12) {
+	switch {
+	case depth > 0 && s.table.standIn != nil && g.oneIn(12):
 		return g.relatedCount(s, depth-1)
+	case depth > 0 && g.oneIn(8):
+		return g.withSteps(s, g.computed(s, depth-1))
 	}
-	e := g.column(s, anyColumn)
+	return g.withSteps(s, g.column(s, anyColumn))
+}
+
+// withSteps sometimes computes more from an expression.
+func (g *generator) withSteps(s scope, e expression) expression {
 	for i := 0; i < 3 && g.oneIn(4); i++ {
 		e = g.derived(s, e)
 	}
@@ -182,7 +201,7 @@ func (g *generator) relatedCount(s scope, depth int) expression {
 	return expression{fluent.ColOf[any](fluent.CountOf(g.reference(s.table, path...), inner.each...)), func(a at) any {
 		count := int64(0)
 		for _, r := range g.follow(a.row, path, live) {
-			if inner.all(at{r, a.row}) == yes {
+			if inner.all(at{row: r, outer: a.row}) == yes {
 				count++
 			}
 		}
@@ -214,8 +233,21 @@ func (g *generator) fresh(e expression) any {
 
 // value returns a value to compare e with, mostly one that a row has.
 func (g *generator) value(s scope, e expression) any {
-	if v := e.of(at{row: pick(g.dice, g.rows[s.table.name]...)}); v != nil && !g.oneIn(3) {
+	if v := e.of(at{row: g.sample(s.table), outer: g.sample(s.outer)}); v != nil && !g.oneIn(3) {
 		return v
 	}
 	return g.fresh(e)
+}
+
+// sample returns one of a table's rows, or else a row of NULLs. The table may be nil.
+func (g *generator) sample(t *table) *row {
+	switch {
+	case t == nil:
+		return nil
+	case t.outputs == nil:
+		return pick(g.dice, g.rows[t.name]...)
+	case len(t.samples) == 0:
+		return &row{cells: make([]any, len(t.outputs))}
+	}
+	return pick(g.dice, t.samples...)
 }

@@ -1,6 +1,7 @@
 package property
 
 import (
+	"encoding/json"
 	"reflect"
 	"time"
 
@@ -22,6 +23,7 @@ type Data struct {
 	Price    float64 `bun:"type:decimal(8,2)"`
 	Active   *bool
 	Seen     *time.Time
+	Extra    json.RawMessage `bun:"type:jsonb,nullzero" json:"-"`
 }
 
 // Team has a soft-delete flag, a relation to itself and one by a composite key.
@@ -44,6 +46,7 @@ type Person struct {
 	Badge     *Tag      `bun:"rel:has-one,join:id=owner_id"`
 	Posts     []*Post   `bun:"rel:has-many,join:id=person_id"`
 	Tags      []Tag     `bun:"m2m:person_tag,join:Person=Tag"`
+	Follows   []Person  `bun:"m2m:person_tag,join:Person=Followed" json:"-"`
 }
 
 // Post has no soft delete, and a relation by a text key.
@@ -54,6 +57,7 @@ type Post struct {
 	TagCode  *string `json:"-"`
 	Person   *Person `bun:"rel:belongs-to,join:person_id=id"`
 	Tag      *Tag    `bun:"rel:belongs-to,join:tag_code=code"`
+	Echoes   []Post  `bun:"rel:has-many,join:note=name" json:"-"`
 }
 
 type Tag struct {
@@ -66,6 +70,7 @@ type Tag struct {
 	People    []Person  `bun:"m2m:person_tag,join:Tag=Person"`
 }
 
+// PersonTag is also the junction of a relation from people to people.
 type PersonTag struct {
 	bun.BaseModel `bun:"table:person_tag"`
 	PersonID      int64 `bun:",pk"`
@@ -74,14 +79,19 @@ type PersonTag struct {
 	DeletedAt     time.Time `bun:",soft_delete,nullzero"`
 	Person        *Person   `bun:"rel:belongs-to,join:person_id=id"`
 	Tag           *Tag      `bun:"rel:belongs-to,join:tag_id=id"`
+	Followed      *Person   `bun:"rel:belongs-to,join:tag_id=id"`
 }
 
-// table describes a model a second time, without asking Sesame.
+// table describes a model a second time, without asking Sesame. One with outputs is the rows of a projection, or a model joined to those.
 type table struct {
 	name          string
-	standIn       any
+	standIn       any // nil without a model
 	softDeletes   bool
 	toOne, toMany []link
+	toItself      []string // the relations for Recursive
+
+	outputs []output
+	samples []*row
 }
 
 type link struct {
@@ -92,15 +102,21 @@ type link struct {
 
 var tables = map[string]*table{
 	"team": {
-		"team", fluent.Fields[Team](), true,
-		[]link{{"Parent", "team", false}}, []link{{"Children", "team", true}, {"People", "person", true}},
+		name: "team", standIn: fluent.Fields[Team](), softDeletes: true, toItself: []string{"Parent", "Children"},
+		toOne: []link{{"Parent", "team", false}}, toMany: []link{{"Children", "team", true}, {"People", "person", true}},
 	},
 	"person": {
-		"person", fluent.Fields[Person](), true,
-		[]link{{"Team", "team", false}, {"Badge", "tag", false}}, []link{{"Posts", "post", true}, {"Tags", "tag", true}},
+		name: "person", standIn: fluent.Fields[Person](), softDeletes: true, toItself: []string{"Follows"},
+		toOne: []link{{"Team", "team", false}, {"Badge", "tag", false}}, toMany: []link{{"Posts", "post", true}, {"Tags", "tag", true}},
 	},
-	"post": {"post", fluent.Fields[Post](), false, []link{{"Person", "person", false}, {"Tag", "tag", false}}, nil},
-	"tag":  {"tag", fluent.Fields[Tag](), true, nil, []link{{"Posts", "post", true}, {"People", "person", true}}},
+	"post": {
+		name: "post", standIn: fluent.Fields[Post](), toItself: []string{"Echoes"},
+		toOne: []link{{"Person", "person", false}, {"Tag", "tag", false}},
+	},
+	"tag": {
+		name: "tag", standIn: fluent.Fields[Tag](), softDeletes: true,
+		toMany: []link{{"Posts", "post", true}, {"People", "person", true}},
+	},
 }
 
 func (t *table) links() []link { return append(t.toOne[:len(t.toOne):len(t.toOne)], t.toMany...) }

@@ -127,6 +127,10 @@ func (g *generator) sees(r *row, v visibility) bool {
 	return r.TenantID == g.tenant && (v == withDeleted || r.deleted == (v == onlyDeleted))
 }
 
+func (g *generator) visible(t *table, v visibility) []*row {
+	return keep(g.rows[t.name], func(r *row) bool { return g.sees(r, v) })
+}
+
 // follow returns the visible rows at the end of a path, once for each way to them.
 func (g *generator) follow(r *row, path []string, v visibility) (rows []*row) {
 	if len(path) == 0 {
@@ -143,16 +147,29 @@ func (g *generator) follow(r *row, path []string, v visibility) (rows []*row) {
 // matching returns the rows that pass the plan's condition, in its order.
 func (p *plan) matching(candidates []*row) []*row {
 	rows := slices.DeleteFunc(slices.Clone(candidates), func(r *row) bool { return p.where != nil && p.where(at{row: r}) != yes })
-	slices.SortFunc(rows, func(a, b *row) int {
-		for _, key := range p.order {
-			if order := key.compare(key.of(at{row: a}), key.of(at{row: b})); order != 0 {
-				return order
-			}
-		}
-		return cmp.Compare(a.ID, b.ID)
-	})
-	return rows
+	if p.keepsOrder && p.order == nil {
+		return rows
+	}
+	return sorted(rows, p.order, &rowSet{rows})
 }
+
+// sorted breaks ties by the primary key.
+func sorted(rows []*row, keys []sortKey, all *rowSet) []*row {
+	return slices.SortedStableFunc(slices.Values(rows), func(a, b *row) int {
+		return cmp.Or(compareBy(keys, a, b, all), cmp.Compare(a.ID, b.ID))
+	})
+}
+
+func compareBy(keys []sortKey, a, b *row, all *rowSet) int {
+	for _, key := range keys {
+		if order := key.compare(key.of(at{row: a, all: all}), key.of(at{row: b, all: all})); order != 0 {
+			return order
+		}
+	}
+	return 0
+}
+
+func (p *plan) isPaged() bool { return p.skip > 0 || p.take != unlimited }
 
 func (p *plan) window(rows []*row) []*row {
 	rows = rows[min(p.skip, len(rows)):]

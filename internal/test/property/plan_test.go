@@ -23,10 +23,15 @@ type plan struct {
 	columns    []column
 	includes   map[string]*plan
 	spelt      string
+
+	keepsOrder   bool   // without an order of its own, it has that of the rows that it reads
+	takesWindows bool   // an include does not
+	candidates   []*row // for lenientConditions; nil leaves the conditions to chance
 }
 
 type sortKey struct {
 	expression
+	order                  fluent.Order
 	descending, nullsFirst bool
 }
 
@@ -49,10 +54,10 @@ type builder[B any] interface {
 	Include(...any) B
 }
 
-// narrow adds conditions, and sometimes shows deleted rows.
-func narrow[B builder[B]](g *generator, b B, p *plan, depth int) B {
+// filter adds conditions.
+func filter[B builder[B]](g *generator, b B, p *plan, depth int) B {
 	for range pick(g.dice, 0, 1, 1, 1, 2) {
-		earlier, more := p.where, g.conditions(scope{table: p.table}, depth, pick(g.dice, 1, 1, 1, 2))
+		earlier, more := p.where, g.lenientConditions(p, depth)
 		b = b.Where(more.each...)
 		p.where = more.all
 		if earlier != nil {
@@ -60,6 +65,25 @@ func narrow[B builder[B]](g *generator, b B, p *plan, depth int) B {
 		}
 		p.note(".Where(%s)", more.spelt)
 	}
+	return b
+}
+
+// lenientConditions tries to leave a good part of the plan's candidates, or few nested queries would have any rows.
+func (g *generator) lenientConditions(p *plan, depth int) (drawn conditions) {
+	rows, nests := p.matching(p.candidates), g.nests
+	for range 5 {
+		g.nests = nests
+		drawn = g.conditions(scope{table: p.table}, depth, pick(g.dice, 1, 1, 1, 2))
+		if 2*len(keep(rows, func(r *row) bool { return drawn.all(at{row: r}) == yes })) >= len(rows) {
+			break
+		}
+	}
+	return drawn
+}
+
+// narrow adds conditions, and sometimes shows deleted rows.
+func narrow[B builder[B]](g *generator, b B, p *plan, depth int) B {
+	b = filter(g, b, p, depth)
 	switch choice := g.IntN(12); {
 	case choice < 2:
 		b = b.WithDeleted()
@@ -73,30 +97,49 @@ func narrow[B builder[B]](g *generator, b B, p *plan, depth int) B {
 	return b
 }
 
-// arrange adds an order and a window.
+// arrange adds an order and a page.
 func arrange[B builder[B]](g *generator, b B, p *plan) B {
 	for range pick(g.dice, 0, 1, 1, 2, 3) {
-		key := sortKey{expression: g.expression(scope{table: p.table}, 1), descending: g.oneIn(2)}
-		key.nullsFirst = key.descending == (g.db.Kind == testdb.Postgres)
-		order := key.sql.Asc()
-		if key.descending {
-			order = key.sql.Desc()
-		}
-		switch choice := g.IntN(5); {
-		case choice == 0:
-			b = b.OrderBy(order.NullsFirst())
-			key.nullsFirst = true
-		case choice == 1:
-			b = b.OrderBy(order.NullsLast())
-			key.nullsFirst = false
-		case choice == 2 && key.descending:
-			b = b.OrderByDesc(key.sql)
-		default:
-			b = b.OrderBy(order)
-		}
-		p.order = append(p.order, key)
-		p.note(".OrderBy(%s, descending: %t, nulls first: %t)", key.spelt, key.descending, key.nullsFirst)
+		b = orderBy(g, b, p, g.expressionOrWindow(p))
 	}
+	return cut(g, b, p)
+}
+
+func orderBy[B builder[B]](g *generator, b B, p *plan, e expression) B {
+	key := g.sortKey(e)
+	p.order = append(p.order, key)
+	p.note(".OrderBy(%v)", key)
+	if key.descending && key.nullsFirst == g.nullsAreLast() && g.oneIn(3) {
+		return b.OrderByDesc(e.sql)
+	}
+	return b.OrderBy(key.order)
+}
+
+// nullsAreLast is true if they are so in an ascending order that does not say.
+func (g *generator) nullsAreLast() bool { return g.db.Kind == testdb.Postgres }
+
+func (g *generator) sortKey(e expression) sortKey {
+	key := sortKey{expression: e, order: e.sql.Asc(), descending: g.oneIn(2)}
+	if key.descending {
+		key.order = e.sql.Desc()
+	}
+	switch g.IntN(5) {
+	case 0:
+		key.order, key.nullsFirst = key.order.NullsFirst(), true
+	case 1:
+		key.order = key.order.NullsLast()
+	default:
+		key.nullsFirst = key.descending == g.nullsAreLast()
+	}
+	return key
+}
+
+func (key sortKey) String() string {
+	return fmt.Sprintf("%s, descending: %t, nulls first: %t", key.spelt, key.descending, key.nullsFirst)
+}
+
+// cut sometimes adds Skip and Take.
+func cut[B builder[B]](g *generator, b B, p *plan) B {
 	if g.oneIn(4) {
 		p.skip = g.IntN(4)
 		b = b.Skip(p.skip)
@@ -112,6 +155,10 @@ func arrange[B builder[B]](g *generator, b B, p *plan) B {
 
 // shape chooses columns and includes.
 func shape[B builder[B]](g *generator, b B, p *plan, depth int) B {
+	return include(g, pickColumns(g, b, p), p, depth)
+}
+
+func pickColumns[B builder[B]](g *generator, b B, p *plan) B {
 	if g.oneIn(5) {
 		p.columns = nil
 		for _, i := range g.Perm(len(columns))[:1+g.IntN(3)] {
@@ -120,6 +167,10 @@ func shape[B builder[B]](g *generator, b B, p *plan, depth int) B {
 			p.note(".Select(%s)", columns[i].name)
 		}
 	}
+	return b
+}
+
+func include[B builder[B]](g *generator, b B, p *plan, depth int) B {
 	for _, l := range p.table.links() {
 		if depth == 0 || !g.oneIn(6) {
 			continue
@@ -177,21 +228,30 @@ func (p *plan) actual(b []byte, rows reflect.Value) []byte {
 
 func (p *plan) appendData(b []byte, d *Data) []byte {
 	for _, c := range p.columns {
-		switch v := c.of(d).(type) {
-		case int64:
-			b = strconv.AppendInt(b, v, 10)
-		case float64:
-			b = strconv.AppendFloat(b, v, 'g', -1, 64)
-		case string:
-			b = strconv.AppendQuote(b, v)
-		case bool:
-			b = strconv.AppendBool(b, v)
-		case time.Time:
-			b = v.UTC().AppendFormat(b, time.RFC3339Nano)
-		default:
-			b = append(b, "NULL"...)
-		}
-		b = append(b, ' ')
+		b = appendValue(b, c.of(d))
 	}
 	return b
+}
+
+func appendValue(b []byte, value any) []byte {
+	switch v := value.(type) {
+	case nil:
+		b = append(b, "NULL"...)
+	case float64:
+		if v == 0 { // not every database has a negative zero
+			v = 0
+		}
+		b = strconv.AppendFloat(b, v, 'e', -1, 64)
+	case int64:
+		b = strconv.AppendInt(b, v, 10)
+	case string:
+		b = strconv.AppendQuote(b, v)
+	case bool:
+		b = strconv.AppendBool(b, v)
+	case time.Time:
+		b = v.UTC().AppendFormat(b, time.RFC3339Nano)
+	default:
+		b = fmt.Appendf(b, "%T(%[1]v)", v)
+	}
+	return append(b, ' ')
 }

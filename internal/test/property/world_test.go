@@ -25,8 +25,10 @@ type world struct {
 
 type row struct {
 	Data
-	deleted bool
-	related map[string][]edge // by relation
+	deleted  bool
+	document any               // what Extra holds
+	related  map[string][]edge // by relation
+	cells    []any             // by output of a projection
 }
 
 // edge leads to a related row, perhaps through a row of the junction table.
@@ -44,11 +46,11 @@ func currentTenant(ctx context.Context) (int64, error) {
 
 func newWorld(t testing.TB, db *testdb.DB) *world {
 	// Text gets a collation that orders by code point and keeps trailing spaces, as Go does.
-	textType, timeType := "TEXT", "TIMESTAMP"
+	textType, timeType, jsonType := "TEXT", "TIMESTAMP", "JSON"
 	switch db.Kind {
 	case testdb.Postgres:
 		textType = `TEXT COLLATE "C"`
-		timeType = "TIMESTAMPTZ"
+		timeType, jsonType = "TIMESTAMPTZ", "JSONB"
 	case testdb.MySQL:
 		var collation string
 		require.NoError(t, db.Bun.NewRaw(`SELECT IF(VERSION() LIKE '%MariaDB%', 'utf8mb4_nopad_bin', 'utf8mb4_0900_bin')`).Scan(t.Context(), &collation))
@@ -57,9 +59,9 @@ func newWorld(t testing.TB, db *testdb.DB) *world {
 	case testdb.SQLServer:
 		t.Skip("SQL Server has no collation that tells trailing spaces apart")
 	}
-	types := strings.NewReplacer("$text", textType, "$time", timeType)
+	types := strings.NewReplacer("$text", textType, "$time", timeType, "$json", jsonType)
 	const data = `id BIGINT PRIMARY KEY, tenant_id BIGINT NOT NULL, name $text NOT NULL, note $text, age BIGINT NOT NULL, score INTEGER,
-		big BIGINT NOT NULL, ratio DOUBLE PRECISION, price DECIMAL(8,2) NOT NULL, active BOOLEAN, seen $time`
+		big BIGINT NOT NULL, ratio DOUBLE PRECISION, price DECIMAL(8,2) NOT NULL, active BOOLEAN, seen $time, extra $json`
 	for _, definition := range []string{
 		"team (" + data + ", gone BOOLEAN, parent_id BIGINT)",
 		"person (" + data + ", deleted_at $time, team_id BIGINT)",
@@ -88,7 +90,12 @@ func (w *world) fill(t testing.TB, d dice) {
 		if r.Seen != nil && w.db.Kind == testdb.SQLite {
 			seen = d.storedTime(*r.Seen)
 		}
-		stored[name] = append(stored[name], append([]any{r.ID, r.TenantID, r.Name, r.Note, r.Age, r.Score, r.Big, r.Ratio, r.Price, r.Active, seen}, more...))
+		var extra any
+		if !d.oneIn(6) {
+			r.document = d.document(2)
+			extra = asJSON(r.document)
+		}
+		stored[name] = append(stored[name], append([]any{r.ID, r.TenantID, r.Name, r.Note, r.Age, r.Score, r.Big, r.Ratio, r.Price, r.Active, seen, extra}, more...))
 	}
 	deletedAt := func(r *row) any {
 		at := d.time() // drawn for every row, so that deleting one does not change the later draws
@@ -119,6 +126,7 @@ func (w *world) fill(t testing.TB, d dice) {
 			junction := (&row{Data: d.data(0), deleted: d.oneIn(5)})
 			if d.oneIn(3) {
 				connect(r, "Tags", tag, "People", junction)
+				connect(r, "Follows", w.rows["person"][tag.ID], "Followers", junction)
 				stored["person_tag"] = append(stored["person_tag"], []any{r.ID, tag.ID, junction.TenantID, deletedAt(junction)})
 			}
 		}
@@ -129,6 +137,11 @@ func (w *world) fill(t testing.TB, d dice) {
 			code = codes[*id]
 		}
 		store("post", r, refer(r, "Person", "person", "Posts"), code)
+		for _, other := range w.rows["post"] {
+			if r.Note != nil && *r.Note == other.Name {
+				connect(r, "Echoes", other, "Echoed", nil)
+			}
+		}
 	}
 	owners := d.Perm(len(w.rows["person"]))
 	for i, r := range w.rows["tag"] {
