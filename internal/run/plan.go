@@ -35,7 +35,7 @@ func (r *Run) Plan(into reflect.Type) (string, error) {
 		return "", err
 	}
 	request := &engine.Request{
-		Statement: compile.Statement{SQL: d.PlanPrefix + sql, Args: args, OneShot: true}, // a kept one might show an old plan
+		Statement: compile.Statement{SQL: d.PlanOf(sql), Args: args, OneShot: true}, // a kept one might show an old plan
 		Replica:   r.replica, Primary: r.env.Cached || r.query.Lock != 0,
 	}
 	result := &scan.Result{Plan: compile.RawPlan(r.engine, record.Type)}

@@ -35,11 +35,21 @@ func (s mysql) withLimitsRaised(p *printer, sql string) string {
 	return sql[:at] + "/*+ SET_VAR(" + strings.Join(settings, ") SET_VAR(") + ") */ " + sql[at:]
 }
 
+const settingsPrefix = "SET STATEMENT "
+
 // withSettings gives a statement of MariaDB's more settings, beside any that it has.
 func withSettings(sql, settings string) string {
-	const prefix = "SET STATEMENT "
-	if rest, hasSome := strings.CutPrefix(sql, prefix); hasSome {
-		return prefix + settings + ", " + rest
+	if rest, hasSome := strings.CutPrefix(sql, settingsPrefix); hasSome {
+		return settingsPrefix + settings + ", " + rest
 	}
-	return prefix + settings + " FOR " + sql
+	return settingsPrefix + settings + " FOR " + sql
+}
+
+// PlanOf returns the statement that asks for a query's plan. MariaDB's settings must stay in front of it.
+func (d *Dialect) PlanOf(query string) string {
+	if !strings.HasPrefix(query, settingsPrefix) {
+		return d.PlanPrefix + query
+	}
+	settings, rest, _ := strings.Cut(query, " FOR ")
+	return settings + " FOR " + d.PlanPrefix + rest
 }
