@@ -65,6 +65,7 @@ func TestRecursionAndSourcesUnderGuards(t *testing.T) {
 		t.Run("recursion", func(t *testing.T) { testRecursion(t, nodes) })
 		t.Run("sources", func(t *testing.T) { testGuardedSources(t, nodes) })
 		t.Run("writes", func(t *testing.T) { testRecursiveWrites(t, nodes) })
+		t.Run("deleted rows", func(t *testing.T) { testWritesToDeletedRows(t, nodes) })
 		t.Run("depth", func(t *testing.T) { testDeepRecursion(t, nodes) })
 	})
 }
@@ -139,6 +140,10 @@ func testRecursiveWrites(t *testing.T, nodes fluent.Query[node]) {
 		assert.EqualValues(t, 1, n, "a page passes over 20, which the policy refuses")
 	}
 
+	n, err = fluent.FromQuery(nodes.Select(&aNode.ID)).Where(id.Eq(6)).Update(ctx, fluent.Set(&aNode.Mark, 1))
+	require.NoError(t, err, "under a policy too, a source need select only the key")
+	assert.EqualValues(t, 1, n)
+
 	cycle := fluent.Recursive(nodes.Where(id.Eq(6)), "Children")
 	cached := fluent.Union(cycle, below).Cached(time.Hour)
 	assert.Equal(t, []int64{1, 2, 6, 7, 20}, visibleIDs(ctx, t, cached))
@@ -151,6 +156,36 @@ func testRecursiveWrites(t *testing.T, nodes fluent.Query[node]) {
 	assert.Equal(t, []int64{1, 2, 6, 7, 20}, visibleIDs(ctx, t, cached))
 	_, err = fluent.Recursive(nodes, "Children").Delete(ctx)
 	assert.ErrorIs(t, err, fluent.ErrNoCondition)
+}
+
+// A write must keep the WithDeleted or OnlyDeleted of each query. Here 101 leads to 102, which is deleted, and that to 103.
+func testWritesToDeletedRows(t *testing.T, nodes fluent.Query[node]) {
+	ctx, id := asTenant(t, "a"), fluent.Col(&aNode.ID)
+	nodes = nodes.WithoutFilter(session.PolicyFilter)
+	line := nodes.Where(id.Between(101, 103))
+	trash := line.OnlyDeleted()
+	below := fluent.Recursive(nodes.Where(id.Eq(101)), "Children")
+	both := fluent.Union(trash, nodes.Where(id.Eq(103))).WithoutFilter(session.PolicyFilter)
+	for name, c := range map[string]struct {
+		write         func(context.Context) (int64, error)
+		live, deleted []int64
+	}{
+		"remove from FromQuery":    {fluent.FromQuery(trash).ForceDelete, []int64{101, 103}, nil},
+		"remove from a union":      {both.ForceDelete, []int64{101}, nil},
+		"remove below a source":    {fluent.Recursive(fluent.FromQuery(trash), "Children").ForceDelete, []int64{101, 103}, nil},
+		"remove a whole tree":      {below.ForceDelete, nil, nil},
+		"restore below a live row": {below.WithDeleted().Restore, []int64{101, 102, 103}, nil},
+		"delete past a marked row": {below.WithDeleted().Delete, nil, []int64{101, 102, 103}},
+	} {
+		rows := []*node{{ID: 101}, {ID: 102, ParentID: new(int64(101)), DeletedAt: time.Now()}, {ID: 103, ParentID: new(int64(102))}}
+		require.NoError(t, nodes.Insert(ctx, rows...))
+		_, err := c.write(ctx)
+		require.NoError(t, err, name)
+		assert.ElementsMatch(t, c.live, visibleIDs(ctx, t, line), name)
+		assert.ElementsMatch(t, c.deleted, visibleIDs(ctx, t, trash), name)
+		_, err = line.ForceDelete(ctx)
+		require.NoError(t, err)
+	}
 }
 
 // MySQL and MariaDB stop at 1,000 steps unless they are told otherwise.

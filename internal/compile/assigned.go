@@ -14,7 +14,7 @@ import (
 func Assigned(env *Env, q *tree.Select, m *model.Model, change Change) (columns []*model.Column, values []any, err error) {
 	r := begin(env)
 	defer r.release()
-	s := r.open(q, m)
+	s := r.open(r.onTable(q, m, change), m)
 	s.noJoins = true
 	for _, a := range r.assignments(s.root(), change) {
 		var v any = ir.Default{}
@@ -30,7 +30,7 @@ func Assigned(env *Env, q *tree.Select, m *model.Model, change Change) (columns 
 func ActionOf(env *Env, q *tree.Select, m *model.Model, change Change) (tree.Action, error) {
 	r := begin(env)
 	defer r.release()
-	s := r.open(q, m)
+	s := r.open(r.onTable(q, m, change), m)
 	s.noJoins = true
 	action := r.actionOf(s.root(), change, r.assignments(s.root(), change))
 	return action, r.err

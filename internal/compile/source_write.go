@@ -13,6 +13,8 @@ func (r *resolver) onTable(q *tree.Select, m *model.Model, change Change) *tree.
 		return q
 	}
 	chosen := *q
+	chosen.Deleted = change.Asked
+	chosen = *byDefault(&chosen, q.Deleted)
 	chosen.AllRows = q.AllRows || q.HasCondition()
 	chosen.Action = tree.Read
 	r.checkWrite(&chosen, m, change)
@@ -23,6 +25,31 @@ func (r *resolver) onTable(q *tree.Select, m *model.Model, change Change) *tree.
 	}
 	direct.Where = &tree.Node{Op: tree.KeyIn, Query: &chosen}
 	return direct
+}
+
+// byDefault gives a choice of deleted rows to each query that has made none. Unlike withDeleted it overrules no query inside,
+// which would let ForceDelete take live rows from one that has OnlyDeleted.
+func byDefault(q *tree.Select, deleted tree.Deleted) *tree.Select {
+	if deleted == tree.WithoutDeleted || q.Deleted != tree.WithoutDeleted {
+		return q
+	}
+	own := *q
+	switch {
+	case q.Source != nil:
+		source := *q.Source
+		source.Queries = make([]*tree.Select, len(q.Source.Queries))
+		for i, inner := range q.Source.Queries {
+			source.Queries[i] = byDefault(inner, deleted)
+		}
+		own.EditExtras().Source = &source
+	case q.Recursion != nil: // its steps follow its start
+		recursion := *q.Recursion
+		recursion.Start = byDefault(recursion.Start, deleted)
+		own.EditExtras().Recursion = &recursion
+	default:
+		own.Deleted = deleted
+	}
+	return &own
 }
 
 // keyInQuery resolves tree.KeyIn.

@@ -21,6 +21,8 @@ type Change struct {
 	Delete, Force bool
 	Now           time.Time
 	Restore       bool
+	// Asked is the caller's own choice of deleted rows, where the query has the choice that the change implies.
+	Asked tree.Deleted
 	// OnlyVersion is for an update with no assignment of its own.
 	OnlyVersion bool
 	// Proposal is set for the update of an upsert.

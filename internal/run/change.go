@@ -22,6 +22,7 @@ func (r *Run) Change(change compile.Change) (int64, error) {
 func (r *Run) startChange(change *compile.Change) (*tree.Select, *model.Model, error) {
 	r.env.Cached = false
 	q := *r.query
+	change.Asked = q.Deleted
 	q.Deleted = rowsFor(*change, q.Deleted)
 	if change.Delete {
 		change.Now = r.env.Now()
