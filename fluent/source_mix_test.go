@@ -8,6 +8,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sesame-orm/sesame/fluent"
+	"github.com/sesame-orm/sesame/internal/test/testdb"
+	"github.com/sesame-orm/sesame/relation"
 )
 
 // This file is the mixes of sources, windows and aggregates that some database needs help with.
@@ -30,6 +32,10 @@ func testNestedSources(t *testing.T, l library) {
 		assert.Equal(t, []int{1, 2}, idsOf(t, written), "a statement can run again")
 	}
 
+	const noSuchAuthor = "Zed"
+	renamed := fluent.FromQuery(l.authors.Select("ID", fluent.Value(noSuchAuthor).As("name")))
+	assert.Equal(t, []int{2}, idsOf(t, renamed.Where(relation.Any("Books", fluent.Named("Author.Name").Eq("Bo")))), "a relation comes before an outer table")
+
 	zone, err := time.LoadLocation("Asia/Kathmandu")
 	require.NoError(t, err)
 	afterFive := fluent.PartOf(fluent.Minute, &aBook.Published, zone).Eq(45)
@@ -48,6 +54,13 @@ func testComputingOnAggregates(t *testing.T, l library) {
 
 	twice := fluent.CountAll().AddCol(fluent.CountAll())
 	assert.Equal(t, []int64{4}, columnOf(t, byAuthor.Distinct().OrderBy(twice.Desc().NullsFirst()), twice))
+
+	latestYear := fluent.PartOf(fluent.Year, fluent.Col(&aBook.Published).Max(), time.FixedZone("", -3600)).Sub(2003)
+	if l.Kind == testdb.SQLite {
+		checkRefused(t, byAuthor.OrderBy(latestYear), "only in UTC")
+	} else {
+		assert.ElementsMatch(t, []int64{-1, 1}, columnOf(t, byAuthor, latestYear))
+	}
 
 	length := fluent.Text(&aBook.Title).Length()
 	assert.Equal(t, []int64{4, 6, 7}, columnOf(t, l.books.GroupBy(length).OrderBy(length), length.Add(1)))

@@ -163,6 +163,11 @@ func (r *resolver) outputMeant(n *tree.Node) (operand, bool) {
 	if !r.hasDerived || n.Op == tree.Value {
 		return operand{}, false
 	}
+	if first, rest, dotted := strings.Cut(n.Text, "."); n.Op == tree.Name && dotted {
+		if start, err := r.firstPart(first); err == nil && len(start.path) == 0 {
+			return start.table.outputNamed(rest)
+		}
+	}
 	for s := r.scope; s != nil; s = s.outer() {
 		if op, ok := s.outputMeant(n, s == r.scope); ok {
 			return op, true
@@ -240,10 +245,6 @@ func (it item) wasWritten(n *tree.Node, mayBeBare bool) bool {
 func (t *table) outputCalled(n *tree.Node, isInnermost bool) (operand, bool) {
 	switch n.Op {
 	case tree.Name:
-		first, rest, dotted := strings.Cut(n.Text, ".")
-		if dotted && tableNamed(t.scope, first) == t {
-			return t.outputNamed(rest)
-		}
 		if isInnermost {
 			return t.outputNamed(n.Text)
 		}

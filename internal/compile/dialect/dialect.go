@@ -92,6 +92,8 @@ type grammar struct {
 	setSeesEarlierRows bool
 	// updatesAlias and deletesAlias: the statement names the alias first, and the table in a FROM clause.
 	updatesAlias, deletesAlias bool
+	// shiftsInSubquery: a time goes to another zone inside a subquery, where an aggregate would be one of that subquery's rows.
+	shiftsInSubquery bool
 	// withComesFirst: WITH can only start a statement, and never has the word RECURSIVE.
 	withComesFirst bool
 	// recursesByUnionAll: a recursion cannot drop the rows that it has already.

@@ -31,6 +31,9 @@ func (mysql) monthStart(unit tree.TimeUnit) string {
 	return strings.Replace(mysqlSeconds, "§", start, 1)
 }
 
-func (mysql) datePart(unit tree.TimeUnit) string { return strings.ToUpper(string(unit)) + mysqlClock }
+// datePart casts, because a YEAR is unsigned, and subtracting a later one from it would be an error.
+func (mysql) datePart(unit tree.TimeUnit) string {
+	return "CAST(" + strings.ToUpper(string(unit)) + mysqlClock + " AS SIGNED)"
+}
 
 func (mysql) dayOfYear() string { return "DAYOFYEAR" + mysqlClock }

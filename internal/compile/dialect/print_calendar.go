@@ -2,6 +2,7 @@ package dialect
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/sesame-orm/sesame/internal/compile/ir"
 	"github.com/sesame-orm/sesame/internal/tree"
@@ -45,8 +46,20 @@ func (p *printer) shift(seconds piece, s shift) piece {
 
 // unixTime returns the seconds of a time that the database has.
 func (p *printer) unixTime(e *ir.Expr, c ir.Calendar) piece {
+	if p.shiftsInSubquery && len(toClock(c.Zone).from) > 0 && needsOtherRows(e) {
+		p.invalid("on this database, StartOf and PartOf take an aggregate or a window function only in UTC; " +
+			"select it with As, and put the query in fluent.FromQuery")
+	}
 	stored := p.around(p.syntax.toSeconds(p, e), p.pieceOf(e))
 	return p.shift(stored, toClock(c.StoredZone).reversed(1))
+}
+
+// needsOtherRows reports whether an expression has an aggregate or a window function of its own query.
+func needsOtherRows(e *ir.Expr) bool {
+	if e == nil {
+		return false
+	}
+	return e.Op.IsAggregate() || e.Op == tree.Window || needsOtherRows(e.Left) || needsOtherRows(e.Right) || slices.ContainsFunc(e.Args, needsOtherRows)
 }
 
 // periodsTo is the template that counts whole periods since sinceMonday.

@@ -66,7 +66,7 @@ func newSQLite(uniformTimes bool) *Dialect {
 			},
 		},
 		grammar: grammar{
-			quote: '"', timeLayout: bunTimeLayout, exactNumber: "CAST(§ AS NUMERIC)",
+			quote: '"', timeLayout: bunTimeLayout, exactNumber: "CAST(§ AS NUMERIC)", shiftsInSubquery: true,
 			setSeesEarlierRows: true,
 			compactJSON:        "CASE WHEN json_valid(§) THEN json(§) ELSE § END",
 		},

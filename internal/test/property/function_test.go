@@ -114,7 +114,7 @@ func (d dice) clock() *time.Location {
 func (g *generator) onCalendar(s scope) expression {
 	e, zone := g.column(s, func(c column) bool { return c.kind == instant }), g.clock()
 	isOfGroups := len(s.table.outputs) > 0 && s.table.outputs[0].name == ""
-	if isOfGroups && g.db.Kind == testdb.SQLite { // a known fault: it cannot shift an aggregate to another zone
+	if isOfGroups && g.db.Kind == testdb.SQLite { // it refuses to shift an aggregate to another zone
 		zone = time.UTC
 	}
 	unit := pick(g.dice, fluent.Year, fluent.Quarter, fluent.Month, fluent.Week, fluent.Day, fluent.Hour, fluent.Minute, fluent.Weekday)
