@@ -166,6 +166,8 @@ func testWritesToDeletedRows(t *testing.T, nodes fluent.Query[node]) {
 	trash := line.OnlyDeleted()
 	below := fluent.Recursive(nodes.Where(id.Eq(101)), "Children")
 	both := fluent.Union(trash, nodes.Where(id.Eq(103))).WithoutFilter(session.PolicyFilter)
+	place := fluent.RowNumber(fluent.Window{}.OrderBy("-ID")).As("place")
+	ranked := fluent.FromQuery(line.Where(id.Lt(103)).Select("*", place))
 	for name, c := range map[string]struct {
 		write         func(context.Context) (int64, error)
 		live, deleted []int64
@@ -173,6 +175,8 @@ func testWritesToDeletedRows(t *testing.T, nodes fluent.Query[node]) {
 		"remove from FromQuery":    {fluent.FromQuery(trash).ForceDelete, []int64{101, 103}, nil},
 		"remove from a union":      {both.ForceDelete, []int64{101}, nil},
 		"remove below a source":    {fluent.Recursive(fluent.FromQuery(trash), "Children").ForceDelete, []int64{101, 103}, nil},
+		"remove all but the first": {ranked.Where(place.Gt(1)).ForceDelete, []int64{101, 103}, []int64{102}},
+		"remove from a page":       {fluent.FromQuery(line.OrderBy("ID").Skip(2)).ForceDelete, []int64{101, 103}, []int64{102}},
 		"remove a whole tree":      {below.ForceDelete, nil, nil},
 		"restore below a live row": {below.WithDeleted().Restore, []int64{101, 102, 103}, nil},
 		"delete past a marked row": {below.WithDeleted().Delete, nil, []int64{101, 102, 103}},

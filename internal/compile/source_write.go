@@ -39,17 +39,26 @@ func byDefault(q *tree.Select, deleted tree.Deleted) *tree.Select {
 		source := *q.Source
 		source.Queries = make([]*tree.Select, len(q.Source.Queries))
 		for i, inner := range q.Source.Queries {
-			source.Queries[i] = byDefault(inner, deleted)
+			source.Queries[i] = innerByDefault(inner, deleted)
 		}
 		own.EditExtras().Source = &source
 	case q.Recursion != nil: // its steps follow its start
 		recursion := *q.Recursion
-		recursion.Start = byDefault(recursion.Start, deleted)
+		recursion.Start = innerByDefault(recursion.Start, deleted)
 		own.EditExtras().Recursion = &recursion
 	default:
 		own.Deleted = deleted
 	}
 	return &own
+}
+
+// innerByDefault adds no deleted rows to a window or a page. They would take the places of live ones, so that
+// removing all but the first of each group could remove the only live row.
+func innerByDefault(q *tree.Select, deleted tree.Deleted) *tree.Select {
+	if deleted == tree.WithDeleted && (q.IsPaged() || mayHaveWindow(q)) {
+		return q
+	}
+	return byDefault(q, deleted)
 }
 
 // keyInQuery resolves tree.KeyIn.
