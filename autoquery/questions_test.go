@@ -138,6 +138,8 @@ func testIncludedRowsAndCounts(t *testing.T, s *session.Session) {
 	whole := c.get("/members?fields=*,tickets,tickets.count&include.tickets.take=1")
 	assert.Equal(t, []string{"Ann Bob", "2 1", "[1][3]"}, []string{whole.column("name"), whole.column("ticketsCount"), whole.related("tickets", "id")})
 	assert.Contains(t, c.refused("/tickets?fields=member.tickets.count"), "own relations")
+	assert.Len(t, c.get("/members?include=tickets&include.tickets.orderBy=random&include.tickets.take=1&id=1").Results[0]["tickets"], 1)
+	assert.Equal(t, "1 2", c.get("/tickets?member.minTicketsCount=2").ids())
 	assert.Contains(t, c.refused("/tickets?member.count=1"), "there is no argument")
 }
 
@@ -200,8 +202,8 @@ func (g *Gadget) AfterScanRow(context.Context) error {
 func testDocumentKeys(t *testing.T, db *testdb.DB) {
 	db.Create((*Gadget)(nil))
 	db.Exec(`INSERT INTO gadgets (id, attributes, box) VALUES
-		(1, '{"color":"red","size":{"width":10},"origin":"NO","loggedIn":true,"tags":["a","b"],"masked":1}', '{"width":3,"cost":7}'),
-		(2, '{"color":"Red","size":{"width":9.5},"code":"5","tags":{"1":"b"}}', '{"width":4}'),
+		(1, '{"color":"red","size":{"width":10},"origin":"NO","loggedIn":true,"tags":["a","b"],"years":{"2024":[7]},"masked":1}', '{"width":3,"cost":7}'),
+		(2, '{"color":"Red","size":{"width":9.5},"code":"5","tags":{"1":"b"},"years":[{"1":8}]}', '{"width":4}'),
 		(3, '{"color":null,"code":5}', NULL)`)
 	s := db.Session()
 	structs, tables := autoquery.New(s, quiet, autoquery.Open("*")), autoquery.New(s, quiet)
@@ -213,6 +215,7 @@ func testDocumentKeys(t *testing.T, db *testdb.DB) {
 			"attributes.color=": "3", "attributes.colorIsNotNull": "1 2", "attributes.colorContains=RE": "1 2", "attributes.colorIn=Red,blue": "2",
 			"attributes.size.widthAbove=9.75": "1", "attributes.size.max_width=9.5": "2", "attributes.size.width<10": "2", "attributes.code=5": "2 3",
 			"attributes.origin=NO": "1", "attributes.loggedIn=true": "1", "attributes.tags.1=b": "1 2", "box.width=4": "2",
+			"attributes.years.2024.0=7": "1", "attributes.years.0.1=8": "2",
 			"attributes.sizeIsNotNull&orderBy=attributes.size.width": "2 1",
 		} {
 			got, _ := c.all("/gadgets?take=1&"+query, "id")
@@ -224,6 +227,7 @@ func testDocumentKeys(t *testing.T, db *testdb.DB) {
 	}
 	c := caller{t: t, handler: structs}
 	assert.Contains(t, c.refused("/gadgets?box.cost=7"), "there is no argument", "the struct does not show it")
+	assert.Equal(t, "3", c.get("/gadgets?groupBy=parts.count&aggregate=COUNT+n").column("n"), "a key that is a subquery with no parameter")
 	counted := c.get("/gadgets/1?fields=attributes,parts.count").text()
 	assert.Contains(t, counted, `"partsCount":1`)
 	assert.NotContains(t, counted, "masked", "scan hooks run on a row with counts")

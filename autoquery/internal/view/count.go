@@ -42,6 +42,11 @@ func (s Scope) FindCount(name string) (FieldPath, bool) { return counts{s}.Find(
 // ResolveCount is Resolve for a number of related rows.
 func (s Scope) ResolveCount(name string) (FieldPath, parse.Convention, bool) {
 	path, meaning, ok := parse.Resolve(s.Spec.Conventions, counts{s}, name)
+	if !ok { // the prefix may stand before the relation's name: artist.minAlbumsCount
+		if end, rest := s.Walk(name); rest != name {
+			path, meaning, ok = parse.Resolve(s.Spec.Conventions, counts{end}, rest)
+		}
+	}
 	if dot := strings.LastIndexByte(name, '.'); !ok && dot >= 0 { // the prefix may stand before the last part: albums.minCount
 		last := name[dot+1:]
 		if at := len(last) - len(countName); at > 0 && strings.EqualFold(last[at:], countName) {

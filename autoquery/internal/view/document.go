@@ -119,16 +119,47 @@ func isIndex(key string) bool {
 // Digits are an index in an array, or else a key in an object.
 func KeyAs[V any](p FieldPath, root *model.Model) fluent.Expr[any] {
 	document := p.column(root)
-	byKey, byIndex := make([]any, len(p.Keys)), make([]any, len(p.Keys))
-	for i, key := range p.Keys {
-		byKey[i], byIndex[i] = key, key
-		if isIndex(key) {
-			byIndex[i], _ = strconv.Atoi(key)
-		}
-	}
-	found := fluent.JSON[V](document, byIndex...)
-	if !slices.Equal(byKey, byIndex) {
-		found = found.CoalesceCol(fluent.JSON[V](document, byKey...))
+	readings := readingsOf(p.Keys)
+	found := fluent.JSON[V](document, readings[0]...)
+	for _, steps := range readings[1:] {
+		found = found.CoalesceCol(fluent.JSON[V](document, steps...))
 	}
 	return fluent.ColOf[any](found)
+}
+
+// mostMixedIndexes bounds the work on one name, since each step of digits doubles its readings.
+const mostMixedIndexes = 3
+
+// readingsOf returns the paths that some keys may mean. A document has at most one of them.
+// Past mostMixedIndexes, digits are read as the digits before them were.
+func readingsOf(keys []string) [][]any {
+	type reading struct {
+		steps   []any
+		byIndex bool
+	}
+	readings, indexes := []reading{{}}, 0
+	for _, key := range keys {
+		if isIndex(key) {
+			indexes++
+		}
+		if isIndex(key) && indexes <= mostMixedIndexes {
+			var both []reading
+			for _, r := range readings {
+				both = append(both, reading{r.steps, true}, reading{slices.Clone(r.steps), false})
+			}
+			readings = both
+		}
+		for i, r := range readings {
+			var step any = key
+			if r.byIndex && isIndex(key) {
+				step, _ = strconv.Atoi(key)
+			}
+			readings[i].steps = append(readings[i].steps, step)
+		}
+	}
+	paths := make([][]any, len(readings))
+	for i, r := range readings {
+		paths[i] = r.steps
+	}
+	return paths
 }

@@ -84,6 +84,8 @@ type grammar struct {
 	semiJoinsForgetColumns bool
 	// ranksAreUnsigned: arithmetic on the number or the rank of a row fails if its result is negative.
 	ranksAreUnsigned bool
+	// randomOrderNeedsFrame: a window with the default frame cannot have a random order.
+	randomOrderNeedsFrame bool
 	// assignsInOrder: in an UPDATE, an expression sees the results of the assignments before it.
 	assignsInOrder bool
 	// simultaneousPrefix turns that off for the statement that it stands before, where that can be done.

@@ -68,7 +68,7 @@ func newMySQL(of schema.Dialect, mariaDB, bunTimes bool) *Dialect {
 		grammar: grammar{
 			quote: '`', timeText: syntax.bunTime, exactNumber: "CAST(§ AS DECIMAL(65, 30))",
 			groupExprsNeedAggregate: true, boundExprsDiffer: !mariaDB, ranksAreUnsigned: !mariaDB, semiJoinsForgetColumns: mariaDB,
-			assignsInOrder: true, deletesAlias: true, emptyValues: true,
+			assignsInOrder: true, deletesAlias: true, emptyValues: true, randomOrderNeedsFrame: !mariaDB,
 		},
 		syntax: syntax,
 	}

@@ -70,7 +70,7 @@ func (p *printer) subquery(s *ir.Select) {
 func (p *printer) items(s *ir.Select) (named map[*ir.Expr]string) {
 	for i, item := range s.Items {
 		p.groupExprs = nil
-		isPlainKey := slices.Contains(s.Group, item.Expr) && !p.differsEachTime(item.Expr)
+		isPlainKey := slices.Contains(s.Group, item.Expr) && !p.differsEachTime(item.Expr) && !item.Expr.Contains(hasSubquery)
 		if p.boundExprsDiffer && !isPlainKey { // nor is a key recognized inside a larger expression
 			p.groupExprs = s.Group
 		}
@@ -91,6 +91,9 @@ func (p *printer) items(s *ir.Select) (named map[*ir.Expr]string) {
 	p.groupExprs = nil
 	return named
 }
+
+// hasSubquery is true for what MySQL never recognizes as a key of GROUP BY, even if it holds no parameter.
+func hasSubquery(e *ir.Expr) bool { return e.Query != nil }
 
 func isOverRows(e *ir.Expr) bool { return e.Op == tree.Window || e.Op.IsAggregate() }
 

@@ -1,6 +1,7 @@
 package dialect
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/sesame-orm/sesame/internal/compile/ir"
@@ -98,8 +99,14 @@ func (p *printer) over(window *ir.Window) {
 		p.frameEnd(window.Frame.Before, " PRECEDING")
 		p.text(" AND ")
 		p.frameEnd(window.Frame.After, " FOLLOWING")
+	} else if p.randomOrderNeedsFrame && slices.ContainsFunc(window.Order, isRandom) {
+		p.text(" ROWS UNBOUNDED PRECEDING") // the same as the default, since no two rows tie
 	}
 	p.text(")")
+}
+
+func isRandom(key ir.SortKey) bool {
+	return key.Expr.Contains(func(e *ir.Expr) bool { return e.Op == tree.Random })
 }
 
 func (p *printer) frameEnd(rows int, side string) {

@@ -11,7 +11,7 @@ var mysqlKinds = map[uint64]error{
 	1203: fault.ErrUnavailable, 1226: fault.ErrUnavailable, 1461: fault.ErrUnavailable,
 	1264: fault.ErrInvalidValue, 1265: fault.ErrInvalidValue, 1292: fault.ErrInvalidValue, 1366: fault.ErrInvalidValue,
 	1406: fault.ErrInvalidValue, 1690: fault.ErrInvalidValue, 3140: fault.ErrInvalidValue, 1267: fault.ErrInvalidValue,
-	1270: fault.ErrInvalidValue, 1271: fault.ErrInvalidValue, 3988: fault.ErrInvalidValue,
+	1270: fault.ErrInvalidValue, 1271: fault.ErrInvalidValue, 3988: fault.ErrInvalidValue, 3141: fault.ErrInvalidValue,
 	1416: fault.ErrInvalidValue, 1525: fault.ErrInvalidValue, 4078: fault.ErrInvalidValue, 1367: fault.ErrInvalidValue,
 	1054: ErrSchemaChanged, 1146: ErrSchemaChanged,
 }
