@@ -99,7 +99,7 @@ func (c *draft) matching(s sight) []record {
 type branch struct {
 	tie   tie
 	where clause
-	take  int
+	window
 	below []branch
 }
 
@@ -141,7 +141,7 @@ func (s sight) load(rows []record, columns []string, branches []branch, columnsB
 	for _, r := range rows {
 		shown := r.only(columns)
 		for _, b := range branches {
-			related := window{take: b.take}.cut(s, b.where.filter(s, s.related(r, b.tie)))
+			related := b.cut(s, b.where.filter(s, s.related(r, b.tie)))
 			related = s.load(related, columnsBelow(b.tie.end()), b.below, columnsBelow)
 			switch {
 			case b.tie.many:

@@ -29,7 +29,7 @@ const (
 func (s *site) exchange(ctx context.Context, got *reply, method, target, body string) *httptest.ResponseRecorder {
 	r := httptest.NewRequestWithContext(ctx, method, target, strings.NewReader(body))
 	if body != "" {
-		r.Header.Set("Content-Type", "application/json")
+		r.Header.Set("Content-Type", contentType(body))
 	}
 	w := httptest.NewRecorder()
 	s.api.ServeHTTP(w, r)
@@ -47,6 +47,7 @@ type visit struct {
 	site      *site
 	endpoint  *endpoint
 	table     *entity
+	base      []tie // leads to table, for the arguments of an included relation
 	variable  int64 // of the route, if it has one
 	key       record
 	arguments url.Values
@@ -94,7 +95,7 @@ func (r *visit) path(most int, toMany bool) (path []tie, end *entity) {
 	end = r.table
 	for len(path) < most && r.oneIn(2) {
 		choices := keep(end.ties, func(t tie) bool {
-			return (toMany || !t.many) && (r.endpoint.lists(append(slices.Clone(path), t)) || r.oneIn(5))
+			return (toMany || !t.many) && (r.endpoint.lists(slices.Concat(r.base, path, []tie{t})) || r.oneIn(5))
 		})
 		if len(choices) == 0 {
 			break
@@ -105,11 +106,14 @@ func (r *visit) path(most int, toMany bool) (path []tie, end *entity) {
 	return path, end
 }
 
-// name returns a column for the request to name, and requires that the caller has it.
+// name returns a column or a count for the request to name, and requires that the caller has it.
 func (r *visit) name(most int, toMany bool, except ...string) trail {
 	path, end := r.path(most, toMany)
 	t := trail{path, end, pick(r.dice, keep(end.columns, func(column string) bool { return !slices.Contains(except, column) })...)}
-	r.checks = append(r.checks, func(v view, want *verdict) { want.demand(v.knows(t)) })
+	if len(path) < most {
+		t = r.orCount(t)
+	}
+	r.require(t)
 	return t
 }
 

@@ -14,6 +14,7 @@ type query struct {
 	window   window
 	fields   []string // nil for all
 	picked   *trail   // a field of a relation
+	counted  *trail   // a number of related rows that is a field
 	includes []branch
 	total    bool
 	summed   *trail
@@ -24,7 +25,7 @@ type query struct {
 func (st *stage) httpRead(d dice) deed {
 	q := &query{visit: st.visit(d), isCSV: d.oneIn(6)}
 	for range pick(d, 0, 0, 1, 1, 2) {
-		q.addFilter()
+		q.addAnyFilter()
 	}
 	kind := "GET"
 	switch {
@@ -75,12 +76,15 @@ func (q *query) addFields() {
 	if q.isCSV {
 		return
 	}
-	if t := q.name(1, true); len(t.ties) == 0 {
+	t := q.name(1, true)
+	q.arguments.Add("fields", t.String())
+	switch {
+	case len(t.ties) == 0:
 		q.fields = append(q.fields, t.column)
-		q.arguments.Add("fields", t.column)
-	} else {
+	case t.column == countColumn:
+		q.counted = &t
+	default:
 		q.picked = &t
-		q.arguments.Add("fields", t.String())
 	}
 }
 
@@ -94,8 +98,12 @@ func (q *query) addIncludes() {
 			continue
 		}
 		var below []branch
-		for _, t := range slices.Backward(path) {
-			below = []branch{{tie: t, where: everyRow, below: below}}
+		var next *tie
+		for i := range slices.Backward(path) {
+			b := q.narrowed(path[:i+1], next)
+			next = &path[i]
+			b.below = below
+			below = []branch{b}
 		}
 		q.includes = append(q.includes, below...)
 		q.arguments.Add("include", strings.Join(tieNames(path), "."))
@@ -156,7 +164,13 @@ func (q *query) predict(v view) verdict {
 		includes = []branch{{tie: q.picked.ties[0], where: everyRow}}
 		columnsBelow = func(*entity) []string { return []string{q.picked.column} }
 	}
-	want := listing{Results: v.load(q.window.cut(v.sight, matching), columns, includes, columnsBelow), Meta: record{}}
+	rows := q.window.cut(v.sight, matching)
+	want := listing{Results: v.load(rows, columns, includes, columnsBelow), Meta: record{}}
+	if q.counted != nil {
+		for i, row := range rows {
+			want.Results[i][q.counted.ties[0].name+"Count"] = v.value(row, *q.counted)
+		}
+	}
 	if q.isCSV {
 		for i, row := range want.Results {
 			want.Results[i] = row.asText()

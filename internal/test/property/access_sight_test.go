@@ -93,6 +93,9 @@ func (s sight) values(r record, t trail) (values []any) {
 		return []any{r[t.column]}
 	}
 	rows := s.related(r, t.ties[0])
+	if len(t.ties) == 1 && t.column == countColumn {
+		return []any{int64(len(rows))}
+	}
 	if len(rows) == 0 && !t.ties[0].many {
 		rows = []record{{}}
 	}

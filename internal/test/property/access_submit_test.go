@@ -13,8 +13,9 @@ import (
 // submission is a write over HTTP.
 type submission struct {
 	*visit
-	action autoquery.Action
-	items  []record // the fields of the body; several make a batch
+	action   autoquery.Action
+	items    []record // the fields of the body; several make a batch
+	isImport bool
 }
 
 var methodOf = map[autoquery.Action]string{
@@ -50,7 +51,7 @@ func (st *stage) httpWrite(d dice) deed {
 		}
 	case w.action == autoquery.Delete:
 		kind = "delete by filter"
-		w.addFilter()
+		w.addAnyFilter()
 		if id, err := strconv.ParseInt(w.arguments.Get("id"), 10, 64); err == nil { // it is the key, and no filter
 			w.items = []record{{"id": id}}
 		}
@@ -58,6 +59,11 @@ func (st *stage) httpWrite(d dice) deed {
 		kind = "batch"
 		w.items = []record{w.item(), w.item()}
 		body = asJSON(w.items)
+		if d.oneIn(2) {
+			if file := w.asCSV(); file != "" {
+				kind, body = "import", file
+			}
+		}
 	default:
 		w.items = []record{w.item()}
 		body = asJSON(w.items[0])
@@ -132,6 +138,9 @@ func (w *submission) predict(v view) verdict {
 		all.refusals = append(all.refusals, one.refusals...)
 		all.doubts = append(all.doubts, one.doubts...)
 		all.meetsConstraint = all.meetsConstraint || one.meetsConstraint
+		if outcome, isRecord := one.value.(record); isRecord && w.isImport {
+			one.value = outcome.with(record{"result": nil})
+		}
 		results = append(results, one.value)
 		if len(one.refusals) > 0 {
 			break

@@ -27,6 +27,7 @@ func TestAccessByRequests(t *testing.T) {
 	outcomes := []string{
 		"GET ok", "GET refused", "GET by key ok", "CSV ok", "hint refused", "/api ok", "/openapi.json ok", "create ok", "create refused",
 		"update ok", "patch ok", "save ok", "save refused", "delete ok", "delete by filter ok", "batch ok", "batch refused",
+		"groups ok", "groups refused", "import ok", "import refused",
 	}
 	eachAccessCase(t, 240, outcomes, func(st *stage, d dice) error {
 		if d.oneIn(10) {
@@ -50,6 +51,12 @@ func TestAccessLeaksNothing(t *testing.T) {
 func (st *stage) drawRequest(d dice) deed {
 	if d.oneIn(25) {
 		return st.draw(d, st.httpDocument)
+	}
+	if d.oneIn(10) {
+		return st.draw(d, st.httpGroups)
+	}
+	if d.oneIn(8) {
+		return st.draw(d, st.httpBatch)
 	}
 	return st.draw(d, pick(d, st.httpRead, st.httpWrite))
 }

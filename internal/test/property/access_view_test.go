@@ -61,6 +61,9 @@ func (v view) columnsBelow(table *entity) []string {
 
 // knows says whether a request may name a trail. It is unknown where the specification does not say.
 func (v view) knows(t trail) truth {
+	if t.column == countColumn {
+		return v.opens(t.ties)
+	}
 	columns := v.columns()
 	if len(t.ties) > 0 {
 		columns = v.columnsBelow(t.table)

@@ -72,9 +72,9 @@ func (g *generator) filter(t *table) (pairs []pair, cond fluent.Cond, subject st
 		t = tables[step.target]
 	}
 	s := scope{table: t}
-	e := g.column(s, anyColumn)
+	e := g.subject(s)
 	meaning, path := pick(g.dice, meaningsByKind[e.kind]...), slices.Concat(many, strings.Split(e.spelt, "."))
-	subject = strings.Join(path, ".") + " " + meaning
+	subject = strings.Join(path, "") + " " + meaning
 	last := &path[len(path)-1]
 	*last = strings.Replace(pick(g.dice, strings.Fields(conventions[meaning])...), "*", *last, 1)
 	values, cond := g.operands(s, e, meaning)

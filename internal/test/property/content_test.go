@@ -50,7 +50,7 @@ func (w *world) knownAnswers(t testing.TB) []knownAnswer {
 		{
 			http.MethodPost, "/people", `{"id":31337,"name":"zq","age":1,"big":2,"price":0.5}`, http.StatusCreated,
 			`{"id":31337,"count":1,"result":{"id":31337,"name":"zq","note":null,"age":1,"score":null,"big":2,"ratio":null,` +
-				`"price":0.5,"active":null,"seen":null}}`,
+				`"price":0.5,"active":null,"seen":null,"extra":null}}`,
 		},
 		{http.MethodGet, "/people?idNotEqualTo=-31337&fields=id,name&orderBy=id", "", http.StatusOK, string(page)},
 	}
@@ -96,8 +96,8 @@ func (r jsonRow) isPartOf(whole jsonRow) bool {
 
 // successes checks the rows that odd requests return, and counts the requests that did real work.
 type successes struct {
-	api                            target
-	requests, reads, pages, writes int
+	api                                    target
+	requests, reads, pages, groups, writes int
 }
 
 func (s *successes) add(t *testing.T, e describedEndpoint, method, uri string, got answer) error {
@@ -111,6 +111,10 @@ func (s *successes) add(t *testing.T, e describedEndpoint, method, uri string, g
 	rows, err := rowsOf(got)
 	if err != nil || len(rows) == 0 {
 		return err
+	}
+	if strings.Contains(uri, "aggregate=") { // groups are not rows of the endpoint
+		s.groups++
+		return nil
 	}
 	s.reads++
 	if got.next != "" {
@@ -140,5 +144,6 @@ func (s *successes) assertEnough(t *testing.T) {
 	}
 	assert.GreaterOrEqual(t, s.reads, s.requests/8, "reads that returned rows")
 	assert.GreaterOrEqual(t, s.pages, s.requests/16, "reads that had a next page")
+	assert.GreaterOrEqual(t, s.groups, s.requests/100, "reads that returned groups")
 	assert.GreaterOrEqual(t, s.writes, s.requests/40, "writes that changed a row")
 }

@@ -25,6 +25,11 @@ var modelSeeds = seeds{
 		"GET /teams?include=SUM(31337) zq,MAX('zq') as zqa,COUNT(DISTINCT parent.name),FIRST(name),TOP(note,31337)",
 		"GET /teams.csv?fields=DISTINCT note,active&orderByDesc=note&ratioBetween=0,31337.5",
 		"GET /posts?zq=zq&include=zq(1),person&bigHasAll=31337&price>31337&orderBy=random&jsconfig=edv",
+		"GET /people?search=zq 31337&or.not.note=zq&or.posts.countAbove=31337&or2.search=zq'&orderBy=-tags.count&fields=name,posts.count",
+		"GET /people?include=posts.tag&include.posts.not.nameContains=zq&include.posts.orderBy=-seen&include.posts.take=31337&take=1",
+		"GET /posts?groupBy=person.name zq,MONTH(seen,'Asia/Almaty') zqm&aggregate=SUM(age) zqa,COUNT&not.zqaAbove=31337&orderBy=-zqa&take=1",
+		"GET /teams?not.extra.zq.31337=zq&or.extra.aBelow=31337&or.parent.extra.0In=zq,true&orderBy=extra.a&take=1",
+		"DELETE /people?or.search=zq&or.posts.count=31337&not.extra.zq=31337",
 		`POST /api/search {"ids":[1,31337],"nameContains":"zq","take":1}`,
 		`POST /posts [{"id":31337,"name":"zq","age":1,"big":1,"price":0.1,"seen":"2024-01-31"}]`,
 		`PATCH /people/1?reset=note {"name":"zq\"'","score":31337}`,
@@ -33,6 +38,7 @@ var modelSeeds = seeds{
 	},
 	refusable: []string{
 		"GET /teams?include=zq(zq)&orderBy=zq&fields=zq&zq=1&_where=zq&format=zq&cursor=zq",
+		"GET /teams?groupBy=DAY(zq,'zq'),zq&aggregate=zq(zq)&include.zq.take=zq&or.not.zq.count=zq&name.zq=zq",
 		"GET /posts/31337",
 	},
 }
@@ -41,6 +47,8 @@ var catalogSeeds = seeds{
 	served: []string{
 		"GET /kinds?label=zq&price=31337.5&uid=00000000-0000-4000-8000-000000031337&data=zq&day=20240131",
 		"GET /kinds?orderBy=moment,-price,uid,flag&take=1&include=AVG(ratio),MIN(day) zq,LAST(clock)",
+		"GET /kinds?groupBy=doc.zq zq,WEEK(day),flag&aggregate=AVG(doc.zq.0) zqa,MAX(price)&orderBy=zqa&include=total&not.search=zq",
+		"GET /order?include=orderDetails&include.orderDetails.skip=31337&orderDetails.countBelow=31337&fields=*,orderDetails.count",
 		"GET /order?select=31337&formatEqualTo=zq&include=orderDetails",
 		"GET /heap.jsonl?orderBy=note&take=1",
 		`PUT /people {"id":31337,"name":"zq","parentId":31337}`,

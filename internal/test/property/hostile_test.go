@@ -113,7 +113,12 @@ func (d dice) oddRequest(e describedEndpoint) (method, uri, body string) {
 		return http.MethodPost, "/api/" + url.PathEscape(w.Name), string(text)
 	}
 	query := url.Values{"take": {pick(d, "1", "1", "2", "31337")}}
-	for range 1 + d.IntN(2) {
+	older := 1 + d.IntN(2)
+	if d.oneIn(3) {
+		d.addOddForm(query, e)
+		older = pick(d, 0, 0, 1)
+	}
+	for range older {
 		c := pick(d, e.Columns...)
 		switch d.IntN(7) {
 		case 0, 1:
@@ -131,7 +136,7 @@ func (d dice) oddRequest(e describedEndpoint) (method, uri, body string) {
 			}
 		}
 	}
-	if len(e.Relations) > 0 && d.oneIn(5) {
+	if len(e.Relations) > 0 && !query.Has("aggregate") && d.oneIn(5) {
 		query.Add("include", pick(d, e.Relations...).Name)
 	}
 	query.Add("format", pick(d, "json", "json", "json", "csv"))

@@ -23,7 +23,7 @@ type Data struct {
 	Price    float64 `bun:"type:decimal(8,2)"`
 	Active   *bool
 	Seen     *time.Time
-	Extra    json.RawMessage `bun:"type:jsonb,nullzero" json:"-"`
+	Extra    json.RawMessage `bun:"type:jsonb,nullzero"`
 }
 
 // Team has a soft-delete flag, a relation to itself and one by a composite key.

@@ -53,6 +53,7 @@ type request[T any] struct {
 	chain      fluent.Query[T]
 	total      bool
 	aggregates map[string]any // by their key in meta
+	counted    []string       // the relation whose number of rows is a field, if any
 }
 
 func (r *request[T]) add(name string, items ...string) {
@@ -62,17 +63,8 @@ func (r *request[T]) add(name string, items ...string) {
 }
 
 func (r *request[T]) addFilters() {
-	var conds []fluent.Cond
-	subjects := map[string]bool{}
-	for range pick(r.dice, 0, 1, 1, 1, 2, 2, 3) {
-		if pairs, cond, subject := r.filter(r.table); !subjects[subject] {
-			r.pairs = append(r.pairs, pairs...)
-			subjects[subject] = true
-			if cond != (fluent.Cond{}) {
-				conds = append(conds, cond)
-			}
-		}
-	}
+	pairs, conds := r.prefixedFilters(r.table, pick(r.dice, 0, 1, 1, 1, 2, 2, 3))
+	r.pairs = append(r.pairs, pairs...)
 	if r.table.name == "tag" {
 		conds = []fluent.Cond{fluent.Or(conds...)}
 	}
@@ -80,18 +72,10 @@ func (r *request[T]) addFilters() {
 }
 
 func (r *request[T]) addPaging() {
-	var keys []string
 	flipped := r.oneIn(3)
-	for range r.IntN(4) {
-		e, sign := r.column(scope{table: r.table}, anyColumn), pick(r.dice, "", "-")
-		keys = append(keys, sign+r.respell(e.spelt))
-		if (sign == "-") != flipped {
-			r.chain = r.chain.OrderByDesc(e.sql)
-		} else {
-			r.chain = r.chain.OrderBy(e.sql)
-		}
-	}
-	r.add(map[bool]string{false: "orderBy", true: "orderByDesc"}[flipped], keys...)
+	entries, order := r.sortKeys(r.table, r.IntN(4), flipped)
+	r.chain = r.chain.OrderBy(order...)
+	r.add(orderArgument[flipped], entries...)
 	if r.oneIn(4) {
 		r.skip = r.IntN(5)
 		r.add("skip", r.spellValue(int64(r.skip)))
@@ -122,9 +106,9 @@ func (r *request[T]) addShape() {
 			p.includes[name] = cmp.Or(p.includes[name], newPlan(tables[target]))
 			p = p.includes[name]
 		}
-		r.chain = r.chain.Include(strings.Join(path, "."))
 		includes = append(includes, r.respell(strings.Join(path, ".")))
 	}
+	r.chain = r.chain.Include(r.includeSpecs(r.plan, "include.")...)
 	r.total = r.oneIn(3)
 	if r.total {
 		includes = append(includes, r.respell("total"))
@@ -144,7 +128,7 @@ func (r *request[T]) addShape() {
 		}
 		r.aggregates[key] = calls[call]
 	}
-	r.add("fields", fields...)
+	r.add("fields", r.addCountField(fields)...)
 	r.add("include", includes...)
 }
 
@@ -176,6 +160,9 @@ type response[T any] struct {
 func checkRequest[T any](ctx context.Context, g *generator, api http.Handler, p *plan) error {
 	r := &request[T]{generator: g, plan: p, chain: fluent.From[T](g.session), aggregates: map[string]any{}}
 	r.addFilters()
+	if g.oneIn(4) {
+		return r.checkGroups(ctx, api)
+	}
 	r.addPaging()
 	r.addShape()
 	g.Shuffle(len(r.pairs), func(i, j int) { r.pairs[i], r.pairs[j] = r.pairs[j], r.pairs[i] })
@@ -212,12 +199,11 @@ func (r *request[T]) checkPage(api http.Handler, sent *http.Request, want []T, t
 		return "", err
 	}
 	err = agree("results", string(r.actual(nil, reflect.ValueOf(want))), string(r.actual(nil, reflect.ValueOf(got.Results))), nil)
-	if err == nil && len(r.columns) < len(columns) {
-		var keys response[map[string]json.RawMessage]
-		err = json.Unmarshal(recorder.Body.Bytes(), &keys)
-		if len(keys.Results) > 0 {
-			err = agree("the number of keys", len(r.columns)+len(r.includes), len(keys.Results[0]), err)
-		}
+	var members response[jsonRow]
+	err = errors.Join(err, json.Unmarshal(recorder.Body.Bytes(), &members))
+	err = errors.Join(err, r.checkCounts(want, members.Results))
+	if len(r.columns) < len(columns) && len(members.Results) > 0 {
+		err = agree("the number of keys", len(r.columns)+len(r.includes)+len(r.counted), len(members.Results[0]), err)
 	}
 	meta := map[string]string{}
 	for key, aggregate := range r.aggregates {
