@@ -38,6 +38,9 @@ func (p press) staysInTenant(t *testing.T) {
 		assert.ErrorIs(t, err, session.ErrNotFound, name)
 	}
 	assert.ErrorIs(t, relation.Save(ctx, s, &story{Topics: []topic{{Org: 2}}}, "Topics"), session.ErrCrossTenant)
+	named := story{Title: "named", Topics: []topic{{ID: ours.Topics[0].ID, Org: 1}}}
+	require.NoError(t, relation.Save(ctx, s, &named, "Topics"))
+	assert.Equal(t, "ours", named.Topics[0].Name, "a key with its tenant names a row, and does not blank it")
 
 	cachedTopics := func() []topic {
 		found, err := fluent.From[story](s).Cached(time.Minute).Include("Topics").Find(ctx, ours.ID)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sesame-orm/sesame/internal/compile"
+	"github.com/sesame-orm/sesame/internal/compile/rules"
 	"github.com/sesame-orm/sesame/internal/fault"
 	"github.com/sesame-orm/sesame/internal/mem"
 	"github.com/sesame-orm/sesame/internal/model"
@@ -109,12 +110,18 @@ func (g *graph) add(m *model.Model, at mem.Ptr) *graphRow {
 	if row := g.byAddress[address]; row != nil {
 		return row
 	}
-	hasData := func(c *model.Column) bool { return !c.Key && !isZero(ValueIn(at, c)) }
+	hasData := func(c *model.Column) bool { return !c.Key && !isZero(ValueIn(at, c)) && !g.isTenant(c) }
 	row := &graphRow{rowAddress: address, isKeyAlone: !slices.ContainsFunc(m.Columns, hasData)}
 	g.byAddress[address] = row
 	g.rows = append(g.rows, row)
 	g.undo = append(g.undo, snapshotOf(m, m.Type, []mem.Ptr{at}))
 	return row
+}
+
+// isTenant finds a column that says whose row a struct names, and so is no reason to overwrite that row.
+func (g *graph) isTenant(c *model.Column) bool {
+	table, err := g.engine.Rules(c.Model) // the write reports an error
+	return err == nil && slices.ContainsFunc(table.Filters, func(f rules.Applied) bool { return f.IsTenant() && f.Column.SameName(c) })
 }
 
 // follow adds the structs that a row holds in the relations, and in those below them.
