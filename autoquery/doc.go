@@ -19,7 +19,7 @@
 //
 // Every column that is not tagged json:"-" can be filtered, sorted and selected. [Hide], [Operators] and [SortKeys]
 // narrow that, and [HideUnless] hides a column from some callers. Relations are closed until [Open] lists them.
-// [Limit] bounds what one request can cost.
+// [Search] and [FullTextSearch] say where the argument search looks. [Limit] bounds what one request can cost.
 //
 // # Declaring arguments
 //
@@ -41,5 +41,5 @@
 // # Writing
 //
 // [Writable] turns on create, update, patch, delete and save. [DeclareWrite] lists the fields that they take.
-// [SetOnCreate] and [SetOnWrite] fill columns on the server.
+// [SetOnCreate] and [SetOnWrite] fill columns on the server. [WritableRelations] lets a body hold related rows.
 package autoquery

@@ -23,6 +23,7 @@
 // [Query.Get], [Query.First], [Query.Single] and [Query.Find] return rows, and [Query.Include] loads their relations.
 // [Query.Count], [Sum], [Avg], [Min], [Max] and [Query.Aggregate] fold them. [Query.Page] pages by keyset, and
 // [Query.Stream] reads any number of rows in constant memory. [As] and [Pluck] read into other types.
+// [Union], [FromQuery], [With] and [Recursive] make a query of other queries' rows, and [Window] is for window functions.
 // [Explain] gives the database's plan for a query.
 //
 // # Writing
