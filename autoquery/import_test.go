@@ -129,11 +129,17 @@ func TestAnImportReadsWhatASpreadsheetSaves(t *testing.T) {
 	assert.JSONEq(t, want, stored("application/x-ndjson", "\ufeff"+`{"name":"Café €","price":1234.5,"sold":true}`+"\r\n\r\n"+`{"NAME":"b","price":0.125,"note":"x"}`))
 	assert.Contains(t, stored("text/csv", "name;price\na;1.234\nb;0,5\n"), `"price":1234,`)
 	assert.Contains(t, stored("text/csv", "name;price\na;1,234\nb;0,5\n"), `"price":1.234,`)
+	assert.Contains(t, stored("text/csv", "name;price\na;1 234,567\nb;0.5\n"), `"price":1234.567,`)
+	next := c.send(201, "POST", "/s", `{"name":"last"}`).ID.(json.Number)
+	drawn, _ := next.Int64()
+	assert.Contains(t, c.upload(409, "PUT /s", "text/csv", fmt.Sprintf("id,name\n,a\n%d,b\n", drawn+1)).text(), "an earlier line")
+	db.Exec("DELETE FROM specimens")
 
 	for _, test := range []struct{ file, places, message string }{
 		{"name,Price,stock\n\"a\nb\",1,1\n\nc,x,y\nd,z,1\n", "5:2:Price 5:3:stock 6:2:Price", `line 5, column 2 (Price): "x" is not a number (and 2 more`},
 		{"name;price\na;1,234\n", "2:2:price", "ambiguous"},
 		{"name;stock\na;1.000\n", "2:2:stock", "ambiguous"},
+		{"name\tstock\na\t1.000\n", "2:2:stock", "ambiguous"},
 		{"name;price\na;1,234\nb;0.5\nc;0,5\n", "2:2:price", "ambiguous"},
 		{"name,seen\na,01/02/2024\n", "2:2:seen", "write the year first"},
 		{"name,price\na,0,99\n", "2:3:", "needs quotes"},

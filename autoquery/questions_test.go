@@ -190,6 +190,7 @@ type Gadget struct {
 	Attributes map[string]any `bun:",type:json"`
 	Box        *struct {
 		Width int `json:"width"`
+		Lid   struct{ Color string }
 	} `bun:",type:json"`
 	Parts []Gadget `bun:"rel:has-many,join:id=id"`
 }
@@ -202,8 +203,8 @@ func (g *Gadget) AfterScanRow(context.Context) error {
 func testDocumentKeys(t *testing.T, db *testdb.DB) {
 	db.Create((*Gadget)(nil))
 	db.Exec(`INSERT INTO gadgets (id, attributes, box) VALUES
-		(1, '{"color":"red","size":{"width":10},"origin":"NO","loggedIn":true,"tags":["a","b"],"years":{"2024":[7]},"masked":1}', '{"width":3,"cost":7}'),
-		(2, '{"color":"Red","size":{"width":9.5},"code":"5","tags":{"1":"b"},"years":[{"1":8}]}', '{"width":4}'),
+		(1, '{"color":"red","size":{"width":10},"origin":"NO","endDate":"2030-01","date":"1999","loggedIn":true,"tags":["a","b"],"years":{"2024":[7]},"masked":1}', '{"width":3,"cost":7}'),
+		(2, '{"color":"Red","size":{"width":9.5},"code":"5","endDate":"2020","tags":{"1":"b"},"years":[{"1":8}]}', '{"width":4}'),
 		(3, '{"color":null,"code":5}', NULL)`)
 	s := db.Session()
 	structs, tables := autoquery.New(s, quiet, autoquery.Open("*")), autoquery.New(s, quiet)
@@ -213,7 +214,8 @@ func testDocumentKeys(t *testing.T, db *testdb.DB) {
 		for query, want := range map[string]string{
 			"attributes.color=red": "1", "attributes.Color=red": "", "attributes.color!=red": "2", "not.attributes.color=red": "2 3",
 			"attributes.color=": "3", "attributes.colorIsNotNull": "1 2", "attributes.colorContains=RE": "1 2", "attributes.colorIn=Red,blue": "2",
-			"attributes.size.widthAbove=9.75": "1", "attributes.size.max_width=9.5": "2", "attributes.size.width<10": "2", "attributes.code=5": "2 3",
+			"attributes.size.widthAbove=9.75": "1", "maxAttributes.size.width=9.5": "2", "attributes.size.width<10": "2", "attributes.code=5": "2 3",
+			"attributes.endDateAfter=2025-01": "1", "attributes.endDate=2020": "2", "not.attributes.endDateIsNull": "1 2",
 			"attributes.origin=NO": "1", "attributes.loggedIn=true": "1", "attributes.tags.1=b": "1 2", "box.width=4": "2",
 			"attributes.years.2024.0=7": "1", "attributes.years.0.1=8": "2",
 			"attributes.sizeIsNotNull&orderBy=attributes.size.width": "2 1",
@@ -222,12 +224,15 @@ func testDocumentKeys(t *testing.T, db *testdb.DB) {
 			assert.Equal(t, want, got, query)
 		}
 		assert.Equal(t, "Red red", c.get("/gadgets?groupBy=attributes.color+c&cIsNotNull").column("c"))
+		assert.Equal(t, "9.5 10", c.get("/gadgets?groupBy=attributes.size.width+w&wIsNotNull").column("w"))
 		assert.Equal(t, "19.5", c.get("/gadgets?aggregate=SUM(attributes.size.width)+w").column("w"))
 		assert.Contains(t, c.refused("/gadgets?id.color=1"), "there is no argument")
 	}
 	c := caller{t: t, handler: structs}
 	assert.Contains(t, c.refused("/gadgets?box.cost=7"), "there is no argument", "the struct does not show it")
 	assert.Equal(t, "3", c.get("/gadgets?groupBy=parts.count&aggregate=COUNT+n").column("n"), "a key that is a subquery with no parameter")
+	assert.Contains(t, c.refused("/gadgets?groupBy=box.Lid"), "there is no column", "nor all that this member may hold")
+	assert.Contains(t, c.refused("/gadgets?fields=DISTINCT+parts.count"), "use groupBy=parts.count")
 	counted := c.get("/gadgets/1?fields=attributes,parts.count").text()
 	assert.Contains(t, counted, `"partsCount":1`)
 	assert.NotContains(t, counted, "masked", "scan hooks run on a row with counts")

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -20,9 +21,10 @@ import (
 type Story struct {
 	ID      int64 `bun:",pk,autoincrement"`
 	Title   string
-	Topics  []Topic   `bun:"m2m:story_topics,join:Story=Topic"`
-	Remarks []*Remark `bun:"rel:has-many,join:id=story_id"`
-	Pages   []Page    `bun:"rel:has-many,join:id=story_id"`
+	Edited  *time.Time `sesame:"updated"`
+	Topics  []Topic    `bun:"m2m:story_topics,join:Story=Topic"`
+	Remarks []*Remark  `bun:"rel:has-many,join:id=story_id"`
+	Pages   []Page     `bun:"rel:has-many,join:id=story_id"`
 }
 
 type Topic struct {
@@ -143,6 +145,11 @@ func testWritableRelations(t *testing.T, db *testdb.DB, c caller) {
 	assert.Contains(t, created.text(), `"remarks":[{"id":3,"storyId":2,"body":"hi"}]`)
 	assert.NotContains(t, created.text(), "topics", "the relation is not open")
 
+	db.Exec("UPDATE stories SET edited = NULL")
+	relinked := c.send(200, "PATCH", "/stories/2", `{"topics":[{"id":2},{"id":6}]}`)
+	hasStamps := !strings.Contains(t.Name(), "catalog")
+	assert.Equal(t, hasStamps, relinked.Result["edited"] != nil, "a change of links is one of the row")
+
 	before := stored()
 	missing := c.send(409, "PATCH", "/stories/1", `{"topics":[{"id":2},{"id":99}]}`).text()
 	assert.Contains(t, missing, `"fieldName":"topics[1]"`)
@@ -156,7 +163,7 @@ func testWritableRelations(t *testing.T, db *testdb.DB, c caller) {
 		role, body, message string
 	}{
 		{400, "", `{"topics":[{"id":"x"}]}`, `"fieldName":"topics[0].id"`},
-		{400, "", `{"topics":[{"id":1,"nmae":"x"}]}`, `"fieldName":"topics[0].nmae"`},
+		{400, "", `{"topics":[{"id":1,"naem":"x"}]}`, `"fieldName":"topics[0].naem"`},
 		{400, "", `{"topics":[3]}`, "object"},
 		{400, "", `{"topics":{"id":3}}`, "a list"},
 		{400, "", `{"topics":[{"id":1,"tenantId":2}]}`, "cannot be written"},

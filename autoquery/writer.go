@@ -80,8 +80,8 @@ func (w *writer) timeout() time.Duration {
 	if !w.plan.IsImport() {
 		return limit
 	}
-	parts := time.Duration(1 + max(0, w.plan.Items-1)/rowsPerTimeout)
-	return min(limit, math.MaxInt64/parts) * parts
+	parts := int64(1 + max(0, w.plan.Items-1)/rowsPerTimeout)
+	return time.Duration(min(int64(limit), math.MaxInt64/parts) * parts)
 }
 
 func (w *writer) newChange(planned *plan.Change, r *http.Request) *change {

@@ -2,9 +2,12 @@ package autoquery
 
 import (
 	"context"
+	"fmt"
+	"net/http"
 
 	"github.com/sesame-orm/sesame/autoquery/internal/plan"
 	"github.com/sesame-orm/sesame/autoquery/internal/render"
+	"github.com/sesame-orm/sesame/autoquery/internal/view"
 	"github.com/sesame-orm/sesame/internal/budget"
 	"github.com/sesame-orm/sesame/internal/model"
 )
@@ -17,11 +20,31 @@ type attempt struct {
 	json    []byte
 	done    int // how many changes have been applied
 	last    render.Outcome
+	// drawn holds the keys that the database has given to the rows of an import that saves.
+	drawn map[string]bool
+}
+
+var errKeyJustDrawn = refusal(http.StatusConflict, "DuplicateKey", "an earlier line without a key was given this one; put the lines that have keys first")
+
+// applyOnce keeps a later line of an import from overwriting the row that an earlier one has created.
+func (a *attempt) applyOnce(ctx context.Context, c *change) (render.Outcome, error) {
+	if !a.plan.IsImport() || a.plan.Action != view.Save {
+		return a.apply(ctx, c)
+	}
+	hasKey := len(c.Key) > 0
+	if hasKey && a.drawn[fmt.Sprint(c.Key)] {
+		return render.Outcome{}, errKeyJustDrawn
+	}
+	outcome, err := a.apply(ctx, c)
+	if !hasKey {
+		a.drawn[fmt.Sprint(outcome.Key)] = true
+	}
+	return outcome, err
 }
 
 func (w *writer) applyAll(ctx context.Context) (written, error) {
 	w.response.RefundAll() // of an earlier attempt
-	a := &attempt{writer: w, encoder: w.endpoint.encoder(w.response, w.plan.DropZeros)}
+	a := &attempt{writer: w, encoder: w.endpoint.encoder(w.response, w.plan.DropZeros), drawn: map[string]bool{}}
 	a.encoder.Begin()
 	if w.plan.Batch {
 		a.json = append(a.json, '[')
@@ -77,7 +100,7 @@ func (a *attempt) applyGroup(ctx context.Context, g *group) error {
 			outcome = inserted[i]
 		} else {
 			a.rows.RefundAll()
-			outcome, err = a.apply(ctx, c)
+			outcome, err = a.applyOnce(ctx, c)
 		}
 		if err == nil {
 			err = a.add(outcome)

@@ -164,7 +164,7 @@ func (w *writer) update(ctx context.Context, c *change, row mem.Ptr) (render.Out
 	if err != nil {
 		return render.Outcome{}, err
 	}
-	edit := run.Edit{Values: values, Replaces: w.plan.Action != view.Patch, Omitted: c.Omitted, Validate: validate}
+	edit := run.Edit{Values: values, Replaces: w.plan.Action != view.Patch, Omitted: c.Omitted, Relinks: len(c.Related) > 0, Validate: validate}
 	if err := w.write(ctx, func(r *run.Run) error { return r.Update(row, c.Key, edit) }); err != nil {
 		return render.Outcome{}, err
 	}

@@ -20,7 +20,8 @@ func asStarted(q *tree.Select) *tree.Select {
 	if len(q.Columns) == 0 && len(q.Group) == 0 && q.RawSelect == nil {
 		own.Columns = start.Columns
 	}
-	if len(q.Order) == 0 && !reshapes(q) && !(len(q.Columns) > 0 && len(start.Columns) > 0) {
+	mayLoseAliases := len(q.Columns) > 0 && len(start.Columns) > 0
+	if len(q.Order) == 0 && !reshapes(q) && !mayLoseAliases {
 		own.Order = start.Order
 	}
 	return &own

@@ -24,6 +24,8 @@ type Edit struct {
 	// Replaces is true for an edit of the whole row. Omitted is the columns that it leaves out, which are cleared as far as they can be.
 	Replaces bool
 	Omitted  []*model.Column
+	// Relinks is true if the row's links change too. That moves its version and its updated time on, as a column would.
+	Relinks bool
 	// Validate gets a pointer to the row as it will be, before bun's hook does. Either may change it.
 	Validate func(ctx context.Context, row any) error
 }
@@ -154,7 +156,7 @@ func (r *Run) Update(row mem.Ptr, key []any, edit Edit) error {
 	values = slices.DeleteFunc(values, func(v model.ColumnValue) bool { return w.isStored(row, v, stored, edit) })
 	where := andEqual(nil, w.model.Keys, key)
 	notesUpdate := w.model.Version != nil || w.model.Updated != nil
-	if !namesColumn || len(values) == 0 && !notesUpdate {
+	if !namesColumn && !edit.Relinks || len(values) == 0 && !notesUpdate {
 		return w.checkAllowed(w.rowQuery(where), tree.Update)
 	}
 	for i, v := range values {

@@ -8,24 +8,30 @@ import (
 	"github.com/sesame-orm/sesame/internal/names"
 )
 
-// CutKey takes a prefix or a suffix off a key of a JSON document. No list says which keys there are, so the affix must be
-// a word of its own: widthAbove and min_width have one, and origin and total have none.
+// CutKey takes a suffix off a key of a JSON document. No list says which keys there are, so the suffix must be a word of
+// its own: widthAbove and width_above have one, and origin has none. A key has no prefix, or startDate and maxSpeed would.
 func (cs Conventions) CutKey(text string) (key string, meaning Convention, ok bool) {
+	return cs.cutWords(text, false)
+}
+
+// CutPrefix is CutKey for a prefix, which stands before the name of the JSON column: minAttributes.width.
+func (cs Conventions) CutPrefix(text string) (rest string, meaning Convention, ok bool) {
+	return cs.cutWords(text, true)
+}
+
+func (cs Conventions) cutWords(text string, isPrefix bool) (rest string, meaning Convention, ok bool) {
 	breaks := wordBreaks(text)
 	for _, c := range cs.matched {
-		if c.Template != nil || c.Format != "" {
+		if c.Prefix != isPrefix || c.Template != nil || c.Format != "" {
 			continue
 		}
 		for _, at := range breaks {
-			before, after := text[:at], text[at:]
-			switch {
-			case c.Prefix && names.Fold(before) == c.folded:
-				key = LowerFirst(strings.TrimLeft(after, "_"))
-			case !c.Prefix && names.Fold(after) == c.folded:
-				key = strings.TrimRight(before, "_")
+			affix, rest := text[at:], strings.TrimRight(text[:at], "_")
+			if isPrefix {
+				affix, rest = text[:at], strings.TrimLeft(text[at:], "_")
 			}
-			if key != "" {
-				return key, c, true
+			if rest != "" && names.Fold(affix) == c.folded {
+				return rest, c, true
 			}
 		}
 	}

@@ -35,8 +35,7 @@ func FuzzKeyAndPrefixes(f *testing.F) {
 		require.NotEmpty(t, key)
 		require.Contains(t, Operators, meaning.Operator)
 		require.Equal(t, names.Fold(name), names.Fold(meaning.Around(key)), "a name is one key and one affix")
-		if !meaning.Prefix {
-			require.True(t, strings.HasPrefix(name, key), "the key %q keeps its case", key)
-		}
+		require.False(t, meaning.Prefix)
+		require.True(t, strings.HasPrefix(name, key), "the key %q keeps its case", key)
 	})
 }

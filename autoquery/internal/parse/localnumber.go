@@ -16,10 +16,12 @@ const (
 	DecimalComma DecimalMark = ','
 )
 
-// Digits may be grouped in threes, by the other mark, a space of any width or an apostrophe.
-var localNumbers = map[DecimalMark]*regexp.Regexp{
-	DecimalPoint: regexp.MustCompile(`^([-+]?(?:\d*|[1-9]\d{0,2}(?:[, '’\x{a0}\x{202f}]\d{3})+))(?:\.(\d+(?:[eE][-+]?\d+)?))?$`),
-	DecimalComma: regexp.MustCompile(`^([-+]?(?:\d*|[1-9]\d{0,2}(?:[. '’\x{a0}\x{202f}]\d{3})+))(?:,(\d+(?:[eE][-+]?\d+)?))?$`),
+var localNumbers = map[DecimalMark]*regexp.Regexp{DecimalPoint: localNumber(`\.`, ","), DecimalComma: localNumber(",", `\.`)}
+
+// localNumber lets digits be grouped in threes: all by the other mark, all by spaces of any width, or all by apostrophes.
+func localNumber(mark, other string) *regexp.Regexp {
+	groups := `(?:` + other + `\d{3})+|(?:[ \x{a0}\x{202f}]\d{3})+|(?:['’]\d{3})+`
+	return regexp.MustCompile(`^([-+]?(?:\d*|[1-9]\d{0,2}(?:` + groups + `)))(?:` + mark + `(\d+(?:[eE][-+]?\d+)?))?$`)
 }
 
 var groupMarks = strings.NewReplacer(",", "", ".", "", " ", "", "'", "", "’", "", "\u00a0", "", "\u202f", "")

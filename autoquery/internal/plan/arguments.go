@@ -196,7 +196,10 @@ func (s *argumentSet) nearest(end view.Scope, name string) string {
 	}
 	var others []string
 	if len(end.Path) == 0 {
-		others = append(view.ReservedNames(), view.GroupByArgument, view.AggregateArgument)
+		others = view.ReservedNames()
+		if !s.forDelete {
+			others = append(others, view.GroupByArgument, view.AggregateArgument)
+		}
 		if searched, _ := end.SearchPaths(); len(searched) > 0 {
 			others = append(others, view.SearchArgument)
 		}

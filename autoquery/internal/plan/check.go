@@ -14,6 +14,9 @@ func (p *readPlanner) checkDistinct() {
 		return
 	}
 	selection := r.Selection
+	if len(r.Counts) > 0 && !selection.all && len(selection.fields) == 0 {
+		p.problems.add("fields", badRequest(CodeNotAllowed, "DISTINCT needs a column beside a count; use groupBy=%s", r.Counts[0].Name()))
+	}
 	if slices.ContainsFunc(r.Order, func(key SortKey) bool { return !selection.holds(key.Path) && !r.counts(key.Path) }) {
 		p.problems.add("orderBy", badRequest(CodeNotAllowed, "with DISTINCT, each sort key must be one of the fields"))
 	}

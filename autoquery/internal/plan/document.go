@@ -18,7 +18,8 @@ import (
 func (f *filter) keyCondition(root *model.Model) (fluent.Cond, error) {
 	cond, err := f.compareKey(root)
 	if f.literal != nil && f.text != "" && f.literal.Allows(parse.Eq) {
-		cond = fluent.Or(cond, keyIsAmong(*f.literal, root, []string{f.text}))
+		lacksIt := f.literal.Expr(root).IsNull() // a document that has the whole name as a key is judged by that alone
+		cond = fluent.Or(fluent.And(lacksIt, cond), keyIsAmong(*f.literal, root, []string{f.text}))
 	}
 	return cond, err
 }

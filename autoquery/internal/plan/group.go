@@ -15,13 +15,13 @@ import (
 
 // Groups makes a read's result one row for each group of the rows that match.
 type Groups struct {
-	columns []*groupColumn
+	columns []*GroupColumn
 	having  []fluent.Cond
 	order   []SortKey
 }
 
-// groupColumn is a key or an aggregate.
-type groupColumn struct {
+// GroupColumn is a key or an aggregate.
+type GroupColumn struct {
 	name        string
 	expr        fluent.Expr[any]
 	isAggregate bool
@@ -30,11 +30,11 @@ type groupColumn struct {
 }
 
 // Find is part of parse.Columns. A nil Groups has no column.
-func (g *Groups) Find(name string) (*groupColumn, bool) {
+func (g *Groups) Find(name string) (*GroupColumn, bool) {
 	if g == nil {
 		return nil, false
 	}
-	i := slices.IndexFunc(g.columns, func(c *groupColumn) bool { return names.Fold(c.name) == names.Fold(name) })
+	i := slices.IndexFunc(g.columns, func(c *GroupColumn) bool { return names.Fold(c.name) == names.Fold(name) })
 	if i < 0 {
 		return nil, false
 	}
@@ -42,7 +42,7 @@ func (g *Groups) Find(name string) (*groupColumn, bool) {
 }
 
 // Key is part of parse.Columns.
-func (*Groups) Key() (*groupColumn, bool) { return nil, false }
+func (*Groups) Key() (*GroupColumn, bool) { return nil, false }
 
 // resolve sets a filter on one of the columns, if that is what its name means.
 func (g *Groups) resolve(f *filter, name string, spec *view.Spec) bool {
@@ -54,7 +54,7 @@ func (g *Groups) resolve(f *filter, name string, spec *view.Spec) bool {
 	return found
 }
 
-func (f *filter) standsFor(column *groupColumn) { f.path, f.onGroups = column.path, column.isAggregate }
+func (f *filter) standsFor(column *GroupColumn) { f.path, f.onGroups = column.path, column.isAggregate }
 
 // Apply turns a chain for the matching rows, without an order or columns, into one for the groups.
 func (g *Groups) Apply(q Chain) Chain {
@@ -64,7 +64,13 @@ func (g *Groups) Apply(q Chain) Chain {
 			q = q.GroupBy(c.expr)
 		}
 	}
-	return applyOrder(q.Having(g.having...), g.order)
+	q = applyOrder(q.Having(g.having...), g.order)
+	for _, c := range g.columns {
+		if !c.isAggregate {
+			q = q.OrderBy(c.expr)
+		}
+	}
+	return q
 }
 
 // groupCell is no name that a request can give, so no column's name is taken for it.
@@ -119,7 +125,7 @@ func (p *readPlanner) addGroupSortKey(name string, desc bool) error {
 	g := p.groups
 	c, found := g.Find(name)
 	if path, isColumn := p.root.FindAny(name); !found && isColumn {
-		i := slices.IndexFunc(g.columns, func(c *groupColumn) bool { return c.path.Equal(path) })
+		i := slices.IndexFunc(g.columns, func(c *GroupColumn) bool { return c.path.Equal(path) })
 		if i < 0 {
 			return badRequest(CodeNotAllowed, "%s is not one of the groups' keys or aggregates", path.Name())
 		}

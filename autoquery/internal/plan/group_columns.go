@@ -54,7 +54,7 @@ var periods = map[string]fluent.TimeUnit{
 // Periods lists the functions that groupBy takes.
 func Periods() []string { return []string{"YEAR", "QUARTER", "MONTH", "WEEK", "DAY", "HOUR"} }
 
-func (p *readPlanner) groupKey(call parse.Call) (*groupColumn, error) {
+func (p *readPlanner) groupKey(call parse.Call) (*GroupColumn, error) {
 	if call.Brackets {
 		return p.periodKey(call)
 	}
@@ -65,10 +65,10 @@ func (p *readPlanner) groupKey(call parse.Call) (*groupColumn, error) {
 	if kind := path.Field.Type.Kind; len(path.Keys) == 0 && (kind == value.JSON || kind == value.Array) {
 		return nil, badRequest(CodeNotAllowed, "%s is of type %s, so it cannot be a key", path.Name(), kind)
 	}
-	return &groupColumn{name: path.ShownName(), expr: path.Expr(p.root.Model()), path: path, source: path}, nil
+	return &GroupColumn{name: path.ShownName(), expr: path.Expr(p.root.Model()), path: path, source: path}, nil
 }
 
-func (p *readPlanner) periodKey(call parse.Call) (*groupColumn, error) {
+func (p *readPlanner) periodKey(call parse.Call) (*GroupColumn, error) {
 	unit, isPeriod := periods[strings.ToUpper(call.Name)]
 	switch {
 	case !isPeriod:
@@ -89,7 +89,7 @@ func (p *readPlanner) periodKey(call parse.Call) (*groupColumn, error) {
 			return nil, err
 		}
 	}
-	c := &groupColumn{name: call.Spelt, source: source}
+	c := &GroupColumn{name: call.Spelt, source: source}
 	column, kind := source.Expr(p.root.Model()), value.Time
 	c.expr = fluent.ColOf[any](fluent.StartOf(unit, column, zone))
 	if unit == fluent.Year {
@@ -99,7 +99,7 @@ func (p *readPlanner) periodKey(call parse.Call) (*groupColumn, error) {
 	return c, nil
 }
 
-func (p *readPlanner) groupAggregate(call parse.Call) (*groupColumn, error) {
+func (p *readPlanner) groupAggregate(call parse.Call) (*GroupColumn, error) {
 	function := strings.ToUpper(call.Name)
 	if function == "FIRST" || function == "LAST" || builtInAggregates[function] == nil && !slices.Contains(p.options.Aggregates, function) {
 		return nil, badRequest(CodeUnknown, "there is no function %.60q%s", call.Name, names.Hint(call.Name, p.options.GroupFunctions()))
@@ -108,7 +108,7 @@ func (p *readPlanner) groupAggregate(call parse.Call) (*groupColumn, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &groupColumn{name: a.Key, expr: fluent.ColOf[any](fluent.CountAll()), isAggregate: true}
+	c := &GroupColumn{name: a.Key, expr: fluent.ColOf[any](fluent.CountAll()), isAggregate: true}
 	if a.Expr != nil {
 		c.expr = fluent.ColOf[any](a.Expr)
 	}

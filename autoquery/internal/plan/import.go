@@ -97,7 +97,7 @@ func (i *importPlanner) checkRow(row body.Row) (Change, error) {
 	memory := i.request.Memory
 	size := i.sizeOf(row)
 	if declared := i.form.Request; declared != nil {
-		size += int(declared.Size()) //nolint:gosec // no struct is that large
+		size += int(declared.Size())
 	} else {
 		memory = memory.Part()
 		defer memory.RefundAll()

@@ -108,7 +108,7 @@ func (i *importPlanner) findDecimalMark() parse.DecimalMark {
 		return parse.UnknownMark
 	case comma:
 		return parse.DecimalComma
-	case point, !hasComma && i.file.Separator != ';': // semicolons come from where the comma is the decimal mark
+	case point, !hasComma && i.file.Separator == ',': // where the comma is the decimal mark, it separates no cells
 		return parse.DecimalPoint
 	}
 	return parse.UnknownMark

@@ -49,6 +49,10 @@ func (s Scope) ResolveKey(name string) (path FieldPath, meaning parse.Convention
 			return path, s.Spec.WithSymbols(meaning), literal, true
 		}
 	}
+	if rest, meaning, hasPrefix := s.Spec.Conventions.CutPrefix(name); hasPrefix && !isKey {
+		path, ok = s.FindKey(rest)
+		return path, meaning, nil, ok
+	}
 	return whole, parse.Convention{Operator: parse.Eq}, nil, isKey
 }
 
@@ -81,7 +85,19 @@ func shownKeys(t reflect.Type, keys []string) ([]string, bool) {
 			return nil, false
 		}
 	}
-	return keys, true
+	return keys, t == nil || !holdsStruct(t)
+}
+
+// holdsStruct reports whether a type shows only some of what may be stored in its place. It looks no deeper than a path can.
+func holdsStruct(t reflect.Type) bool {
+	for range mostKeys {
+		t = value.Indirect(t)
+		if t.Kind() != reflect.Map && t.Kind() != reflect.Slice && t.Kind() != reflect.Array {
+			break
+		}
+		t = t.Elem()
+	}
+	return t.Kind() == reflect.Struct && value.KindOf(t) == value.JSON
 }
 
 // jsonMember returns the key and the type of a struct's member in JSON, whose name may be given in any case. The type may be nil.

@@ -162,7 +162,7 @@ func fts5Arguments(definition string) (columns []string, options map[string]stri
 
 func withoutQuotes(token string) string {
 	quote := token[:1]
-	if len(token) < 2 || !strings.Contains("'\"`[", quote) {
+	if len(token) < 2 || !strings.ContainsAny(quote, "'\"`[") {
 		return token
 	}
 	return strings.ReplaceAll(token[1:len(token)-1], quote+quote, quote)

@@ -35,7 +35,7 @@ func TestReturnedRowsPassThePolicies(t *testing.T) {
 		require.ErrorIs(t, err, session.ErrDenied)
 
 		// The rules allow handing a note over, but Ann could not read it then.
-		mine := by(func(me int64) fluent.Cond { return owner.Eq(me) })
+		mine := by(owner.Eq)
 		handsOver := db.Session(session.Policy[Note](session.Rules{Read: mine, Update: anyRow}))
 		_, err = fluent.UpdateReturning(as(t, ann), titles(handsOver), owner.Set(bob))
 		require.ErrorIs(t, err, session.ErrDenied)

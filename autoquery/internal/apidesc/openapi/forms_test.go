@@ -55,7 +55,7 @@ type Clash struct {
 	Not       []Clash `bun:"rel:has-many,join:id=parent_id"`
 }
 
-func newFarms(t *testing.T, db *testdb.DB) {
+func newFarms(db *testdb.DB) {
 	db.Create((*Farm)(nil), (*Crop)(nil), (*Clash)(nil))
 	sown := time.Date(2024, 4, 1, 0, 0, 0, 0, time.UTC)
 	db.Seed(&Farm{Name: "Holt"}, &[]Clash{{Count: 7}, {ParentID: 1}}, &[]Crop{
@@ -106,7 +106,7 @@ func (c *checker) searched() map[string][]string {
 
 func TestFormsFitTheDocument(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
-		newFarms(t, db)
+		newFarms(db)
 		c := load(t, farmAPI(t, db, nil, nil, aq.Open("*")), "", "")
 		assert.Subset(t, c.arguments("/farms"), []string{
 			"search", "groupBy", "aggregate", "or.name", "or.search", "not.nameContains", "crops.count", "crops.countGreaterThan",
@@ -135,7 +135,7 @@ func TestFormsFitTheDocument(t *testing.T) {
 
 func TestFormsAreListedOnlyWhereTheyWork(t *testing.T) {
 	db := testdb.New(t, testdb.SQLite)
-	newFarms(t, db)
+	newFarms(db)
 	open := aq.Open("Fields")
 
 	closed := load(t, farmAPI(t, db, nil, nil), "", "")

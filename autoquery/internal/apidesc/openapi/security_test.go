@@ -40,7 +40,7 @@ func TestSecuritySchemes(t *testing.T) {
 
 func TestAKeptDocumentReachesOnlyThoseWhoMaySeeIt(t *testing.T) {
 	db := testdb.New(t, testdb.SQLite)
-	newFarms(t, db)
+	newFarms(db)
 	var cropsOpen atomic.Bool
 	cropsOpen.Store(true)
 	s := db.Session(session.Policy[Crop](session.Rules{Read: func(context.Context) (fluent.Cond, error) {
