@@ -56,10 +56,9 @@ func testComputingOnAggregates(t *testing.T, l library) {
 	assert.Equal(t, []int64{4}, columnOf(t, byAuthor.Distinct().OrderBy(twice.Desc().NullsFirst()), twice))
 
 	latestYear := fluent.PartOf(fluent.Year, fluent.Col(&aBook.Published).Max(), time.FixedZone("", -3600)).Sub(2003)
+	assert.ElementsMatch(t, []int64{-1, 1}, columnOf(t, byAuthor, latestYear))
 	if l.Kind == testdb.SQLite {
 		checkRefused(t, byAuthor.OrderBy(latestYear), "only in UTC")
-	} else {
-		assert.ElementsMatch(t, []int64{-1, 1}, columnOf(t, byAuthor, latestYear))
 	}
 
 	length := fluent.Text(&aBook.Title).Length()

@@ -46,20 +46,22 @@ func (p *printer) shift(seconds piece, s shift) piece {
 
 // unixTime returns the seconds of a time that the database has.
 func (p *printer) unixTime(e *ir.Expr, c ir.Calendar) piece {
-	if p.shiftsInSubquery && len(toClock(c.Zone).from) > 0 && needsOtherRows(e) {
-		p.invalid("on this database, StartOf and PartOf take an aggregate or a window function only in UTC; " +
+	if p.shiftsInSubquery && len(toClock(c.Zone).from) > 0 && p.cannotStandInSubquery(e) {
+		p.invalid("on this database, StartOf and PartOf take a window function, or an aggregate outside Select, only in UTC; " +
 			"select it with As, and put the query in fluent.FromQuery")
 	}
 	stored := p.around(p.syntax.toSeconds(p, e), p.pieceOf(e))
 	return p.shift(stored, toClock(c.StoredZone).reversed(1))
 }
 
-// needsOtherRows reports whether an expression has an aggregate or a window function of its own query.
-func needsOtherRows(e *ir.Expr) bool {
+// cannotStandInSubquery reports whether an expression needs other rows of its own query, which a subquery would not see.
+// One in the SELECT list does see that query's aggregates.
+func (p *printer) cannotStandInSubquery(e *ir.Expr) bool {
 	if e == nil {
 		return false
 	}
-	return e.Op.IsAggregate() || e.Op == tree.Window || needsOtherRows(e.Left) || needsOtherRows(e.Right) || slices.ContainsFunc(e.Args, needsOtherRows)
+	inOperand := p.cannotStandInSubquery(e.Left) || p.cannotStandInSubquery(e.Right) || slices.ContainsFunc(e.Args, p.cannotStandInSubquery)
+	return e.Op == tree.Window || e.Op.IsAggregate() && !p.isListing || inOperand
 }
 
 // periodsTo is the template that counts whole periods since sinceMonday.

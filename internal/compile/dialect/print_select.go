@@ -21,7 +21,10 @@ func (p *printer) query(s *ir.Select) {
 	if s.Distinct {
 		p.text("DISTINCT ")
 	}
+	wasListing := p.isListing
+	p.isListing = true
 	named := p.items(s)
+	p.isListing = false
 	if s.From != nil {
 		p.text(" FROM ")
 		p.source(s.From)
@@ -56,6 +59,7 @@ func (p *printer) query(s *ir.Select) {
 	}
 
 	p.group, p.groupExprs, p.named = outerGroup, outerGroupExprs, outerNamed
+	p.isListing = wasListing
 }
 
 func (p *printer) subquery(s *ir.Select) {

@@ -96,6 +96,8 @@ type printer struct {
 	shared map[*ir.Expr]string
 	// groupExprs is the expressions to print inside an aggregate; see groupExprsNeedAggregate.
 	groupExprs []*ir.Expr
+	// isListing is true inside the SELECT list of the query that is being printed.
+	isListing bool
 	// group is the GROUP BY of the query that is being printed.
 	group []*ir.Expr
 	// named is the expressions to print by their names in the SELECT list; see boundExprsDiffer.
