@@ -132,7 +132,7 @@ func (s Scope) hasKeys(f *Field) bool {
 	if s.Spec.DeclaredOnly || !f.HasValue() || f.Type.Kind != value.JSON || f.Narrowed && len(f.Operators) == 0 {
 		return false
 	}
-	_, takesAny := shownKeys(f.goType, []string{"0"})
+	_, _, takesAny := shownKeys(f.goType, []string{"0"})
 	return takesAny || len(memberNames(f.goType)) > 0
 }
 
@@ -172,7 +172,7 @@ func memberNames(t reflect.Type) (keys []string) {
 		if key == "" {
 			key = f.Name
 		}
-		if shown, ok := shownKeys(t, []string{key}); ok && !slices.Contains(keys, shown[0]) {
+		if shown, _, ok := shownKeys(t, []string{key}); ok && !slices.Contains(keys, shown[0]) {
 			keys = append(keys, shown[0])
 		}
 	}

@@ -26,7 +26,8 @@ func (s Scope) FindKey(name string) (FieldPath, bool) {
 			continue
 		}
 		if f := end.View.Field(rest[:at]); f != nil && f.HasValue() && f.Type.Kind == value.JSON {
-			keys, ok := shownKeys(f.goType, strings.SplitN(rest[at+1:], ".", mostKeys+1))
+			keys, last, ok := shownKeys(f.goType, strings.SplitN(rest[at+1:], ".", mostKeys+1))
+			ok = ok && (last == nil || !holdsStruct(last))
 			return FieldPath{Field: f, Via: end.Path, Keys: keys, skipped: s.skipped}, ok
 		}
 	}
@@ -57,10 +58,10 @@ func (s Scope) ResolveKey(name string) (path FieldPath, meaning parse.Convention
 }
 
 // shownKeys returns the keys as they are stored, if a field of type t would show their value. A document may hold more than
-// a struct reads from it. A nil t shows all of it.
-func shownKeys(t reflect.Type, keys []string) ([]string, bool) {
+// a struct reads from it. A nil t shows all of it. Last is the type that the keys lead to, or nil for any.
+func shownKeys(t reflect.Type, keys []string) (stored []string, last reflect.Type, ok bool) {
 	if len(keys) > mostKeys || slices.ContainsFunc(keys, func(key string) bool { return key == "" || value.CheckText(key) != nil }) {
-		return nil, false
+		return nil, nil, false
 	}
 	for i, key := range keys {
 		if t == nil {
@@ -71,7 +72,7 @@ func shownKeys(t reflect.Type, keys []string) ([]string, bool) {
 		case t == reflect.TypeFor[json.RawMessage]():
 			t = nil
 		case reflect.PointerTo(t).Implements(reflect.TypeFor[json.Marshaler]()):
-			return nil, false
+			return nil, nil, false
 		case t.Kind() == reflect.Interface, i == 0 && t.Kind() == reflect.String:
 			t = nil
 		case t.Kind() == reflect.Map, (t.Kind() == reflect.Slice || t.Kind() == reflect.Array) && isIndex(key):
@@ -79,13 +80,13 @@ func shownKeys(t reflect.Type, keys []string) ([]string, bool) {
 		case t.Kind() == reflect.Struct:
 			keys[i], t = jsonMember(t, key)
 			if t == nil {
-				return nil, false
+				return nil, nil, false
 			}
 		default:
-			return nil, false
+			return nil, nil, false
 		}
 	}
-	return keys, t == nil || !holdsStruct(t)
+	return keys, t, true
 }
 
 // holdsStruct reports whether a type shows only some of what may be stored in its place. It looks no deeper than a path can.
