@@ -1,15 +1,11 @@
 package recipes
 
 import (
-	"os"
-	"regexp"
-	"slices"
-	"strings"
 	"testing"
 
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sesame-orm/sesame/internal/test/manual"
 	"github.com/sesame-orm/sesame/internal/test/testdb"
 )
 
@@ -37,8 +33,7 @@ var recipes = []struct {
 }
 
 func TestRecipes(t *testing.T) {
-	shown := shownSQL(t)
-	require.Len(t, shown, len(recipes))
+	require.Len(t, manual.ShownSQL(t, "recipes.md"), len(recipes))
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		if db.Kind == testdb.SQLServer {
 			t.Skip("SQL Server has no time zones, full-text search or plans here")
@@ -48,40 +43,10 @@ func TestRecipes(t *testing.T) {
 			t.Run(recipe.heading, func(t *testing.T) {
 				db.Log.Take()
 				recipe.run(t, db)
-				require.NotEmpty(t, shown[recipe.heading])
 				if db.Kind == testdb.Postgres {
-					checkSQL(t, shown[recipe.heading], db.Log.Take())
+					manual.CheckSQL(t, "recipes.md", recipe.heading, db.Log.Take())
 				}
 			})
 		}
 	})
-}
-
-// shownSQL returns the statements under each heading of the page that has some.
-func shownSQL(t *testing.T) map[string][]string {
-	page, err := os.ReadFile("../../../docs/recipes.md")
-	require.NoError(t, err)
-	statements := map[string][]string{}
-	for section := range strings.SplitSeq(strings.ReplaceAll(string(page), "\r\n", "\n"), "\n## ") {
-		heading, text, _ := strings.Cut(section, "\n")
-		if _, rest, hasSQL := strings.Cut(text, "```sql\n"); hasSQL {
-			block, _, _ := strings.Cut(rest, "```")
-			statements[heading] = strings.Split(block, ";\n")
-		}
-	}
-	return statements
-}
-
-// leftOut is what the page does not show: quotes, casts, the numbers of parameters, and spacing.
-var leftOut = regexp.MustCompile(`"|::\w+(\[\])?|\$\d+|\?|\s`)
-
-// checkSQL looks for each shown statement among those that were sent. In one that is shown, … stands for any text.
-func checkSQL(t *testing.T, shown, sent []string) {
-	t.Helper()
-	for _, statement := range shown {
-		pattern := regexp.QuoteMeta(leftOut.ReplaceAllString(statement, ""))
-		whole := regexp.MustCompile("^" + strings.ReplaceAll(pattern, "…", ".*") + "$")
-		matches := func(sql string) bool { return whole.MatchString(leftOut.ReplaceAllString(sql, "")) }
-		assert.True(t, slices.ContainsFunc(sent, matches), "the page shows\n%s\nand these were sent:\n%s", statement, strings.Join(sent, "\n"))
-	}
 }
