@@ -102,6 +102,12 @@ func testRecursion(t *testing.T, nodes fluent.Query[node]) {
 	require.NoError(t, err)
 	assert.Equal(t, []int64{3, 20, 2, 2, 1}, []int64{total, rows[0].ID, rows[0].Parent.ID, rows[1].ID, rows[1].Parent.ID})
 
+	withAllChildren, err := fluent.Recursive(nodes.Where(id.Eq(2)), "Children").RightJoin("Children").Count(ctx)
+	require.NoError(t, err)
+	everyNode, err := nodes.Count(ctx)
+	require.NoError(t, err)
+	assert.Equal(t, everyNode, withAllChildren, "a right join keeps the rows whose parent was not reached")
+
 	for message, q := range map[string]fluent.Query[node]{
 		"needs one relation":  fluent.Recursive(first, "Parent.Children"),
 		`no relation "Nope"`:  fluent.Recursive(first, "Nope"),

@@ -78,3 +78,34 @@ func TestAColumnIsAddedOrChangesTypeUnderAPreparedStatement(t *testing.T) {
 		read(3)
 	})
 }
+
+func TestAWriteToATableFindsAColumnThatWasAddedSinceTheCatalogWasRead(t *testing.T) {
+	type table = fluent.Query[fluent.Row]
+	update := func(q table, column string) (int64, error) { return q.Update(t.Context(), fluent.Named(column).Set(1)) }
+	writes := map[string]func(q table, column string) (int64, error){
+		"update": func(q table, column string) (int64, error) { return update(q.AllRows(), column) },
+		"union": func(q table, column string) (int64, error) {
+			return update(fluent.Union(q, q).WhereNull(column), "level")
+		},
+		"delete": func(q table, column string) (int64, error) { return q.WhereNull(column).Delete(t.Context()) },
+		"returned": func(q table, column string) (int64, error) {
+			rows, err := fluent.DeleteReturning(t.Context(), q.WhereNull(column))
+			return int64(len(rows)), err
+		},
+	}
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		db.Exec("CREATE TABLE gauge (id INTEGER PRIMARY KEY, level INTEGER)")
+		gauges := fluent.Table(db.Session(), "gauge")
+		for name, write := range writes {
+			db.Exec("DELETE FROM gauge", "INSERT INTO gauge (id, level) VALUES (1, 7)")
+			require.Len(t, rowsOf(t, gauges), 1)
+			column := "for_" + name
+			db.Exec("ALTER TABLE gauge ADD " + column + " INTEGER")
+			n, err := write(gauges, column)
+			require.NoError(t, err, name)
+			require.EqualValues(t, 1, n, name)
+		}
+		_, err := update(gauges.AllRows(), "missing")
+		require.ErrorIs(t, err, fluent.ErrUnknownName)
+	})
+}

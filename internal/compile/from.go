@@ -26,7 +26,11 @@ func (r *resolver) from(s *scope) {
 	if q.Where != nil {
 		s.and(r.condition(q.Where))
 	}
-	if q.Recursion != nil {
+	switch {
+	case q.Recursion == nil:
+	case root.isFilteredFirst():
+		root.reached = r.reached(s)
+	default:
 		s.and(r.reached(s))
 	}
 	s.filtersGoHere()

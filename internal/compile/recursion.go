@@ -60,7 +60,7 @@ func (r *resolver) reached(s *scope) *ir.Expr {
 	if len(modes) == 1 {
 		root.deleted = modes[0]
 	}
-	r.inside(nil, func() { with.Query.More = []*ir.Select{r.stepOf(with, root, relation, columns)} })
+	with.Query.More = []*ir.Select{r.independent(func() *ir.Select { return r.stepOf(with, root, relation, columns) })}
 	if len(modes) > 1 { // each query of the start has chosen for itself
 		root.deleted = tree.WithDeleted
 	}

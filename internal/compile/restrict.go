@@ -28,6 +28,9 @@ func (r *resolver) restrict(t *table) {
 		r.invalid("FromRaw cannot be used on %s, which has soft delete, a global filter or a policy", t.Model.Name)
 	}
 	conditions := r.conditionsFor(t, tableRules)
+	if t.reached != nil {
+		conditions = append(conditions, t.reached)
+	}
 	t.Restricted = true
 	if r.dialect.LosesNestedSubqueries && t != r.tables[0] {
 		r.keepFromJoining(conditions)

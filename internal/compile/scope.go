@@ -29,6 +29,8 @@ type table struct {
 
 	// derived is set for a table that stands for the rows of other queries.
 	derived *derived
+	// reached is the condition of a recursion beside a right join. In WHERE it would drop the rows that the join keeps.
+	reached *ir.Expr
 
 	// For a joined table.
 	kind     tree.JoinKind
@@ -130,12 +132,29 @@ func (r *resolver) open(q *tree.Select, m *model.Model) *scope {
 
 // openQuery is open for a query whose model is not known yet. It returns nil after an error.
 func (r *resolver) openQuery(q *tree.Select) *scope {
-	m, err := ModelOf(r.env, q)
-	r.fail(err)
+	m := r.modelOf(q)
 	if r.err != nil {
 		return nil
 	}
 	return r.open(q, m)
+}
+
+// modelOf is [ModelOf] within a statement, and returns nil after an error.
+//
+// The catalog may be read again at any time, also after a write has looked up its table. Columns are compared by their
+// addresses, so a table keeps the model that the statement has for it already.
+func (r *resolver) modelOf(q *tree.Select) *model.Model {
+	m, err := ModelOf(r.env, q)
+	r.fail(err)
+	if err != nil || m.IsStruct() {
+		return m
+	}
+	for _, t := range r.tables {
+		if !t.Model.IsStruct() && t.Model.Quoted == m.Quoted {
+			return t.Model
+		}
+	}
+	return m
 }
 
 // close ends the scope and returns its query. Only now is it known which joins its paths need.
@@ -148,12 +167,8 @@ func (r *resolver) close(s *scope) *ir.Select {
 }
 
 // independent resolves a subquery as if it began a statement, so that its tables get the aliases that raw SQL expects.
-func (r *resolver) independent(resolve func() *ir.Select) *ir.Select {
-	outside := r.surroundings
-	r.scope = nil
-	r.aliases = r.aliasSlab.new()
-	query := resolve()
-	r.surroundings = outside
+func (r *resolver) independent(resolve func() *ir.Select) (query *ir.Select) {
+	r.inside(nil, func() { query = resolve() })
 	return query
 }
 

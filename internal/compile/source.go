@@ -30,9 +30,8 @@ func (r *resolver) readSource(s *scope) {
 
 // joinSource returns the table for a join to the rows of other queries.
 func (r *resolver) joinSource(q *tree.Select) *table {
-	m, err := ModelOf(r.env, q)
-	if err != nil {
-		r.fail(err)
+	m := r.modelOf(q)
+	if m == nil {
 		return nil
 	}
 	t := r.newTable(m, cmp.Or(q.Source.Name, m.Alias))

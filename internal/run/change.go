@@ -9,13 +9,17 @@ import (
 )
 
 // Change updates or deletes the query's rows, and returns how many.
-func (r *Run) Change(change compile.Change) (int64, error) {
+func (r *Run) Change(change compile.Change) (changed int64, err error) {
 	r.use(forChange)
-	q, m, err := r.startChange(&change)
-	if err != nil {
-		return 0, err
-	}
-	return r.guarded(q, m, change)
+	err = r.writing(func() error {
+		q, m, err := r.startChange(&change)
+		if err != nil {
+			return err
+		}
+		changed, err = r.guarded(q, m, change)
+		return err
+	})
+	return changed, err
 }
 
 // startChange completes a change of the run's query. It returns a copy of that query for the change's rows, and its model.

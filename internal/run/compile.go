@@ -14,7 +14,6 @@ import (
 // A name that a table of the catalog lacks, or a value that one of its columns refuses, may be newer than the catalog.
 // So that is read again, once.
 func compiling[T any](r *Run, try func() (T, error)) (T, error) {
-	mayBeOld := r.query.Model == nil
 	for {
 		result, err := try()
 		if err == nil {
@@ -27,8 +26,7 @@ func compiling[T any](r *Run, try func() (T, error)) (T, error) {
 			if err := r.learn(missing); err != nil {
 				return result, err
 			}
-		case mayBeOld && (errors.Is(err, fault.ErrUnknownName) || r.doubtsCatalog(err)):
-			mayBeOld = false
+		case r.doubtsCatalog(err):
 			r.forgetCatalog()
 		default:
 			return result, err
@@ -39,9 +37,15 @@ func compiling[T any](r *Run, try func() (T, error)) (T, error) {
 func (r *Run) forgetCatalog() {
 	r.engine.ForgetCatalog()
 	r.env.Facts = compile.Facts{}
+	r.hasForgottenCatalog = true
 }
 
-func (r *Run) doubtsCatalog(err error) bool { return isRefusedValue(err) && r.engine.MayDoubtCatalog() }
+func (r *Run) doubtsCatalog(err error) bool {
+	if r.query.Model != nil || r.hasForgottenCatalog {
+		return false
+	}
+	return errors.Is(err, fault.ErrUnknownName) || isRefusedValue(err) && r.engine.MayDoubtCatalog()
+}
 
 // isRefusedValue reports whether Sesame, and not the database, has found that a value does not suit its column.
 func isRefusedValue(err error) bool {
@@ -49,14 +53,16 @@ func isRefusedValue(err error) bool {
 	return ok && !own.Driver && errors.Is(own.Kind, fault.ErrInvalidValue)
 }
 
-// writingRows is for the row writer, which encodes values by a model that it has looked up before it compiles.
-func (r *Run) writingRows(write func() error) error {
+// writing is for a write, which looks up its model before it compiles. It starts over if that model may have been too old.
+func (r *Run) writing(write func() error) error {
 	err := write()
-	if r.query.Model != nil || !r.doubtsCatalog(err) {
-		return err
+	if r.doubtsCatalog(err) {
+		r.forgetCatalog()
 	}
-	r.forgetCatalog()
-	return write()
+	if r.hasForgottenCatalog && (errors.Is(err, fault.ErrUnknownName) || isRefusedValue(err)) {
+		return write()
+	}
+	return err
 }
 
 // learn asks the database for a fact that the compiler lacks.

@@ -22,7 +22,7 @@ type newRow struct {
 // Insert inserts rows, all or none, and writes back what the database generated.
 func (r *Run) Insert(rowType reflect.Type, rows []mem.Ptr) error {
 	r.use(forInsert)
-	return r.writingRows(func() error {
+	return r.writing(func() error {
 		w, err := r.writer(rowType, rows)
 		if err != nil || len(rows) == 0 {
 			return err

@@ -27,7 +27,7 @@ func (c Chain) InsertFrom(ctx context.Context, rowType reflect.Type, rows Chain)
 		return 0, fault.Invalid("the two queries of InsertFrom are on different sessions; Get the rows, and Insert them")
 	}
 	r.use(use{"InsertFrom", forInsert.ignored})
-	err = r.writingRows(func() error {
+	err = r.writing(func() error {
 		w, err := r.writer(rowType, nil)
 		if err != nil {
 			return err

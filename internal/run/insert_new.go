@@ -22,7 +22,7 @@ func (c Chain) InsertNew(ctx context.Context, rowType reflect.Type, rows []mem.P
 // InsertNew is Insert for the rows that clash with no unique key, and returns their number. It leaves the others as they came.
 func (r *Run) InsertNew(rowType reflect.Type, rows []mem.Ptr) (inserted int64, err error) {
 	r.use(use{"InsertNew", forInsert.ignored})
-	err = r.writingRows(func() error {
+	err = r.writing(func() error {
 		w, err := r.writer(rowType, rows)
 		if err != nil || len(rows) == 0 {
 			return err

@@ -38,7 +38,11 @@ const returningAttempts = 5
 // ChangeReturning updates or deletes the query's rows, and returns them. It does both or neither.
 func (r *Run) ChangeReturning(change compile.Change, into reflect.Type) (*scan.Result, error) {
 	r.use(forReturning)
-	c, err := r.newReturning(change, into)
+	var c *returning
+	err := r.writing(func() (err error) {
+		c, err = r.newReturning(change, into)
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}

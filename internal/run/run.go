@@ -23,6 +23,8 @@ type Run struct {
 	cancel  context.CancelFunc
 	replica int // that all its reads try first
 	loaded  int // rows, against the query's RowLimit
+	// hasForgottenCatalog keeps a run from having the catalog read more than once over a mistake.
+	hasForgottenCatalog bool
 	// keysStayInTenant lets a write set a foreign key only to a row of the context's tenant.
 	keysStayInTenant bool
 	relatedStructs   []*model.Model

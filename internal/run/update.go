@@ -16,7 +16,7 @@ import (
 // UpdateRow writes a row to the one of the query's rows that has its key and its version.
 func (r *Run) UpdateRow(rowType reflect.Type, row mem.Ptr) error {
 	r.use(forUpdateRow)
-	return r.writingRows(func() error { return r.updateRow(rowType, row) })
+	return r.writing(func() error { return r.updateRow(rowType, row) })
 }
 
 func (r *Run) updateRow(rowType reflect.Type, row mem.Ptr) error {

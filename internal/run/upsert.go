@@ -17,7 +17,7 @@ const upsertAttempts = 8
 // Upsert inserts each row, or updates the one that has its key, all or none.
 func (r *Run) Upsert(rowType reflect.Type, rows []mem.Ptr) error {
 	r.use(forUpsert)
-	return r.writingRows(func() error { return r.upsert(rowType, rows) })
+	return r.writing(func() error { return r.upsert(rowType, rows) })
 }
 
 func (r *Run) upsert(rowType reflect.Type, rows []mem.Ptr) (err error) {

@@ -74,16 +74,16 @@ func (c *draft) updateAll() deed {
 			}
 			return assigned
 		}
-		v := c.change(s, values)
+		v := c.change(s, c.targets(s, toUpdate), values)
 		_, setsTenant := values(record{})["tenant"]
 		v.refuseIf(setsTenant && s.isForeign(c.table, values(record{})), session.ErrCrossTenant) // also with no row
 		return v
 	})
 }
 
-func (c *draft) change(s sight, values func(record) record) verdict {
+func (c *draft) change(s sight, targets []int, values func(record) record) verdict {
 	var edits []edit
-	for _, index := range c.targets(s, toUpdate) {
+	for _, index := range targets {
 		stored := s.data[c.table][index]
 		edits = append(edits, edit{index, stored.with(values(stored))})
 	}
@@ -95,15 +95,18 @@ func (c *draft) restore() deed {
 		return c.deleteAll()
 	}
 	c.addTargets()
-	c.visibility = onlyDeleted
+	c.visibility = forRestore
 	return c.end("Restore", "Restore()", func(ctx context.Context, q anyChain) (any, error) { return q.Restore(ctx) },
-		func(s sight) verdict { return c.change(s, func(record) record { return record{"gone": false} }) })
+		func(s sight) verdict {
+			isDeleted := func(i int) bool { return s.isDeleted(c.table, s.data[c.table][i]) } // a query inside may have WithDeleted
+			return c.change(s, keep(c.targets(s, toUpdate), isDeleted), func(record) record { return record{"gone": false} })
+		})
 }
 
 func (c *draft) deleteAll() deed {
 	c.addTargets()
 	if c.oneIn(3) {
-		c.visibility = withDeleted
+		c.visibility = forRemoval
 		return c.end("ForceDelete", "ForceDelete()", func(ctx context.Context, q anyChain) (any, error) { return q.ForceDelete(ctx) },
 			func(s sight) verdict { return s.remove(c.table, c.targets(s, toDelete), false) })
 	}

@@ -13,14 +13,44 @@ import (
 type origin struct {
 	spelt string
 	build func(caller, *session.Session) anyChain
-	// rows are in the order of their keys. The visibility is as for sourceRows, and so is shows.
-	rows  func(sight, visibility) []record
-	shows visibility
+	// rows are in the order of their keys. The visibility is as for sourceRows, or else one of the two below.
+	rows func(sight, visibility) []record
+	// shows returns the visibility that all the queries inside then have, or else live.
+	shows func(visibility) visibility
+}
+
+// Restore and ForceDelete choose only for the queries that have made no choice of their own.
+const (
+	forRestore = onlyDeleted + 1 + iota
+	forRemoval
+)
+
+func (v visibility) onTable() visibility {
+	switch v {
+	case forRestore:
+		return onlyDeleted
+	case forRemoval:
+		return withDeleted
+	default:
+		return v
+	}
+}
+
+// passedInto returns the visibility inside a query that has this one around it.
+func (v visibility) passedInto(own visibility, isPaged bool) visibility {
+	switch {
+	case v == forRemoval && isPaged:
+		return own
+	case v == forRemoval, v == forRestore:
+		return cmp.Or(own, v)
+	}
+	return cmp.Or(v, own)
 }
 
 func tableOrigin(e *entity, via door) origin {
 	build := func(_ caller, s *session.Session) anyChain { return via.from(s) }
-	return origin{spelt: via.name, build: build, rows: func(s sight, v visibility) []record {
+	return origin{spelt: via.name, build: build, shows: visibility.onTable, rows: func(s sight, v visibility) []record {
+		v = v.onTable()
 		return e.inKeyOrder(keep(s.data[e], func(r record) bool {
 			return (v == withDeleted || s.isDeleted(e, r) == (v == onlyDeleted)) && s.reaches(e, r)
 		}))
@@ -59,10 +89,10 @@ func (m clauseMaker) part(e *entity, via door, depth int, mayShowDeleted bool) o
 	if depth > 0 && m.oneIn(3) {
 		o = m.nested(e, via, depth, mayShowDeleted)
 	}
-	where, own, page, before := m.clause(e, via, depth), live, window{}, o.rows
+	where, own, page, before := m.clause(e, via, depth), live, window{}, o
 	o = o.then(o.spelt+".Where("+where.spelt+")", func(me caller, q anyChain) anyChain { return q.Where(where.build(me)) })
 	if mayShowDeleted && m.oneIn(5) {
-		own, o.shows = withDeleted, withDeleted
+		own = withDeleted
 		o = o.then(o.spelt+".WithDeleted()", func(_ caller, q anyChain) anyChain { return q.WithDeleted() })
 	}
 	if e.keys != nil && m.oneIn(3) {
@@ -70,7 +100,10 @@ func (m clauseMaker) part(e *entity, via door, depth int, mayShowDeleted bool) o
 		o = o.then(fmt.Sprintf("%s.Take(%d)", o.spelt, page.take), func(_ caller, q anyChain) anyChain { return q.Take(page.take) })
 		m.read.all(e, e.keys)
 	}
-	o.rows = func(s sight, v visibility) []record { return page.cut(s, where.filter(s, before(s, cmp.Or(v, own)))) }
+	o.shows = func(v visibility) visibility { return before.shows(v.passedInto(own, page.take > 0)) }
+	o.rows = func(s sight, v visibility) []record {
+		return page.cut(s, where.filter(s, before.rows(s, v.passedInto(own, page.take > 0))))
+	}
 	return o
 }
 
@@ -80,7 +113,7 @@ func (m clauseMaker) recursive(e *entity, start origin) origin {
 	step := func(_ caller, q anyChain) anyChain { return fluent.Recursive(q, t.name) }
 	o := start.then(fmt.Sprintf("Recursive(%s, %s)", start.spelt, t.name), step)
 	o.rows = func(s sight, v visibility) []record {
-		visible, reached := tableOrigin(e, e.model.door).rows(s, cmp.Or(v, start.shows)), start.rows(s, v)
+		visible, reached := tableOrigin(e, e.model.door).rows(s, start.shows(v)), start.rows(s, v)
 		for i := 0; i < len(reached); i++ {
 			next := keep(visible, func(r record) bool { return r[t.to] != nil && r[t.to] == reached[i][t.from] })
 			reached = distinct(slices.Concat(reached, next), record.identity)
@@ -101,7 +134,13 @@ func (m clauseMaker) combined(e *entity, a, b origin) origin {
 	rows := func(s sight, v visibility) []record {
 		return e.inKeyOrder(combinedRows(op, [][]record{a.rows(s, v), b.rows(s, v)}, record.identity))
 	}
-	return origin{fmt.Sprintf("%s(%s, %s)", op, a.spelt, b.spelt), build, rows, min(a.shows, b.shows)}
+	shows := func(v visibility) visibility {
+		if a.shows(v) != b.shows(v) {
+			return live
+		}
+		return a.shows(v)
+	}
+	return origin{fmt.Sprintf("%s(%s, %s)", op, a.spelt, b.spelt), build, rows, shows}
 }
 
 func (r record) identity() string { return fmt.Sprint(r) }
