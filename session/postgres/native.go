@@ -31,7 +31,7 @@ var binaryTypes = pgx.QueryResultFormatsByOID{
 
 const idle = 'I' // the status of a connection outside any transaction
 
-// runNatively is a drivers.Native for calls that have rows. Others would gain nothing.
+// runNatively is a drivers.Native.
 func runNatively(ctx context.Context, raw any, c *drivers.Call, query string, inTx bool) error {
 	wrapped, ok := raw.(*stdlib.Conn)
 	if !ok {
@@ -41,12 +41,18 @@ func runNatively(ctx context.Context, raw any, c *drivers.Call, query string, in
 	if conn.IsClosed() || inTx && conn.PgConn().TxStatus() == idle {
 		return drivers.ErrDeclined
 	}
-	opened, err := conn.Query(ctx, query, append([]any{binaryTypes}, c.Args...)...)
-	if err != nil && pgconn.SafeToRetry(err) {
-		return driver.ErrBadConn
+	muted := muteAlarm(conn.PgConn(), query, c.Args)
+	defer muted.restore()
+	if c.Consumer == nil {
+		tag, err := conn.Exec(ctx, query, c.Args...)
+		if err == nil {
+			c.Result = driver.RowsAffected(tag.RowsAffected())
+		}
+		return asBadConnIfUnsent(err)
 	}
+	opened, err := conn.Query(ctx, query, append([]any{binaryTypes}, c.Args...)...)
 	if err != nil {
-		return err
+		return asBadConnIfUnsent(err)
 	}
 	defer opened.Close()
 	r := &rows{source: opened, types: conn.TypeMap(), hasFirst: opened.Next()} // a failed statement has no columns to show
@@ -59,6 +65,13 @@ func runNatively(ctx context.Context, raw any, c *drivers.Call, query string, in
 	}
 	opened.Close()
 	return opened.Err()
+}
+
+func asBadConnIfUnsent(err error) error {
+	if err != nil && pgconn.SafeToRetry(err) {
+		return driver.ErrBadConn
+	}
+	return err
 }
 
 // source is a result as the server sent it.

@@ -17,13 +17,13 @@ import (
 // them has moved, the reads go one by one.
 
 var (
-	configField      = connField("config")
-	preparedField    = connField("statementCache")
-	descriptionField = connField("descriptionCache")
+	configField      = privateField[pgx.Conn]("config")
+	preparedField    = privateField[pgx.Conn]("statementCache")
+	descriptionField = privateField[pgx.Conn]("descriptionCache")
 )
 
-func connField(name string) *reflect.StructField {
-	if f, ok := reflect.TypeFor[pgx.Conn]().FieldByName(name); ok && len(f.Index) == 1 {
+func privateField[Owner any](name string) *reflect.StructField {
+	if f, ok := reflect.TypeFor[Owner]().FieldByName(name); ok && len(f.Index) == 1 {
 		return &f
 	}
 	return nil

@@ -39,10 +39,8 @@ type pgxConn struct {
 }
 
 func (conn pgxConn) send(ctx context.Context, c *Call, query string) error {
-	if c.Consumer != nil {
-		if ran, err := conn.shortcut.try(ctx, c, query); ran {
-			return err
-		}
+	if ran, err := conn.shortcut.try(ctx, c, query); ran {
+		return err
 	}
 	return c.direct(ctx, conn.connection, query)
 }
