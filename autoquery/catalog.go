@@ -17,7 +17,7 @@ import (
 	"github.com/sesame-orm/sesame/session"
 )
 
-// ExposeTable serves a table or view that has no struct, as the database's catalog describes it now. Keys are in
+// ExposeTable serves a table or view that has no struct, as the database describes it now. Keys are in
 // camelCase. A foreign key is an open relation, both ways, where the caller may read an endpoint of the other table
 // that ExposeTable or ExposeDatabase made. Open adds more.
 func ExposeTable(ctx context.Context, api *API, table, route string, opts ...Option) error {

@@ -11,10 +11,10 @@ import (
 	"strings"
 )
 
-// Check looks at all the endpoints together, and lists each way in which a request could get around a guard, with its cure.
+// Check looks at all the endpoints together, and lists each way in which a request could get around a restriction, and how to close it.
 // Call it after the last endpoint has been added. It does not compare the models with the database; session.Session.Check does.
 //
-// A [Strict] API closes most of those ways itself, and Check lists the rest. It then serves nothing until they are mended.
+// A [Strict] API closes most of those ways itself, and Check lists the rest. It then serves nothing until they are fixed.
 // Without Strict, the API serves all the same, and its first request logs the list.
 func (a *API) Check(ctx context.Context) error {
 	if _, err := a.configure(nil, true); err != nil {

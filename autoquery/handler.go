@@ -15,7 +15,7 @@ import (
 // Read is a parsed request, for a hand-written handler.
 type Read[R any] struct {
 	*Request
-	// Query is the chain that the request means, with the hooks applied. Change it before Run or Respond.
+	// Query is what the request asks for, with the hooks applied. Change it before Run or Respond.
 	Query fluent.Query[R]
 
 	exchange *exchange

@@ -9,13 +9,13 @@ import (
 // Limits bounds what one request can ask for.
 type Limits struct {
 	Take        int           // rows in a page, and the default take; 1,000
-	Export      int           // rows in CSV or JSON Lines; the same as Take
+	Export      int           // rows in an export, which is CSV or JSON Lines; the same as Take
 	QueryBytes  int           // the query string; 64 KiB
 	Arguments   int           // arguments in a request; 100
 	ListItems   int           // items in a list; 10,000
 	BatchItems  int           // items in a batch or an import, with their related rows; 10,000
 	Depth       int           // relations in a path; 5
-	Includes    int           // entries in include; 32
+	Includes    int           // entries in include, or in groupBy and aggregate; 32
 	Rows        int           // rows in a JSON response, with included rows each time that they appear; 100,000
 	BodyBytes   int           // the body; 10 MiB
 	BodyNesting int           // the depth of JSON in the body; 64

@@ -30,7 +30,7 @@ func Prefix(path string) Option {
 func Logger(logger *slog.Logger) Option { return setting(func(c *config) { c.logger = logger }) }
 
 // Compatible restores the behaviour that existing ServiceStack clients may rely on: unknown arguments and includes
-// are passed over, columns that are only absent from a result struct can be filtered and sorted, CSV headers are in
+// are ignored, columns that are only absent from a result struct can be filtered and sorted, CSV headers are in
 // PascalCase, and a missing row is a 409 on update and a count of 0 on delete. Hidden columns stay hidden.
 func Compatible() Option { return setting(func(c *config) { c.view.Compatible = true }) }
 
@@ -50,7 +50,7 @@ func Int64AsString() Option { return setting(func(c *config) { c.view.QuoteInt64
 func UnescapedCSV() Option { return setting(func(c *config) { c.plan.RawFormulas = true }) }
 
 // Cache keeps the results of JSON reads in the session's cache for up to ttl. Entries are kept apart by tenant, and a
-// commit to a table that one has read ends it. Authorizers and hooks still run on every request. Zero turns it off.
+// commit invalidates those that read its tables. Authorizers and hooks still run on every request. Zero turns it off.
 func Cache(ttl time.Duration) Option {
 	if ttl < 0 {
 		return failing("Cache(%s): the time cannot be negative", ttl)
@@ -60,7 +60,7 @@ func Cache(ttl time.Duration) Option {
 
 var functionName = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]{0,29}$`)
 
-// AllowAggregates lets include call more of the database's aggregate functions, such as STDDEV.
+// AllowAggregates lets include and aggregate call more of the database's aggregate functions, such as STDDEV.
 func AllowAggregates(functions ...string) Option {
 	return Option{func(c *config) error {
 		for _, name := range functions {

@@ -7,10 +7,12 @@ import (
 	"github.com/sesame-orm/sesame/autoquery/internal/view"
 )
 
-// Strict makes an API fail closed. It is an option of New, and new programs should always give it.
+// Strict makes an API refuse set-ups and requests that could leak data. It is an option of New,
+// and new programs should always give it.
 //
-// Where a guard of one endpoint would miss another way to the same rows, that way is closed, or is an error from Expose
-// or from [API.Check]. An API whose check fails answers every request with a 500. The manual's page security.md lists the cases.
+// A restriction on one endpoint, such as a Hook, can miss another way to the same rows, such as a relation. Strict closes
+// that way, or makes it an error from Expose or [API.Check]. An API whose check fails answers every request with a 500.
+// The manual's page security.md lists the cases.
 func Strict() Option {
 	return Option{func(c *config) error {
 		if !c.onAPI {
@@ -27,7 +29,7 @@ type condition struct {
 	allowed func(*Request) bool
 }
 
-// HideUnless is [Hide] for the requests that allowed does not allow. They can neither read nor write the columns,
+// HideUnless is [Hide] for the requests for which allowed returns false. They can neither read nor write the columns,
 // here or through a relation or a join. Nor do they have the declared arguments and write fields that are for those columns.
 //
 // It is called before a request is parsed, also for requests to other endpoints and to /api, so keep it cheap.

@@ -45,7 +45,7 @@ func Declare[R any]() Option {
 
 // Argument is a declared argument, with the settings of a tag. What it leaves unset comes from the name's convention.
 type Argument struct {
-	Name     string // on the wire
+	Name     string // in URLs
 	Field    string // the request struct's field that it changes; by default the one called Name, if there is one
 	Column   string
 	Operator Operator
@@ -69,7 +69,7 @@ func Arguments(arguments ...Argument) Option {
 // DeclaredOnly switches off the arguments that are not declared.
 func DeclaredOnly() Option { return setting(func(c *config) { c.view.DeclaredOnly = true }) }
 
-// Ignore passes over arguments that are not meant for AutoQuery, such as an API key. A name may end in *.
+// Ignore makes endpoints ignore arguments that are not meant for AutoQuery, such as an API key. A name may end in *.
 func Ignore(names ...string) Option {
 	return setting(func(c *config) { c.view.Ignored = append(c.view.Ignored, names...) })
 }

@@ -19,7 +19,7 @@ func Hide(columns ...string) Option {
 	})
 }
 
-// Operators narrows the operators that undeclared arguments may apply to a column, also through relations.
+// Operators limits the operators that undeclared arguments may apply to a column, also through relations.
 // With none, the column cannot be filtered.
 func Operators(column string, allowed ...Operator) Option {
 	for _, op := range allowed {
@@ -32,7 +32,7 @@ func Operators(column string, allowed ...Operator) Option {
 	})
 }
 
-// SortKeys narrows orderBy to these columns and paths, and "random" if it is listed.
+// SortKeys limits orderBy to these columns and paths, and "random" if it is listed.
 func SortKeys(columns ...string) Option {
 	return setting(func(c *config) {
 		c.view.NarrowsOrder = true
@@ -64,7 +64,7 @@ func searching(option string, columns []string, isIndexed bool) Option {
 }
 
 // Open lets requests filter, sort and include through relations. "Album.Artist" opens both steps, and a last step of *
-// opens all that lies beyond. The related rows pass their tables' global filters and policies, but no endpoint's hooks.
+// opens all that lies beyond. Global filters and policies apply to the related rows, but no endpoint's hooks do.
 // If a table has endpoints, a relation to it is open only to callers whom one of them admits.
 func Open(relations ...string) Option {
 	return setting(func(c *config) {

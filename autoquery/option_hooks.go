@@ -42,8 +42,8 @@ type hook struct {
 	change   func(*Request, chain) (chain, error)
 }
 
-// Hook changes the chain of T's endpoints, after the request's own conditions, order and page are on it.
-// With T as fluent.Row it applies to every endpoint. Its conditions also bind writes: a row outside them is a 404.
+// Hook changes the query of T's endpoints, after the request's own conditions, order and page are on it.
+// With T as fluent.Row it applies to every endpoint. Its conditions also limit writes: a row outside them is a 404.
 //
 //go:noinline
 func Hook[T any](change func(*Request, fluent.Query[T]) (fluent.Query[T], error)) Option {

@@ -14,8 +14,9 @@ import (
 // WritableRelations lets a create, an update, a patch or a save give the rows of has-many and many-to-many relations, as in
 // "tags":[{"id":3}]. A list is the new set of links. A relation that is left out, or null, keeps its links.
 //
-// The related table needs an endpoint with no variables in its route, whose guards hold for each row. An item that has a key
-// links that row, one with other values too patches it there, and one without a key is created there. No row is ever deleted.
+// The related table needs an endpoint with no variables in its route, whose authorizers, hooks and validation apply to each row.
+// An item with a key links that row, and patches it if the item has other values too. An item without a key is created.
+// No row is ever deleted.
 func WritableRelations(relations ...string) Option {
 	return setting(func(c *config) {
 		for _, name := range relations {

@@ -29,7 +29,7 @@ func Or(filters ...any) Clause {
 	}
 }
 
-// Not asks for the rows that meet none of the filters, which includes those with NULL. It may stand in an [Or], with one filter.
+// Not asks for the rows that meet none of the filters, which includes those with NULL. It may be inside an [Or], with one filter.
 // It is an error to give it no filter, an Or or another Not.
 func Not(filters ...any) Clause {
 	return func(at place) error {

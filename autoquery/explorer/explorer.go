@@ -23,7 +23,7 @@ const securityPolicy = "default-src 'none'; script-src 'self'; style-src 'self';
 var pageText string
 
 // Mount serves the page at a path of api, such as "/" or "/explorer". An API has at most one explorer.
-// It returns an error if the path is taken, so call it before autoquery.ExposeDatabase, whose tables then give way.
+// It returns an error if the path is taken, so call it before autoquery.ExposeDatabase, which gives a table of that name another route.
 func Mount(api *autoquery.API, path string) error {
 	if err := mount(api, path); err != nil {
 		return fmt.Errorf("explorer: %w", err)

@@ -7,6 +7,6 @@
 //
 // # Inside a program's own server
 //
-// [Handler] gives the same routes and guards for a session that you have opened.
+// [Handler] gives the same routes and access checks for a session that you have opened.
 // For authorizers, hooks or endpoints of your own, use [autoquery.ExposeDatabase] instead.
 package server

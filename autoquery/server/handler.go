@@ -15,8 +15,9 @@ import (
 	"github.com/sesame-orm/sesame/session"
 )
 
-// Handler returns what Serve serves, for a session that the caller keeps open. It reads the catalog once.
-// It does not listen, but the guards still go by config.Addr: set that to where the handler will be reached.
+// Handler returns what Serve serves, for a session that the caller keeps open. It reads the list of tables once.
+// It does not listen, but its checks of hosts and tokens still depend on config.Addr:
+// set that to where the handler will be reached.
 func Handler(ctx context.Context, s *session.Session, config Config) (http.Handler, error) {
 	return newHandler(ctx, s, config, isLocal(hostName(cmp.Or(config.Addr, DefaultAddr))))
 }
