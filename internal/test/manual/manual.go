@@ -9,7 +9,9 @@
 package manual
 
 import (
+	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -34,7 +36,7 @@ func CheckSQL(t testing.TB, page, heading string, sent []string) {
 // ShownSQL returns the generated statements under each heading of a page that has some.
 func ShownSQL(t testing.TB, page string) map[string][]string {
 	t.Helper()
-	text, err := os.ReadFile(filepath.Join(moduleRoot(t), "docs", page))
+	text, err := fs.ReadFile(os.DirFS(moduleRoot(t)), path.Join("docs", page))
 	require.NoError(t, err)
 	return statementsByHeading(strings.ReplaceAll(string(text), "\r\n", "\n"))
 }
