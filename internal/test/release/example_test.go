@@ -5,17 +5,20 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"io"
 	"log"
 	"net/http"
 	"net/http/httptest"
-	"os"
+	"testing"
 
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 	"github.com/uptrace/bun"
 	"github.com/uptrace/bun/dialect/sqlitedialect"
 
 	"github.com/sesame-orm/sesame/autoquery"
 	"github.com/sesame-orm/sesame/fluent"
+	"github.com/sesame-orm/sesame/internal/test/manual"
+	"github.com/sesame-orm/sesame/internal/test/testdb"
 	"github.com/sesame-orm/sesame/relation"
 	"github.com/sesame-orm/sesame/session"
 	_ "github.com/sesame-orm/sesame/session/sqlite"
@@ -108,6 +111,12 @@ func read(ctx context.Context, s *session.Session) error {
 }
 
 func serve(ctx context.Context, s *session.Session) error {
+	return serveTo(ctx, s, func(api http.Handler) {
+		fmt.Print(get(ctx, api, "/tracks?secondsBelow=300&fields=id,name&include=total").Body)
+	})
+}
+
+func serveTo(ctx context.Context, s *session.Session, use func(http.Handler)) error {
 	api := autoquery.New(s, autoquery.Strict()) // an http.Handler
 	if err := autoquery.Expose[Track](api, "/tracks", autoquery.Open("Album")); err != nil {
 		return err
@@ -115,11 +124,33 @@ func serve(ctx context.Context, s *session.Session) error {
 	if err := api.Check(ctx); err != nil {
 		return err
 	}
+	use(api)
+	return nil
+}
 
+func get(ctx context.Context, api http.Handler, url string) *httptest.ResponseRecorder {
 	response := httptest.NewRecorder()
-	api.ServeHTTP(response, httptest.NewRequestWithContext(ctx, http.MethodGet, "/tracks?secondsBelow=300&fields=id,name&include=total", nil))
-	_, err := io.Copy(os.Stdout, response.Body)
-	return err
+	api.ServeHTTP(response, httptest.NewRequestWithContext(ctx, http.MethodGet, url, nil))
+	return response
+}
+
+func TestGettingStartedShowsItsSQL(t *testing.T) {
+	db := testdb.New(t, testdb.Postgres)
+	s := db.Session()
+	require.NoError(t, write(t.Context(), s))
+	require.NoError(t, read(t.Context(), s))
+	manual.CheckSQL(t, "getting-started.md", "Read", db.Log.Take())
+}
+
+func TestGettingStartedListsWhatItsRequestsGive(t *testing.T) {
+	ctx, s := t.Context(), testdb.New(t, testdb.SQLite).Session()
+	require.NoError(t, write(ctx, s))
+	require.NoError(t, serveTo(ctx, s, func(api http.Handler) {
+		assert.Contains(t, get(ctx, api, "/tracks?album.titleContains=tide&include=album").Body.String(), `"title":"Low Tide"`)
+		assert.Regexp(t, `(?s)^id,name.*1,Harbour Love.*2,Slack Water`, get(ctx, api, "/tracks.csv?orderBy=-seconds").Body.String())
+		assert.Equal(t, http.StatusBadRequest, get(ctx, api, "/tracks?notes=x").Code)
+		assert.Contains(t, get(ctx, api, "/openapi.json").Body.String(), `"/tracks"`)
+	}))
 }
 
 // The code of docs/migrating.md.
