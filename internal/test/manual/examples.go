@@ -1,7 +1,10 @@
 package manual
 
 import (
+	"slices"
 	"testing"
+
+	"github.com/stretchr/testify/assert"
 
 	"github.com/sesame-orm/sesame/internal/test/testdb"
 )
@@ -17,6 +20,10 @@ type Example struct {
 func RunExamples(t *testing.T, page string, seed func(*testdb.DB), examples []Example) {
 	t.Helper()
 	shown := ShownSQL(t, page)
+	for heading := range shown {
+		isIt := func(example Example) bool { return example.Heading == heading }
+		assert.True(t, slices.ContainsFunc(examples, isIt), "%s shows SQL under %q, which has no example", page, heading)
+	}
 	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
 		if db.Kind == testdb.SQLServer {
 			t.Skip("the examples use time zones, full-text search and plans, which Sesame lacks on SQL Server")

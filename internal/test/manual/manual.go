@@ -4,8 +4,8 @@
 // quotes and casts, space the text freely, and add -- comments. An ellipsis, …, stands for any text. A block that
 // starts with CREATE, ALTER, GRANT, SET or SHOW is for the reader to run, so it is not compared.
 //
-// Spell out the page and the heading as string literals in one test file. That is how package release finds SQL that no
-// test checks.
+// Spell out the page and the heading as string literals in the package that checks them. That is how package release finds
+// SQL that no test checks.
 package manual
 
 import (

@@ -2,14 +2,19 @@ package release
 
 import (
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/sesame-orm/sesame/internal/test/manual"
 )
 
 const root = "../../.."
@@ -31,31 +36,59 @@ func pages(t *testing.T) []string {
 
 // squeeze drops indentation, alignment and blank lines, and keeps the line breaks.
 func squeeze(code string) string {
-	squeezed := "\n"
+	var squeezed strings.Builder
+	squeezed.WriteString("\n")
 	for line := range strings.Lines(code) {
 		if words := strings.Fields(line); len(words) > 0 {
-			squeezed += strings.Join(words, " ") + "\n"
+			squeezed.WriteString(strings.Join(words, " ") + "\n")
 		}
 	}
-	return squeezed
+	return squeezed.String()
 }
 
 var goBlock = regexp.MustCompile("(?s)```go\r?\n(.*?)```")
 
-func TestCodeInTheManualComesFromCompiledFiles(t *testing.T) {
-	var sources strings.Builder
+// goSources returns the text of the Go files in each package's folder.
+func goSources(t *testing.T) []string {
+	t.Helper()
+	byFolder := map[string]string{}
 	require.NoError(t, filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
 		if err == nil && entry.IsDir() && (entry.Name() == "testdata" || entry.Name() == ".git") {
 			return fs.SkipDir
 		}
 		if strings.HasSuffix(path, ".go") {
-			sources.WriteString(squeeze(read(t, path)))
+			byFolder[filepath.Dir(path)] += read(t, path)
 		}
 		return err
 	}))
+	return slices.Collect(maps.Values(byFolder))
+}
+
+func TestCodeInTheManualComesFromCompiledFiles(t *testing.T) {
+	sources := squeeze(strings.Join(goSources(t), "\n"))
 	for _, page := range pages(t) {
 		for _, block := range goBlock.FindAllStringSubmatch(read(t, page), -1) {
-			assert.True(t, strings.Contains(sources.String(), squeeze(block[1])), "%s has code that is in no Go file:\n%s", page, block[1])
+			assert.True(t, strings.Contains(sources, squeeze(block[1])), "%s has code that is in no Go file:\n%s", page, block[1])
+		}
+	}
+}
+
+var sqlCheck = regexp.MustCompile(`manual\.(CheckSQL|RunExamples)\(`)
+
+func hasLiteral(source, text string) bool {
+	return strings.Contains(source, strconv.Quote(text)) || strings.Contains(source, "`"+text+"`")
+}
+
+func TestSQLInTheManualIsCheckedByATest(t *testing.T) {
+	packages := goSources(t)
+	for _, path := range pages(t) {
+		page, err := filepath.Rel(root+"/docs", path)
+		require.NoError(t, err)
+		for heading := range manual.ShownSQL(t, page) {
+			checksIt := func(source string) bool {
+				return hasLiteral(source, filepath.ToSlash(page)) && hasLiteral(source, heading) && sqlCheck.MatchString(source)
+			}
+			assert.True(t, slices.ContainsFunc(packages, checksIt), "%s shows SQL under %q that no test checks with package manual", page, heading)
 		}
 	}
 }
