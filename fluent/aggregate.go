@@ -28,12 +28,12 @@ func (e Expr[V]) Min() Expr[V] { return Expr[V](term(e).unary(tree.Min)) }
 //go:noinline
 func (e Expr[V]) Max() Expr[V] { return Expr[V](term(e).unary(tree.Max)) }
 
-// First is the value in the first row of the query's order. It is for [Query.Aggregate] only.
+// First is the value in the first row of the query's order, for [Query.Aggregate], or of a window, for [Over].
 //
 //go:noinline
 func (e Expr[V]) First() Expr[V] { return Expr[V](term(e).unary(tree.First)) }
 
-// Last is the value in the last row of the query's order. It is for [Query.Aggregate] only.
+// Last is the value in the last row of the query's order, for [Query.Aggregate], or of a window, for [Over].
 //
 //go:noinline
 func (e Expr[V]) Last() Expr[V] { return Expr[V](term(e).unary(tree.Last)) }

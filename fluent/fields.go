@@ -4,7 +4,7 @@ import (
 	"github.com/sesame-orm/sesame/internal/tree/standin"
 )
 
-// Fields returns the stand-in for T. It is shared, and only the addresses of its fields mean anything, so never assign to it.
+// Fields returns a T that holds no data. The address of one of its fields names that column. It is shared, so never assign to it.
 //
 // Its pointer fields are allocated: for a nullable column, t.Composer and &t.Composer both name it, the first for plain
 // values and the second for pointers and nil. To-one relations go at least 4 deep, unless that would take more than
@@ -13,8 +13,8 @@ import (
 //go:noinline
 func Fields[T any]() *T { return standin.Of(typeOf[T](), "").(*T) }
 
-// Alias returns another stand-in for T, for joining a model twice or to itself. Give it to Join, and its fields then mean
-// that table, as does a name that starts with "name.". Stand-ins are never freed, so the name should be a constant.
+// Alias is [Fields] for a second copy of T's table, for joining a model twice or to itself. Give it to Join, and its fields then mean
+// that table, as does a name that starts with "name.". The result is never freed, so the name should be a constant.
 //
 //go:noinline
 func Alias[T any](name string) *T { return standin.Of(typeOf[T](), name).(*T) }

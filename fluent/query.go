@@ -12,7 +12,7 @@ import (
 	"github.com/sesame-orm/sesame/session"
 )
 
-// Query is a query whose rows are read as T. It is an immutable value: each method returns a new one, so chains that
+// Query is a query whose rows are read as T. It is an immutable value: each method returns a new one, so queries that
 // branch from one never affect each other, on any goroutine.
 type Query[T any] run.Chain
 
@@ -102,7 +102,7 @@ func (c chain) thenInclude(relations []any) chain {
 	return c
 }
 
-// Skip passes over the first n rows.
+// Skip leaves out the first n rows.
 //
 //go:noinline
 func (q Query[T]) Skip(n int) Query[T] { return Query[T](chain(q).skip(n)) }
@@ -146,7 +146,7 @@ func (c chain) onlyDeleted() chain {
 	return c
 }
 
-// WithoutFilter lifts the named global filter from every table of this query, its includes too.
+// WithoutFilter turns off the named global filter for every table of this query, its includes too.
 //
 //go:noinline
 func (q Query[T]) WithoutFilter(name string) Query[T] { return Query[T](chain(q).withoutFilter(name)) }
@@ -174,7 +174,7 @@ func (c chain) cached(ttl time.Duration) chain {
 	return c
 }
 
-// WithTimeout limits the time of the terminal method, with all its statements. The error then matches context.DeadlineExceeded.
+// WithTimeout limits how long the query runs, with all its statements. The error then matches context.DeadlineExceeded.
 //
 //go:noinline
 func (q Query[T]) WithTimeout(timeout time.Duration) Query[T] {
@@ -207,7 +207,7 @@ func (c chain) withRowLimit(n int) chain {
 	return c
 }
 
-// Scope applies reusable steps in order.
+// Scope applies functions that add to a query, in order.
 //
 //go:noinline
 func (q Query[T]) Scope(scopes ...func(Query[T]) Query[T]) Query[T] {

@@ -19,7 +19,7 @@ type RawQuery[T any] run.RawChain
 // Literals and comments are left alone. Write ?? for PostgreSQL's ? operator, and \@name for a variable of the database.
 //
 // T is a struct, a [Row], or a scalar for the first column, where NULL is the zero value. Columns fill a struct's fields
-// by name, ignoring case and underscores. Extra columns are passed over, and fields without one stay zero.
+// by name, ignoring case and underscores. Extra columns are ignored, and fields without one stay zero.
 //
 //go:noinline
 func Raw[T any](s *session.Session, query string, args ...any) RawQuery[T] {

@@ -32,7 +32,7 @@ func (c chain) distinct() chain {
 	return c
 }
 
-// GroupBy folds the rows that agree in these columns or expressions. Without Select, they are what is selected.
+// GroupBy groups the rows that agree in these columns or expressions. Without Select, they are what is selected.
 //
 //go:noinline
 func (q Query[T]) GroupBy(keys ...any) Query[T] { return Query[T](chain(q).groupBy(keys)) }
@@ -56,9 +56,9 @@ func (c chain) having(conds []Cond) chain {
 	return c
 }
 
-// Join adds an inner join. The target is a relation (&t.Album, "Album.Artist"), a stand-in from [Fields] or [Alias], or a
-// table's name ("album", "employee AS manager"), or a query from [FromQuery], [With] or [Union]. A relation brings its own condition. So does a model that exactly one
-// relation leads to, or failing that, leads back from. Any other target needs one.
+// Join adds an inner join. The target is a relation (&t.Album, "Album.Artist"), a model from [Fields] or [Alias], a
+// table's name ("album", "employee AS manager"), or a query from [FromQuery], [With] or [Union]. A relation brings its own condition.
+// So does a model that exactly one relation leads to, or failing that, leads back from. Any other target needs one.
 // Rows repeat for each match of a to-many join.
 //
 //go:noinline
@@ -108,7 +108,7 @@ func (c chain) selectRaw(fragment string, args []any) chain {
 }
 
 // FromRaw replaces the table with raw SQL, and the model's columns are then written unqualified.
-// It is refused for a model with soft delete or a global filter.
+// It is refused for a model with soft delete, a global filter or a policy.
 //
 //go:noinline
 func (q Query[T]) FromRaw(fragment string, args ...any) Query[T] {

@@ -33,7 +33,7 @@ func with(name string, row reflect.Type, q run.Chain) run.Chain {
 	return run.Chain(c)
 }
 
-// Union starts a query on the rows that any of the queries has, each once. It takes further steps as [FromQuery] does.
+// Union starts a query on the rows that any of the queries has, each once. It can be extended as the result of [FromQuery] can.
 //
 // The queries may read different tables, each under its own filters, and may have their own order and Take. They must
 // have the same columns, which are paired by the field of T that they fill, else by name, else by position.
@@ -90,7 +90,7 @@ func reading(source tree.Source, first run.Chain, more ...run.Chain) run.Chain {
 //
 // A row that soft delete, a filter or a policy hides also ends the way through it. Start's WithDeleted and WithoutFilter hold
 // for each step. Its Where, Skip and Take choose only where to start, and a Where on the result filters what was reached.
-// The result takes every step and terminal method of a query on the table.
+// The result is a query on the table, so every method works on it.
 func Recursive[T any](start Query[T], relation any) Query[T] {
 	return Query[T](recursing(run.Chain(start), relation))
 }

@@ -8,7 +8,7 @@ import (
 
 // TextExpr is an [Expr] of text.
 //
-// Contains, StartsWith and EndsWith take their text literally and respect case, on every database. Their Fold twins ignore
+// Contains, StartsWith and EndsWith take their text literally and respect case, on every database. Their Fold forms ignore
 // case for all of Unicode, but not accents. The text may have 10,000 characters, or 1,000 when case is ignored.
 type TextExpr[S ~string] struct{ Expr[S] }
 

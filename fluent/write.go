@@ -72,14 +72,14 @@ func deleteRow(ctx context.Context, s *session.Session, model reflect.Type, row 
 	return chainOf(s, model).DeleteRow(ctx, model, row)
 }
 
-// Insert is [Insert] with the chain's options: KeepZero, WithoutFilter and WithTimeout. It also takes a [Row].
+// Insert is [Insert] with the query's options: KeepZero, WithoutFilter and WithTimeout. It also takes a [Row].
 //
 //go:noinline
 func (q Query[T]) Insert(ctx context.Context, rows ...*T) error {
 	return run.Chain(q).Insert(ctx, typeOf[T](), addresses(rows))
 }
 
-// Upsert is [Upsert] with the chain's options: those of Insert, OnConflict, and Select for the columns to overwrite.
+// Upsert is [Upsert] with the query's options: those of Insert, OnConflict, and Select for the columns to overwrite.
 // [OnConflictSet] and [OnConflictWhere] add more.
 //
 //go:noinline
@@ -110,14 +110,14 @@ func (c chain) onConflict(columns []any) chain {
 	return c
 }
 
-// UpdateRow is [Update] for a row that must also be among the chain's rows. Select names the columns to write.
+// UpdateRow is [Update] for a row that must also match the query. Select names the columns to write.
 //
 //go:noinline
 func (q Query[T]) UpdateRow(ctx context.Context, row *T) error {
 	return run.Chain(q).UpdateRow(ctx, typeOf[T](), mem.Of(row))
 }
 
-// DeleteRow is [Delete] for a row that must also be among the chain's rows.
+// DeleteRow is [Delete] for a row that must also match the query.
 //
 //go:noinline
 func (q Query[T]) DeleteRow(ctx context.Context, row *T) error {

@@ -13,7 +13,7 @@ import (
 )
 
 // Load loads relations, given as for Include, onto rows that the caller has. It replaces what those fields held.
-// T is a model or a pointer to one; nil pointers are passed over.
+// T is a model or a pointer to one; nil pointers are skipped.
 func Load[T any](ctx context.Context, s *session.Session, rows []T, relations ...any) error {
 	t := reflect.TypeFor[T]()
 	q := tree.New()

@@ -41,7 +41,7 @@ func (s Spec) Select(columns ...any) Spec {
 	return s.with(func(q *tree.Select) { q.Columns = tree.Arguments("Select", q.Columns, columns) })
 }
 
-// Skip passes over the first n rows of each parent.
+// Skip leaves out the first n rows of each parent.
 func (s Spec) Skip(n int) Spec { return s.with(func(q *tree.Select) { q.SetSkip(n) }) }
 
 // Take loads at most n rows for each parent.

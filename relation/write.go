@@ -17,7 +17,7 @@ import (
 // session.ErrNotFound for a key that the database generates, and an insert for one that the program chooses.
 // A related struct that holds nothing but its key names a stored row, which is linked and read into the struct.
 //
-// The structs get their keys, defaults, versions and stamps. After an error they have the values that they came with.
+// The structs get their keys, defaults, versions, and created and updated times. After an error they are as they were.
 //
 //go:noinline
 func Save[T any](ctx context.Context, s *session.Session, row *T, relations ...any) error {
@@ -49,7 +49,7 @@ func Attach[P, C any](ctx context.Context, s *session.Session, parent *P, rel *[
 
 // Detach removes the links from a parent to rows, all or nothing, and takes those rows out of the field at rel.
 // It deletes junction rows, or sets a has-many's foreign key to NULL. If that cannot be NULL, the error is
-// session.ErrNotNull. It never deletes a related row, and passes over one that is not linked or that the caller cannot read.
+// session.ErrNotNull. It never deletes a related row, and skips one that is not linked or that the caller cannot read.
 //
 //go:noinline
 func Detach[P, C any](ctx context.Context, s *session.Session, parent *P, rel *[]C, rows ...C) error {

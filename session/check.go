@@ -16,7 +16,7 @@ import (
 //   - a Shared table that has the tenant column
 //   - a Policy on a MySQL table whose engine has no transactions
 //
-// The error joins all the problems, as errors.Join does. Each names its cure, and matches fluent.ErrInvalidQuery.
+// The error joins all the problems, as errors.Join does. Each says how to fix it, and matches fluent.ErrInvalidQuery.
 // If the database fails, that error is returned alone.
 //
 // Check reads the catalog afresh, on the primary or in the context's transaction, and changes nothing in the database.

@@ -17,7 +17,7 @@ type Cond = tree.Cond
 // That holds whichever struct, or fluent.Table, names the table.
 //
 // Each run of a query calls f once. If f fails, so does the query, and nothing is sent. The zero Cond restricts nothing.
-// Filters may share a name, and are then lifted together.
+// Filters may share a name, and are then turned off together.
 func Filter[T any](name string, f func(context.Context) (Cond, error)) Option {
 	t := reflect.TypeFor[T]()
 	if t.Kind() != reflect.Struct {
@@ -37,7 +37,7 @@ func ColumnFilter(name, column string, f func(context.Context) (Cond, error)) Op
 const TenantFilter = "tenant"
 
 // Tenant confines every model and table that has the column to the rows where it holds the context's tenant.
-// It also stamps that value on new rows that lack one, and fails with [ErrCrossTenant] any insert, upsert or update
+// It also sets that value on new rows that lack one, and fails with [ErrCrossTenant] any insert, upsert or update
 // that would put a row in another tenant or change one there. Current should fail when the context has no tenant.
 func Tenant[V comparable](column string, current func(context.Context) (V, error)) Option {
 	f := &rules.Filter{Name: TenantFilter, Column: column}
@@ -54,7 +54,7 @@ func filter(f *rules.Filter) Option {
 }
 
 // WithoutFilter returns a context in which this session's queries are free of the named filter.
-// To lift it for one query, use the query's method of the same name.
+// To turn it off for one query, use the query's method of the same name.
 func (s *Session) WithoutFilter(ctx context.Context, name string) context.Context {
 	return s.inside().RuleSet().Lift(ctx, []string{name})
 }

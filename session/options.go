@@ -93,7 +93,7 @@ func WithBunTimes() Option {
 }
 
 // WithReplicas sends reads to these databases in turn. Writes, transactions, locks, raw SQL and cache fills go to the
-// primary. A replica that does not answer is passed over until it does. The replicas stay the caller's to close.
+// primary. A replica that does not answer is not used until it does. The replicas stay the caller's to close.
 func WithReplicas(replicas ...*bun.DB) Option {
 	return option(!slices.Contains(replicas, nil), "WithReplicas got a nil database", func(c *engine.Config) {
 		for _, replica := range replicas {

@@ -11,7 +11,7 @@ import (
 // Rule returns the condition for the rows that the context's caller may act on. The zero Cond allows every row.
 // An error ends the query, and nothing is changed.
 //
-// Its subqueries, and any query that it runs with its context, pass global filters and soft delete, and no policy.
+// Global filters and soft delete apply to its subqueries, and to any query that it runs with its context. Policies do not.
 // So rules may refer to each other's tables, and to their own.
 type Rule func(context.Context) (Cond, error)
 
@@ -25,17 +25,17 @@ type Rule func(context.Context) (Cond, error)
 // An update or a delete touches only rows that also pass Read.
 type Rules struct{ Read, Create, Update, Delete Rule }
 
-// PolicyFilter is the name that lifts every [Policy], as in s.WithoutFilter(ctx, session.PolicyFilter).
+// PolicyFilter is the name that turns off every [Policy], as in s.WithoutFilter(ctx, session.PolicyFilter).
 // It is for jobs, migrations and signing in.
 const PolicyFilter = rules.PolicyName
 
 // Policy says who may read and write the rows of T's table. It holds wherever a [Filter] does: for every struct of the table
-// and fluent.Table, in joins, includes, subqueries, aggregates and the cache, and over HTTP. Raw SQL and plain bun pass it by.
+// and fluent.Table, in joins, includes, subqueries, aggregates and the cache, and over HTTP. It does not apply to raw SQL or plain bun.
 //
 // An update or a delete of one row fails with [ErrNotFound] if the row is hidden, and with [ErrDenied] if it is visible and
-// the rule refuses it. A chain's Update or Delete passes over such rows. A write fails whole with ErrDenied if it would leave
-// a row that Create or Update refuses. That row is judged against the other rows as they were before the write,
-// so it cannot grant itself. An upsert needs the rule of what it turns out to be.
+// the rule refuses it. A query's Update or Delete skips such rows. A write fails whole with ErrDenied if it would leave
+// a row that Create or Update refuses. That row is checked against the other rows as they were before the write,
+// so it cannot give itself permission. An upsert needs Create if it inserts, and Update if it updates.
 //
 // A foreign key to T's table can be set only to a row that the caller can read. Any other is [ErrForeignKey], whether the
 // row exists or not.
