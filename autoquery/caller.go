@@ -96,9 +96,10 @@ func (c *caller) mayQuery(e *endpoint) bool {
 }
 
 // mayQueryAll is mayQuery for all of an endpoint's rows. An authorizer that admits the caller to /users/2/notes has said
-// nothing of other users' notes. So under Strict it is asked without the variables, unless the table guards its own rows.
+// nothing of other users' notes. So under Strict it is asked without the variables, unless a tenant keeps the rows apart.
+// A policy is not enough: it may allow far more than this authorizer does.
 func (c *caller) mayQueryAll(e *endpoint) bool {
-	if !e.view.Strict || len(e.spec.Variables) == 0 || len(e.authorizers) == 0 || e.tableGuardsRows() {
+	if !e.view.Strict || len(e.spec.Variables) == 0 || len(e.authorizers) == 0 || e.hasTenant() {
 		return c.mayQuery(e)
 	}
 	return once(&c.admittedToAll, e, func() bool {

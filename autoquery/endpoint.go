@@ -47,7 +47,42 @@ func (e *endpoint) base(s *session.Session) chain {
 }
 
 // authorize runs the authorizers for a request's action.
+//
+// The answer to a write shows its row. So under Strict, changing a stored row also needs the right to query it.
 func (c *config) authorize(r *Request) error {
+	err := c.askAuthorizers(r)
+	if err == nil && c.view.Strict && (r.Action == Update || r.Action == Patch || r.Action == Delete) {
+		return c.askAuthorizers(r.as(Query))
+	}
+	return err
+}
+
+// saveRefusals is why a caller may not do by a save what the endpoint would refuse at the route for it.
+type saveRefusals struct{ create, update error }
+
+func (e *endpoint) refusalsOfSave(r *Request) (refusals saveRefusals) {
+	if !e.view.Strict || r.Action != Save {
+		return refusals
+	}
+	if e.view.Writable[view.Create] {
+		refusals.create = e.authorize(r.as(Create))
+	}
+	if e.view.Writable[view.Update] {
+		refusals.update = e.authorize(r.as(Update))
+	} else {
+		refusals.update = e.authorize(r.as(Query))
+	}
+	return refusals
+}
+
+// as returns a copy of the request with another action.
+func (r *Request) as(action Action) *Request {
+	other := *r
+	other.Action = action
+	return &other
+}
+
+func (c *config) askAuthorizers(r *Request) error {
 	checks := c.authorizers
 	if r.Action != Query {
 		checks = append(slices.Clip(checks), c.writeAuthorizers[r.Action])

@@ -59,10 +59,9 @@ func (e *endpoint) showsLessThan(t view.Target) string {
 	return ""
 }
 
-// tableGuardsRows reports whether the endpoint's table has a policy or a tenant.
-func (e *endpoint) tableGuardsRows() bool {
+func (e *endpoint) hasTenant() bool {
 	rules, err := e.spec.Engine.Rules(e.spec.Model)
-	return err == nil && (rules.HasPolicy() || rules.HasTenant())
+	return err == nil && rules.HasTenant()
 }
 
 // readings returns what an expression in the endpoint's query reads.

@@ -19,6 +19,7 @@ func (x *exchange) serveWrite() error {
 	if err != nil {
 		return err
 	}
+	refusals := e.refusalsOfSave(&x.Request)
 	request, err := x.parseWrite()
 	if err != nil {
 		return err
@@ -40,6 +41,7 @@ func (x *exchange) serveWrite() error {
 		return err
 	}
 	w.related = x.related
+	w.refusals = refusals
 	result, err := w.run()
 	if err != nil {
 		return err

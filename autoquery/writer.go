@@ -21,6 +21,7 @@ type writer struct {
 	session  *session.Session
 	keys     []render.KeyField
 	related  map[*view.Relation]*relatedEndpoint // for each relation that the changes write
+	refusals saveRefusals
 	// response is charged for the response, and rows for what the current change reads.
 	response, rows *budget.Budget
 }

@@ -54,7 +54,7 @@ func (w *writer) newValues(c *change) []model.ColumnValue {
 		planned = c.IfNew
 	}
 	values := slices.Concat(planned.Values, planned.NewValues)
-	isRefused := planned.CannotCreate != nil || w.endpoint.view.Strict && choosesKey(values)
+	isRefused := planned.CannotCreate != nil || w.refusals.create != nil || w.endpoint.view.Strict && choosesKey(values)
 	if isRefused || len(planned.OfNewRow().ReadOnly) > 0 || len(planned.Related) > 0 {
 		return nil
 	}

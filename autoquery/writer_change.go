@@ -38,6 +38,9 @@ func (w *writer) apply(ctx context.Context, c *change) (render.Outcome, error) {
 	if found.Len == 0 {
 		return w.missing(ctx, c)
 	}
+	if w.refusals.update != nil {
+		return render.Outcome{}, w.refusals.update
+	}
 	row := found.At(0)
 	if c.Version != nil && !m.Version.Same(c.Version, run.ValueIn(row, m.Version)) {
 		return render.Outcome{}, fault.ErrStaleVersion

@@ -1,6 +1,7 @@
 package autoquery
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -49,8 +50,8 @@ func (w *writer) insert(ctx context.Context, c *change) (render.Outcome, error) 
 	if choosesKey(given) && w.endpoint.view.Strict {
 		return render.Outcome{}, errNoRow
 	}
-	if c.CannotCreate != nil {
-		return render.Outcome{}, c.CannotCreate
+	if err := cmp.Or(w.refusals.create, c.CannotCreate); err != nil {
+		return render.Outcome{}, err
 	}
 	values, err := w.withServerValues(c, given, true)
 	if err != nil {

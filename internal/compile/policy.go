@@ -99,6 +99,12 @@ type Rule struct {
 	AllowsNothing         bool
 }
 
+// MayFindRow reports whether the rule may look up the row that it judges, as in id IN (SELECT id FROM the same table …).
+func (rule *Rule) MayFindRow(m *model.Model) bool {
+	isUnread := func(key *model.Column) bool { return !slices.ContainsFunc(rule.Columns, key.SameName) }
+	return (rule.ReadsOwnTable || rule.Opaque) && len(m.Keys) > 0 && !slices.ContainsFunc(m.Keys, isUnread)
+}
+
 // RuleFor returns nil if every row passes.
 func RuleFor(env *Env, m *model.Model, action tree.Action) (*Rule, error) {
 	r := begin(env)

@@ -39,7 +39,8 @@ func (r *Run) guardedUpdateOf(q *tree.Select, m *model.Model, change compile.Cha
 	}
 	isAssigned := func(c *model.Column) bool { return slices.ContainsFunc(assigned, c.SameName) }
 	u := &guardedUpdate{guard: *g, query: q, change: change, setsKey: slices.ContainsFunc(g.table.Keys, isAssigned)}
-	if g.rule != nil && !slices.ContainsFunc(g.rule.Columns, isAssigned) && !slices.ContainsFunc(g.rule.Columns, g.mayBeGenerated) {
+	mayChange := func(c *model.Column) bool { return isAssigned(c) || g.mayBeGenerated(c) }
+	if g.rule != nil && !slices.ContainsFunc(g.rule.Columns, mayChange) && !g.rule.MayFindRow(g.table) {
 		u.rule = nil
 	}
 	u.references = slices.DeleteFunc(slices.Clone(g.references), func(ref model.Reference) bool {
@@ -161,7 +162,21 @@ func (u *guardedUpdate) writeAndJudge() (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return u.write()
+	changed, err := u.write()
+	if err != nil || u.rule == nil || !u.rule.MayFindRow(u.table) {
+		return changed, err
+	}
+	return changed, u.judgeAsFound()
+}
+
+// judgeAsFound is for a rule that looks up the row by its key. Until the write, that finds only the old values.
+func (u *guardedUpdate) judgeAsFound() error {
+	keys := slices.Concat(u.after.in(u.table.Keys)...)
+	if !u.hasExactKey() || !isWhole(keys) {
+		return fault.Invalid("the policy of %s looks up a row by its key, which cannot be relied on to find it after an update; "+
+			"let the rule test the row's own columns", u.table.Name)
+	}
+	return u.judgeStored(keys, nil)
 }
 
 // judgeRehearsal is for a rule that must see its own table as it was. It finds out what the update stores by trying it.

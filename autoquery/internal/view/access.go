@@ -32,7 +32,10 @@ func (s Scope) Follow(r *Relation) (Scope, bool) {
 		return s, false
 	}
 	v := s.ViewAt(r)
-	if v == nil || open != nil && !s.mayReach(link, v.Fields) {
+	if v == nil {
+		return s, false
+	}
+	if open != nil && (!s.mayReach(link, v.Fields) || s.isLinkHidden(link, s.open.next[r.Source.Name] == nil)) {
 		return s, false
 	}
 	if len(s.Path) >= s.Spec.Depth {
@@ -48,7 +51,7 @@ func (s Scope) ViewByDefault(r *Relation) *View {
 		return nil
 	}
 	link, _ := r.Source.Link() // ViewAt checks it
-	if v := s.ViewAt(r); v != nil && s.mayReach(link, v.Fields) {
+	if v := s.ViewAt(r); v != nil && s.mayReach(link, v.Fields) && !s.isLinkHidden(link, false) {
 		return v
 	}
 	return nil

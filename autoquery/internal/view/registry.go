@@ -26,8 +26,9 @@ type Registry struct {
 	// meets reports whether its callers meet a condition.
 	meets func(Condition) bool
 
-	endpoints sync.Map // *Spec → *View
-	related   sync.Map // relatedKey → *View
+	endpoints   sync.Map // *Spec → *View
+	related     sync.Map // relatedKey → *View
+	hiddenLinks sync.Map // linkUse → bool
 
 	variants     sync.Map // the conditions that are met, as text → *Registry
 	variantCount atomic.Int32

@@ -121,3 +121,19 @@ func TestHideUnlessOnAWholeDatabase(t *testing.T) {
 		require.NotContains(t, visitor{t, api, bob}.gets(http.StatusOK, "GET /salaries"), "900")
 	})
 }
+
+func TestHideUnlessClosesTheRelationsThatGoByTheColumn(t *testing.T) {
+	eachMode(t, func(t *testing.T, _ *testdb.DB, api *autoquery.API) {
+		require.NoError(t, autoquery.Expose[Memo](api, "/memos", autoquery.Open("User"), autoquery.HideUnless(isAnn, "user_id")))
+		require.NoError(t, autoquery.Expose[User](api, "/users", autoquery.Open("*")))
+		admin, other := visitor{t, api, ann}, visitor{t, api, bob}
+		for _, url := range []string{
+			"/memos?fields=id,user.id", "/memos?include=user", "/memos?user.id=1", "/memos?orderBy=user.name", "/memos?include=SUM(user.id)",
+			"/users?fields=memos.id", "/users?memos.id=1", "/users?memos.countAbove=1",
+		} {
+			admin.gets(http.StatusOK, "GET "+url)
+			other.gets(http.StatusBadRequest, "GET "+url)
+		}
+		other.gets(http.StatusOK, "GET /users?include=salary")
+	})
+}

@@ -198,3 +198,21 @@ func TestUpdateThatSetsTheDeletedMarkNeedsTheDeleteRule(t *testing.T) {
 		require.Equal(t, []Draft{{ID: 1, OwnerID: eve}}, must(drafts.Get(ctx)))
 	})
 }
+
+func TestRuleThatLooksUpItsOwnRowSeesTheNewValues(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		seed(db)
+		mine := by(func(me int64) fluent.Cond {
+			return fluent.Col(&note.ID).InQuery(fluent.From[Note](nil).Select(&note.ID).Where(fluent.Col(&note.OwnerID).Eq(me)))
+		})
+		s, ctx := db.Session(session.Policy[Note](session.Rules{Read: anyRow, Update: mine})), as(t, bob)
+		notes := fluent.From[Note](s).AllRows()
+		given := Note{ID: bobsPrivate, OrgID: 1, OwnerID: ann, Title: "forged"}
+		require.ErrorIs(t, errorOf(notes.Update(ctx, fluent.Set(&note.OwnerID, ann))), session.ErrDenied)
+		require.ErrorIs(t, errorOf(fluent.UpdateReturning(ctx, notes, fluent.Set(&note.OwnerID, ann))), session.ErrDenied)
+		require.ErrorIs(t, fluent.Update(ctx, s, &given), session.ErrDenied)
+		require.ErrorIs(t, fluent.Upsert(ctx, s, &given), session.ErrDenied)
+		require.Equal(t, []int64{ann, ann, bob, eve}, stored[int64](world{DB: db, t: t}, "owner_id", "notes ORDER BY id"))
+		require.EqualValues(t, 1, must(notes.Update(ctx, fluent.Set(&note.Title, "still his"))))
+	})
+}

@@ -99,11 +99,67 @@ func TestStrictRelationDoesNotLeaveTheRowsThatAnAuthorizerAdmitsTo(t *testing.T)
 			}
 			return nil
 		})
-		api := autoquery.New(office(db), autoquery.Strict())
-		require.NoError(t, autoquery.Expose[Memo](api, "/users/{userId}/memos", self, autoquery.Open("User.Memos")))
+		for _, s := range []*session.Session{office(db), db.Session(session.Policy[Memo](session.Rules{Read: anyRow}))} {
+			api := autoquery.New(s, autoquery.Strict())
+			require.NoError(t, autoquery.Expose[Memo](api, "/users/{userId}/memos", self, autoquery.Open("User.Memos")))
+			v := visitor{t, api, bob}
+			v.gets(http.StatusOK, "GET /users/2/memos?fields=user.name")
+			v.gets(http.StatusBadRequest, "GET /users/2/memos?fields=user.memos.text")
+		}
+	})
+}
+
+func TestStrictStarOpensNoRelationThatGoesByAHiddenColumn(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		api := autoquery.New(office(db), autoquery.Strict(), autoquery.Hide("memos.user_id"))
+		require.NoError(t, autoquery.Expose[Memo](api, "/memos", autoquery.Open("User")))
+		require.NoError(t, autoquery.Expose[User](api, "/users", autoquery.Open("*")))
 		v := visitor{t, api, bob}
-		v.gets(http.StatusOK, "GET /users/2/memos?fields=user.name")
-		v.gets(http.StatusBadRequest, "GET /users/2/memos?fields=user.memos.text")
+		v.gets(http.StatusOK, "GET /memos?include=user")
+		v.gets(http.StatusBadRequest, "GET /users?include=memos")
+	})
+}
+
+// Page has a key that clients choose.
+type Page struct {
+	Slug string `bun:",pk,type:varchar(20)"`
+	Body string
+}
+
+func TestStrictWriteNeedsTheRightToWhatItTurnsOutToDo(t *testing.T) {
+	const create, replace = `PUT /pages {"slug":"new","body":"x"}`, `PUT /pages {"slug":"old","body":"x"}`
+	cases := map[autoquery.Action]struct {
+		refused []string
+		allowed string
+		status  int
+		bodies  []string
+	}{
+		autoquery.Create: {[]string{create, `PUT /pages [{"slug":"a"},{"slug":"b"}]`}, replace, http.StatusOK, []string{"x"}},
+		autoquery.Update: {[]string{replace}, create, http.StatusCreated, []string{"x", "secret"}},
+		autoquery.Query: {
+			[]string{replace, `PATCH /pages/old {}`, `PUT /pages/old {"body":"x"}`, "DELETE /pages/old", "DELETE /pages?bodyStartsWith=s"},
+			create, http.StatusCreated, []string{"x", "secret"},
+		},
+	}
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		db.Create((*Page)(nil))
+		for action, c := range cases {
+			db.Exec("DELETE FROM pages", "INSERT INTO pages (slug, body) VALUES ('old', 'secret')")
+			allButOne := autoquery.Authorize(func(r *autoquery.Request) error {
+				if r.Action == action {
+					return autoquery.ErrForbidden
+				}
+				return nil
+			})
+			api := autoquery.New(db.Session(), autoquery.Strict())
+			require.NoError(t, autoquery.Expose[Page](api, "/pages", allButOne, autoquery.Writable(anyone)))
+			v := visitor{t, api, bob}
+			for _, request := range c.refused {
+				require.NotContains(t, v.gets(http.StatusForbidden, request), "secret")
+			}
+			v.gets(c.status, c.allowed)
+			require.Equal(t, c.bodies, stored[string](world{DB: db, t: t}, "body", "pages ORDER BY slug"), action)
+		}
 	})
 }
 

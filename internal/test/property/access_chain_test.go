@@ -26,7 +26,7 @@ type draft struct {
 func (st *stage) draft(d dice) *draft {
 	e := pick(d, entities...)
 	via := d.door(e)
-	return &draft{clauseMaker: clauseMaker{d, newInputs()}, stage: st, table: e, via: via, spelt: via.name, origin: tableOrigin(e, via), where: everyRow}
+	return &draft{clauseMaker: clauseMaker{dice: d, read: newInputs()}, stage: st, table: e, via: via, spelt: via.name, origin: tableOrigin(e, via), where: everyRow}
 }
 
 func (c *draft) add(spelt string, step func(caller, anyChain) anyChain) {

@@ -47,7 +47,18 @@ func opposite(c clause) clause {
 type clauseMaker struct {
 	dice
 	read *inputs
+	// own, if it is set, collects the columns that they read of the row that they judge.
+	own *[]string
 }
+
+func (m clauseMaker) noteOwn(column string) {
+	if m.own != nil {
+		*m.own = append(*m.own, column)
+	}
+}
+
+// inner returns the maker for the rows of a subquery.
+func (m clauseMaker) inner() clauseMaker { return clauseMaker{dice: m.dice, read: m.read} }
 
 // clause returns a condition on the rows that come through a door. A new form of condition is a new case here.
 func (m clauseMaker) clause(e *entity, via door, depth int) clause {
@@ -82,6 +93,11 @@ func (m clauseMaker) trail(e *entity, via door, most int) trail {
 	}
 	t.column = pick(m.dice, via.columns(t.table)...)
 	m.read.column(t.table, t.column)
+	if len(t.ties) > 0 {
+		m.noteOwn(t.ties[0].from)
+	} else {
+		m.noteOwn(t.column)
+	}
 	return t
 }
 

@@ -60,7 +60,7 @@ type visit struct {
 func (st *stage) visit(d dice) *visit {
 	s := st.serve()
 	e := pick(d, s.endpoints...)
-	r := &visit{clauseMaker: clauseMaker{d, newInputs()}, stage: st, site: s, endpoint: e, table: e.table, arguments: url.Values{}}
+	r := &visit{clauseMaker: clauseMaker{dice: d, read: newInputs()}, stage: st, site: s, endpoint: e, table: e.table, arguments: url.Values{}}
 	r.variable = d.upTo(4)
 	if rows := keep(st.first[e.table], func(row record) bool { return row[e.variable] != nil }); len(rows) > 0 {
 		r.variable = pick(d, rows...)[e.variable].(int64)

@@ -3,6 +3,7 @@ package property
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/sesame-orm/sesame/session"
@@ -39,27 +40,30 @@ type guards struct {
 	hasTenants  bool
 	softDeletes map[*entity]bool
 	policies    map[*entity][]policy
-	inputs      *inputs        // what the rules read
+	inputs      *inputs // what the rules read
+	// updateReads is the columns that a table's rules for Update read of the row itself.
+	updateReads map[*entity][]string
 	calls       map[string]int // of each rule, since it was last cleared
 }
 
 func (d dice) guards() *guards {
 	g := &guards{
 		hasTenants: d.oneIn(2), softDeletes: map[*entity]bool{}, policies: map[*entity][]policy{},
-		inputs: newInputs(), calls: map[string]int{},
+		inputs: newInputs(), updateReads: map[*entity][]string{}, calls: map[string]int{},
 	}
 	for _, e := range entities {
 		g.softDeletes[e] = d.oneIn(2)
 		for range pick(d, 0, 0, 1, 1, 1, 1, 1, 1, 1, 2) {
-			g.policies[e] = append(g.policies[e], d.policy(e, g.inputs))
+			g.policies[e] = append(g.policies[e], d.policy(e, g))
 		}
 	}
 	return g
 }
 
-func (d dice) policy(e *entity, read *inputs) policy {
-	p, maker := policy{}, clauseMaker{dice: d, read: read}
+func (d dice) policy(e *entity, g *guards) policy {
+	p := policy{}
 	for _, r := range rights {
+		maker := clauseMaker{dice: d, read: g.inputs, own: new([]string)}
 		switch {
 		case d.oneIn(16):
 		case d.oneIn(5):
@@ -69,8 +73,17 @@ func (d dice) policy(e *entity, read *inputs) policy {
 		default:
 			p[r] = maker.clause(e, e.model.door, 2)
 		}
+		if r == toUpdate {
+			g.updateReads[e] = append(g.updateReads[e], *maker.own...)
+		}
 	}
 	return p
+}
+
+// updateReadsKey is true where a rule could look up the row that it judges, so that the row must also pass in the new table.
+func (g *guards) updateReadsKey(e *entity) bool {
+	isUnread := func(key string) bool { return !slices.Contains(g.updateReads[e], key) }
+	return e.keys != nil && !slices.ContainsFunc(e.keys, isUnread)
 }
 
 func (g *guards) options() []session.Option {

@@ -85,7 +85,7 @@ func (d dice) endpoint(e *endpoint, read *inputs) *endpoint {
 	e.actions = keep(writeActions, func(autoquery.Action) bool { return !d.oneIn(12) })
 	e.declares = e.table.name == "doc" && len(e.actions) == len(writeActions) && d.oneIn(2)
 	if d.oneIn(5) {
-		maker := clauseMaker{d, read}
+		maker := clauseMaker{dice: d, read: read}
 		e.hook = new(anyOf(maker.clause(e.table, tableDoor(e.table), 1), maker.clause(e.table, tableDoor(e.table), 0)))
 		e.hookOr = pick(d, nil, new(maker.clause(e.table, tableDoor(e.table), 0)))
 	}

@@ -13,10 +13,10 @@ import (
 func (m clauseMaker) inQuery(e *entity, via door, depth int) clause {
 	other := pick(m.dice, e, pick(m.dice, entities...), pick(m.dice, entities...))
 	otherDoor := m.door(other)
-	left, right := m.number(e, via, 0), m.number(other, otherDoor, 0)
-	from, where := tableOrigin(other, otherDoor), m.clause(other, otherDoor, depth)
+	left, right := m.number(e, via, 0), m.inner().number(other, otherDoor, 0)
+	from, where := tableOrigin(other, otherDoor), m.inner().clause(other, otherDoor, depth)
 	if m.oneIn(4) {
-		from = m.nested(other, otherDoor, 1, false)
+		from = m.inner().nested(other, otherDoor, 1, false)
 	}
 	m.read.tables[other] = true
 	return clause{
@@ -37,8 +37,8 @@ func (m clauseMaker) inQuery(e *entity, via door, depth int) clause {
 // exists is a subquery that refers to the outer row. It is on another table, as a pointer into one model means the inner row.
 func (m clauseMaker) exists(e *entity, depth int) clause {
 	other := pick(m.dice, keep(entities, func(other *entity) bool { return other != e })...)
-	outer, inner := m.number(e, e.model.door, 0).column, m.number(other, other.model.door, 0).column
-	where := m.clause(other, other.model.door, depth)
+	outer, inner := m.number(e, e.model.door, 0).column, m.inner().number(other, other.model.door, 0).column
+	where := m.inner().clause(other, other.model.door, depth)
 	m.read.tables[other] = true
 	matches := fluent.ColOf[int64](other.field(inner)).EqCol(fluent.ColOf[int64](e.field(outer)))
 	return clause{
@@ -56,7 +56,8 @@ func (m clauseMaker) exists(e *entity, depth int) clause {
 func (m clauseMaker) onRelated(e *entity, via door, depth int) clause {
 	t := pick(m.dice, e.ties...)
 	m.read.tie(e, t)
-	where := m.clause(t.end(), via, depth)
+	m.noteOwn(t.from)
+	where := m.inner().clause(t.end(), via, depth)
 	form := func(name string, build func(any, ...fluent.Cond) fluent.Cond, holds func(matching, all int) bool) clause {
 		return clause{
 			fmt.Sprintf("%s(%s, %s)", name, t.name, where.spelt),

@@ -61,6 +61,9 @@ func (s sight) write(e *entity, edits []edit) verdict {
 		}
 	}
 	v.after = s.data.with(e, rows)
+	for _, ed := range edits {
+		v.refuseIf(ed.index >= 0 && s.updateReadsKey(e) && !s.on(v.after).allows(toUpdate, e, ed.after), session.ErrDenied)
+	}
 	for i, r := range rows {
 		first := e.find(rows, r)
 		if first >= 0 && first != i && r[e.keys[0]].(int64) < firstGeneratedKey {
