@@ -63,7 +63,7 @@ func errorOfProblems(problems plan.Problems) *Error {
 	for i, p := range problems {
 		fields[i] = FieldError{Code: p.Code(), Field: p.Field, Message: p.Err.Error()}
 		if chosen, ok := errors.AsType[*Error](p.Err); ok { // a type's own UnmarshalJSON may return one
-			fields[i].Code = chosen.Code
+			fields[i].Code = codeOf(chosen)
 		}
 	}
 	return &Error{Code: fields[0].Code, Message: problems.Error(), Fields: fields}

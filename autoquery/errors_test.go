@@ -14,7 +14,10 @@ import (
 
 type coupon string
 
-func (*coupon) UnmarshalJSON([]byte) error {
+func (*coupon) UnmarshalJSON(text []byte) error {
+	if string(text) == `"odd"` {
+		return &autoquery.Error{Message: "there is no such coupon"}
+	}
 	return &autoquery.Error{Status: http.StatusGone, Code: "Expired", Message: "the coupon has expired"}
 }
 
@@ -29,6 +32,8 @@ func TestAFieldsTypeChoosesItsErrorCode(t *testing.T) {
 		require.Len(t, bad, 2)
 		assert.Equal(t, "Expired", bad[0].ErrorCode)
 		assert.Equal(t, "UnknownArgument", bad[1].ErrorCode)
+		bad = caller{t, api, 1}.send(http.StatusBadRequest, http.MethodPost, "/tickets", `{"coupon":"odd"}`).ResponseStatus.Errors
+		assert.Equal(t, "BadRequest", bad[0].ErrorCode, "the default")
 	})
 }
 

@@ -30,7 +30,8 @@ type condition struct {
 }
 
 // HideUnless is [Hide] for the requests for which allowed returns false. They can neither read nor write the columns,
-// here or through a relation or a join. Nor do they have the declared arguments and write fields that are for those columns.
+// here or through a relation or a join. Nor do they have the declared arguments and write fields that are for those columns,
+// or the relations that go by them.
 //
 // It is called before a request is parsed, also for requests to other endpoints and to /api, so keep it cheap.
 func HideUnless(allowed func(*Request) bool, columns ...string) Option {

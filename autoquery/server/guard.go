@@ -110,7 +110,7 @@ func (o *origins) guard(next http.Handler) http.Handler {
 
 // refuse answers in the form of AutoQuery's errors.
 func refuse(w http.ResponseWriter, status int, code, message string) {
-	respond(w, status, map[string]map[string]string{"responseStatus": {"errorCode": code, "message": message}})
+	respond(w, status, map[string]map[string]any{"responseStatus": {"errorCode": code, "message": message, "errors": []any{}}})
 }
 
 func respond[T any](w http.ResponseWriter, status int, body T) {

@@ -101,6 +101,7 @@ func TestToken(t *testing.T) {
 			got := s.do(t, request[0], request[1], "", "Authorization", header)
 			assert.Equal(t, http.StatusUnauthorized, got.status, "%v with %q", request, header)
 			assert.Contains(t, got.header.Get("WWW-Authenticate"), "Bearer")
+			assert.Contains(t, got.body, `"errors":[]`, "OpenAPI promises the list")
 		}
 	}
 	assert.Equal(t, http.StatusOK, s.do(t, "GET", "/health", "").status)

@@ -43,7 +43,9 @@ func muteAlarm(conn *pgconn.PgConn, query string, args []any) alarm {
 	return a
 }
 
-func (a alarm) place() **time.Timer { return mem.As[*time.Timer](mem.Of(a.conn).Add(alarmField.Offset)) }
+func (a alarm) place() **time.Timer {
+	return mem.As[*time.Timer](mem.Of(a.conn).Add(alarmField.Offset))
+}
 
 // restore leaves a closed connection alone, since pgx may be saying goodbye on it from another goroutine.
 func (a alarm) restore() {
