@@ -51,7 +51,7 @@ func Open(ctx context.Context, url string, opts ...Option) (*Session, error) {
 }
 
 func open(ctx context.Context, url string, config *engine.Config) (*engine.Engine, error) {
-	db, dialect, err := connect(url, config)
+	db, dialect, err := connect(url, config, false)
 	if err != nil {
 		return nil, err
 	}
@@ -59,7 +59,7 @@ func open(ctx context.Context, url string, config *engine.Config) (*engine.Engin
 		return nil, &fault.Error{Kind: fault.ErrUnavailable, Cause: err, Driver: true}
 	}
 	for _, replicaURL := range config.ReplicaURLs {
-		replica, replicaDialect, err := connect(replicaURL, config)
+		replica, replicaDialect, err := connect(replicaURL, config, true)
 		if err != nil {
 			return nil, err
 		}
@@ -71,7 +71,7 @@ func open(ctx context.Context, url string, config *engine.Config) (*engine.Engin
 	return engine.New(bun.NewDB(db, dialect), config)
 }
 
-func connect(url string, config *engine.Config) (*sql.DB, schema.Dialect, error) {
+func connect(url string, config *engine.Config, isReplica bool) (*sql.DB, schema.Dialect, error) {
 	scheme, rest, _ := strings.Cut(strings.TrimSpace(url), ":")
 	scheme = strings.ToLower(scheme)
 	name, known := driverPackages[scheme]
@@ -89,6 +89,9 @@ func connect(url string, config *engine.Config) (*sql.DB, schema.Dialect, error)
 	if !wellFormed {
 		// No part of it is shown: where the password ends is just what is unclear.
 		return nil, nil, fault.Invalid("the URL is not of the form %s://USER:PASSWORD@HOST:PORT/…; write @ / ? # %% in a password as %%40 %%2F %%3F %%23 %%25", name)
+	}
+	if isReplica && opener.ConnectReplica != nil {
+		opener.Connect = opener.ConnectReplica
 	}
 	db, err := opener.Connect(address, config)
 	if err != nil {

@@ -47,6 +47,8 @@ type Config struct {
 	// PlainDriver sends every statement through database/sql. Tests hold the faster ways equal to that.
 	PlainDriver bool
 
+	cache atomic.Pointer[tablecache.Cache] // set by New, for NoteNewPrimary
+
 	// Set by Open.
 	Opened  bool
 	Closers []func() error
@@ -152,6 +154,7 @@ func New(db *bun.DB, config *Config) (*Engine, error) {
 	}
 	if config.Store != nil {
 		e.cache = tablecache.New(config.Store, cachedDatabase{e}, config.OnCacheError)
+		config.cache.Store(e.cache)
 	}
 	return e, nil
 }

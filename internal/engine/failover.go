@@ -19,6 +19,13 @@ var errDemoted = errors.New("the server is read-only, as after a failover")
 // reconnectTimeout bounds the wait for connections that are in use.
 const reconnectTimeout = time.Second
 
+// NoteNewPrimary is for an Opener whose pool has reached another primary, or one that has restarted. It does not block.
+func (c *Config) NoteNewPrimary() {
+	if cache := c.cache.Load(); cache != nil {
+		cache.FollowNewPrimary()
+	}
+}
+
 // demotion returns an ErrUnavailable if a driver's error shows that the primary has become read-only, and otherwise nil.
 func (e *Engine) demotion(ctx context.Context, err error) error {
 	wholeServer, tx := drivers.IsReadOnlyServer(err), e.Tx(ctx)

@@ -15,6 +15,8 @@ const ConnectTimeout = 10 * time.Second
 type Opener struct {
 	// Connect returns a pool that has not connected yet. It may add to config.Closers, which run after the pool is closed.
 	Connect func(url string, config *Config) (*sql.DB, error)
+	// ConnectReplica takes Connect's place for a replica's URL. It is nil where the two do not differ.
+	ConnectReplica func(url string, config *Config) (*sql.DB, error)
 	// Dialect is given a URL that Connect has taken.
 	Dialect func(url string) schema.Dialect
 }

@@ -4,6 +4,9 @@
 // It may list several hosts, as in h1:5432,h2, or name a socket's folder, as in %2Fvar%2Frun%2Fpostgresql.
 // The PG* environment variables fill in what it leaves out. Connecting times out after 10 seconds unless connect_timeout is set.
 //
+// Among several hosts the session finds the primary, and follows it through a failover. It uses a standby only until it has
+// first reached a primary. Set target_session_attrs to choose otherwise. A replica's URL takes the first host that answers.
+//
 // Import it for session.New on pgx too. Rows are then read without database/sql in between, which is faster.
 package postgres
 
@@ -21,12 +24,36 @@ import (
 )
 
 func init() {
-	engine.RegisterOpener("postgres", engine.Opener{Connect: connect, Dialect: func(string) schema.Dialect { return pgdialect.New() }})
+	engine.RegisterOpener("postgres", engine.Opener{
+		Connect: connect, ConnectReplica: connectReplica,
+		Dialect: func(string) schema.Dialect { return pgdialect.New() },
+	})
 	drivers.RegisterNative(stdlib.GetDefaultDriver(), runNatively)
 	drivers.RegisterPipeline(stdlib.GetDefaultDriver(), runTogether)
 }
 
 func connect(url string, config *engine.Config) (*sql.DB, error) {
+	settings, err := parse(url, config)
+	if err != nil {
+		return nil, err
+	}
+	c := newConnector(settings)
+	c.wantsPrimary = len(c.hosts) > 1 && !saysWhichHost(url, settings)
+	if config.Store != nil {
+		c.onNewPrimary = config.NoteNewPrimary
+	}
+	return sql.OpenDB(c), nil
+}
+
+func connectReplica(url string, config *engine.Config) (*sql.DB, error) {
+	settings, err := parse(url, config)
+	if err != nil {
+		return nil, err
+	}
+	return sql.OpenDB(newConnector(settings)), nil
+}
+
+func parse(url string, config *engine.Config) (*pgx.ConnConfig, error) {
 	settings, err := pgx.ParseConfig(url)
 	if err != nil {
 		return nil, err
@@ -40,5 +67,6 @@ func connect(url string, config *engine.Config) (*sql.DB, error) {
 	} else if config.Statements > 0 && !strings.Contains(url, "statement_cache_capacity") {
 		settings.StatementCacheCapacity = config.Statements
 	}
-	return stdlib.OpenDB(*settings), nil
+	settings.OnNotice = failUnconfirmedCommit
+	return settings, nil
 }

@@ -42,6 +42,7 @@ var textKinds = []struct {
 	{"year is not in the range", fault.ErrInvalidValue}, // go-sql-driver/mysql
 	{"invalid connection", fault.ErrUnavailable},
 	{"conn closed", fault.ErrUnavailable},
+	{"ValidateConnect failed", fault.ErrUnavailable}, // pgx reached only the wrong kind of host, as before a promotion
 	{"database is closed", fault.ErrUnavailable},
 }
 

@@ -44,6 +44,7 @@ type Cache struct {
 	store    cache.Store
 	database Database
 	identity atomic.Pointer[Identity]
+	moved    atomic.Bool // the identity is that of an earlier primary
 	schema   atomic.Pointer[schema]
 	onError  func(error)
 	flights  flights
@@ -137,7 +138,7 @@ func (c *Cache) key(ctx context.Context, r Read) (key string, names []string) {
 	if c.bypass.isOn() {
 		return "", nil
 	}
-	id, err := c.loadIdentity(ctx)
+	id, err := c.currentIdentity(ctx)
 	if err == nil {
 		names, err = c.versionsRead(ctx, id, r)
 	}
@@ -190,4 +191,25 @@ func (c *Cache) loadIdentity(ctx context.Context) (*Identity, error) {
 	}
 	c.identity.CompareAndSwap(nil, &id)
 	return c.identity.Load(), nil
+}
+
+// FollowNewPrimary invalidates every entry, because a failover or a crash may have lost commits that they show.
+func (c *Cache) FollowNewPrimary() {
+	c.invalidateLater([]string{AllTables})
+	c.moved.Store(true)
+}
+
+// currentIdentity asks a new primary who it is, so that this session shares entries with those that are opened on it.
+// An invalidation need not ask, as the names of the versions stay the same.
+func (c *Cache) currentIdentity(ctx context.Context) (*Identity, error) {
+	if !c.moved.Load() || !c.moved.Swap(false) {
+		return c.loadIdentity(ctx)
+	}
+	id, err := c.database.Identity(ctx)
+	if err != nil {
+		c.moved.Store(true)
+		return nil, err
+	}
+	c.identity.Store(&id)
+	return &id, nil
 }

@@ -43,7 +43,7 @@ func Postgres(t testing.TB) *Server {
 func Replica(t testing.TB, primary *Server) *Server {
 	t.Helper()
 	s := newServer(t, "postgres")
-	s.run(Tool(t, "pg_basebackup"), "--pgdata=data", "--dbname="+primary.URL, "--write-recovery-conf", "--checkpoint=fast", "--no-sync")
+	s.copyPostgres(primary)
 	return s.startPostgres()
 }
 
