@@ -14,6 +14,9 @@
 // A flush, an eviction, a restart from an old snapshot and a failover cost hits, and never bring an old entry back.
 // When Redis is full and evicts nothing, the entries that it has are still served and invalidated.
 //
+// An invalidation that fails, as while a master is being replaced, is sent again until it works. Until then, another
+// process that can reach Redis may serve the old rows.
+//
 // # Permissions
 //
 // The store uses GET, SET, HGET, HSET, HDEL, EXPIRE, EVAL, EVALSHA, TIME and INFO. It works without INFO, but cannot then

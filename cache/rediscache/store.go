@@ -67,7 +67,7 @@ func New(client redis.UniversalClient, opts ...Option) (cache.Store, error) {
 func (s *store) entryKey(key string) string { return s.prefix + layout + "entry:" + key }
 
 func (s *store) Get(ctx context.Context, key string) ([]byte, bool, error) {
-	value, err := call(ctx, s.timeout, func(ctx context.Context) ([]byte, error) {
+	value, err := call(ctx, s, func(ctx context.Context) ([]byte, error) {
 		return s.client.Get(ctx, s.entryKey(key)).Bytes()
 	})
 	if errors.Is(err, redis.Nil) {
@@ -80,7 +80,7 @@ func (s *store) Set(ctx context.Context, key string, value []byte, ttl time.Dura
 	if ttl < time.Millisecond { // it would round to 0, which means no expiry
 		return nil
 	}
-	_, err := call(ctx, s.timeout, func(ctx context.Context) (string, error) {
+	_, err := call(ctx, s, func(ctx context.Context) (string, error) {
 		return s.client.Set(ctx, s.entryKey(key), value, ttl).Result()
 	})
 	return err
@@ -88,12 +88,12 @@ func (s *store) Set(ctx context.Context, key string, value []byte, ttl time.Dura
 
 // call waits for a command on another goroutine, because go-redis never gives up a read for a cancelled context, and by
 // default not for a deadline either. Each of the store's commands is harmless if it arrives late or twice.
-func call[T any](ctx context.Context, timeout time.Duration, command func(context.Context) (T, error)) (T, error) {
+func call[T any](ctx context.Context, s *store, command func(context.Context) (T, error)) (T, error) {
 	type reply struct {
 		value T
 		err   error
 	}
-	limited, cancel := context.WithTimeout(ctx, timeout)
+	limited, cancel := context.WithTimeout(ctx, s.timeout)
 	defer cancel()
 	got := reply{err: limited.Err()}
 	if got.err == nil {
@@ -108,11 +108,22 @@ func call[T any](ctx context.Context, timeout time.Duration, command func(contex
 			got.err = limited.Err()
 		}
 	}
-	switch {
-	case got.err == nil:
+	if got.err == nil {
 		return got.value, nil
-	case ctx.Err() == nil && limited.Err() != nil:
-		return got.value, fmt.Errorf("redis: no answer in %s: %w", timeout, got.err)
+	}
+	s.findMastersAfter(ctx, got.err)
+	if ctx.Err() == nil && limited.Err() != nil {
+		return got.value, fmt.Errorf("redis: no answer in %s: %w", s.timeout, got.err)
 	}
 	return got.value, fmt.Errorf("redis: %w", got.err)
+}
+
+// findMastersAfter has a cluster's client ask in the background who the masters are, if one has not answered. By itself
+// go-redis stays with a silent master for up to a minute, and all that time this process could invalidate nothing.
+func (s *store) findMastersAfter(ctx context.Context, err error) {
+	cluster, isCluster := s.client.(interface{ ReloadState(context.Context) })
+	_, answered := errors.AsType[redis.Error](err)
+	if isCluster && !answered && !errors.Is(err, context.Canceled) {
+		cluster.ReloadState(ctx)
+	}
 }

@@ -72,7 +72,7 @@ func TestOneServer(t *testing.T) {
 }
 
 func TestCluster(t *testing.T) {
-	client := redis.NewClusterClient(&redis.ClusterOptions{Addrs: testserver.RedisCluster(t), RouteRandomly: true})
+	client := redis.NewClusterClient(&redis.ClusterOptions{Addrs: testserver.Addrs(testserver.RedisCluster(t, 2, 0)), RouteRandomly: true})
 	defer client.Close()
 	checkContract(t, newStore(t, client))
 	checkContract(t, newStore(t, client, rediscache.WithPrefix("{}{odd:")))

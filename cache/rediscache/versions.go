@@ -76,7 +76,7 @@ func (s *store) run(ctx context.Context, script *redis.Script, arguments []strin
 	for _, argument := range arguments {
 		args = append(args, argument)
 	}
-	results, err := call(ctx, s.timeout, func(ctx context.Context) ([]string, error) {
+	results, err := call(ctx, s, func(ctx context.Context) ([]string, error) {
 		return script.Run(ctx, s.client, []string{s.versionsKey()}, args...).StringSlice()
 	})
 	if err != nil {
