@@ -58,7 +58,7 @@ type tagLoad struct {
 func (l *tagLoad) start(s *session.Session) {
 	for _, step := range []func(){func() { l.insert(s, false) }, func() { l.insert(s, true) }, func() { l.count(s) }, func() { l.count(s) }} {
 		l.workers.Go(func() {
-			for ; !l.stopped.Load() && !l.t.Failed(); time.Sleep(tick) {
+			for ; !l.stopped.Load() && !l.t.Failed(); time.Sleep(3 * tick) {
 				step()
 			}
 		})
@@ -68,6 +68,12 @@ func (l *tagLoad) start(s *session.Session) {
 func (l *tagLoad) stop() {
 	l.stopped.Store(true)
 	l.workers.Wait()
+}
+
+// backOff keeps the workers' attempts to connect from taking the whole machine.
+func (l *tagLoad) backOff(err error) {
+	assert.ErrorIs(l.t, err, session.ErrUnavailable)
+	time.Sleep(20 * tick)
 }
 
 func (l *tagLoad) insert(s *session.Session, inTx bool) {
@@ -80,7 +86,7 @@ func (l *tagLoad) insert(s *session.Session, inTx bool) {
 		err = write(l.t.Context())
 	}
 	if err != nil {
-		assert.ErrorIs(l.t, err, session.ErrUnavailable)
+		l.backOff(err)
 		return
 	}
 	l.mu.Lock()
@@ -99,7 +105,7 @@ func (l *tagLoad) count(s *session.Session) {
 	l.mu.Unlock()
 	n, err := loadedTags(s).Cached(time.Hour).Count(l.t.Context())
 	if err != nil {
-		assert.ErrorIs(l.t, err, session.ErrUnavailable)
+		l.backOff(err)
 		return
 	}
 	assert.GreaterOrEqual(l.t, int(n), floor, "a cached read is stale")
@@ -165,6 +171,14 @@ func TestPostgresFailoverUnderLoad(t *testing.T) {
 		stored = append(stored, tag.ID)
 	}
 	assert.Subset(t, stored, load.acknowledged, "an acknowledged commit is lost")
+	for _, s := range all {
+		for hits, deadline := s.CacheStats().Hits, time.Now().Add(patience); s.CacheStats().Hits == hits; time.Sleep(tick) {
+			n, err := loadedTags(s).Cached(time.Hour).Count(t.Context())
+			require.NoError(t, err)
+			require.Len(t, stored, int(n))
+			require.True(t, time.Now().Before(deadline), "the cache is still not used")
+		}
+	}
 	t.Logf("%d inserts: %d acknowledged, %d stored", load.lastID.Load(), len(load.acknowledged), len(stored))
 }
 
