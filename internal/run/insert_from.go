@@ -23,7 +23,7 @@ func (c Chain) InsertFrom(ctx context.Context, rowType reflect.Type, rows Chain)
 		return 0, err
 	}
 	defer r.End()
-	if rows.engine != nil && rows.engine != c.engine {
+	if rows.engine() != nil && !rows.SharesSession(c) {
 		return 0, fault.Invalid("the two queries of InsertFrom are on different sessions; Get the rows, and Insert them")
 	}
 	r.use(use{"InsertFrom", forInsert.ignored})

@@ -1,11 +1,11 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"database/sql"
 	"encoding/json"
 	"fmt"
-	"io"
 	"net/http"
 	"net/http/httptest"
 	"strconv"
@@ -31,21 +31,24 @@ func exposeTracks(s *session.Session, opts ...autoquery.Option) http.Handler {
 	return api
 }
 
-// requesting serves a handler on loopback, and gets a path from it on one kept connection. The result is the body.
+// requesting serves a handler on loopback, and gets a path from it on one kept connection. The result is the body,
+// until the next call.
 func (db *database) requesting(path func(n int) string, handler http.Handler) operation {
 	server := httptest.NewServer(handler)
 	db.closers = append(db.closers, server.Close)
+	var body bytes.Buffer // reused, as the client's garbage would be collected at the server's cost
 	return func(ctx context.Context, n int) (any, error) {
 		response, err := server.Client().Do(must(http.NewRequestWithContext(ctx, http.MethodGet, server.URL+path(n), nil)))
 		if err != nil {
 			return nil, err
 		}
 		defer response.Body.Close()
-		body, err := io.ReadAll(response.Body)
+		body.Reset()
+		_, err = body.ReadFrom(response.Body)
 		if response.StatusCode != http.StatusOK {
-			return nil, fmt.Errorf("status %s: %s", response.Status, body)
+			return nil, fmt.Errorf("status %s: %s", response.Status, body.Bytes())
 		}
-		return body, err
+		return body.Bytes(), err
 	}
 }
 
