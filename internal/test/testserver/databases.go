@@ -58,14 +58,25 @@ func (s *Server) startPostgres() *Server {
 func MariaDB(t testing.TB) *Server {
 	t.Helper()
 	s := newServer(t, "mysql")
-	settings := []string{
-		"--no-defaults", "--datadir=" + s.path("data"), "--innodb-log-file-size=8M", "--innodb-buffer-pool-size=32M",
+	s.installMariaDB()
+	return s.startDatabase("mysql://root@"+s.Addr+"/test", append(s.mariaDBCommand(), "--innodb-rollback-on-timeout")...)
+}
+
+// mariaDBProgram returns the command of one of MariaDB's programs, on this server's files.
+func (s *Server) mariaDBProgram(name string) []string {
+	return []string{
+		Tool(s.t, name), "--no-defaults", "--datadir=" + s.path("data"), "--innodb-log-file-size=8M", "--innodb-buffer-pool-size=32M",
 		"--tmpdir=" + s.dir, // on starting it deletes the temporary tables that it finds there, another server's too
 	}
-	s.run(append(append([]string{Tool(t, "mariadb-install-db")}, settings...), "--auth-root-authentication-method=normal")...)
-	return s.startDatabase("mysql://root@"+s.Addr+"/test", append(append([]string{Tool(t, "mariadbd")}, settings...),
-		"--bind-address=127.0.0.1", "--port="+portOf(s.Addr), "--socket="+s.path("socket"), "--character-set-server=utf8mb4",
-		"--innodb-rollback-on-timeout")...)
+}
+
+func (s *Server) installMariaDB() {
+	s.run(append(s.mariaDBProgram("mariadb-install-db"), "--auth-root-authentication-method=normal")...)
+}
+
+func (s *Server) mariaDBCommand() []string {
+	return append(s.mariaDBProgram("mariadbd"),
+		"--bind-address=127.0.0.1", "--port="+portOf(s.Addr), "--socket="+s.path("socket"), "--character-set-server=utf8mb4")
 }
 
 // Each transaction gets the next server connection, and whatever it leaves there is discarded,
