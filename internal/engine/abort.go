@@ -36,27 +36,36 @@ func (tx *Tx) noteFailure(ctx context.Context, err error, writes bool) error {
 		t.mu.Lock()
 		tx.failed = err
 		t.mu.Unlock()
-	case inDoubt, t.conn.IsBroken(err):
+	case inDoubt, t.conn.IsBroken(err), drivers.IsNotReady(err):
 		t.abort(err)
-	case t.hasEnded(ctx, err):
-		t.abortEnded(err)
+	default:
+		if cause := t.endedBy(ctx, err); cause != nil {
+			t.abortEnded(cause)
+		}
 	}
 	return err
 }
 
-// hasEnded reports whether the database has ended the transaction over an error. It has to ask: the error's code cannot
-// tell, as that depends on the server's settings, on triggers and on procedures. No answer counts as yes.
-func (t *transaction) hasEnded(ctx context.Context, err error) bool {
+// endedBy returns the error over which the database has ended the transaction, or nil if it goes on after err. It has to ask:
+// the error's code cannot tell, as that depends on the server's settings, on triggers and on procedures. No answer counts as ended.
+func (t *transaction) endedBy(ctx context.Context, err error) error {
 	if isKind(err, fault.ErrSerialization) {
-		return true
+		return err
 	}
 	question := t.engine.dialect.RefusedInTx
 	if question == "" {
-		return false
+		return nil
 	}
 	ctx, cancel := forTidying(ctx)
 	defer cancel()
-	return t.exec(ctx, question) == nil || fault.ContextError(ctx) != nil
+	answer := t.exec(ctx, question)
+	switch {
+	case answer == nil, fault.ContextError(ctx) != nil:
+		return err
+	case isKind(answer, fault.ErrSerialization): // Galera tells of a conflict at the next statement, whichever that is
+		return answer
+	}
+	return nil
 }
 
 // abortEnded follows the database, which would commit each later statement by itself.

@@ -41,8 +41,11 @@ func (w txWatcher) AfterQuery(ctx context.Context, event *bun.QueryEvent) {
 	}
 	failed := event.Err != nil && !errors.Is(event.Err, sql.ErrNoRows)
 	isStatement := event.Query != "BEGIN" && event.Query != "COMMIT" && event.Query != "ROLLBACK"
-	if failed && isStatement && t.engine.dialect.RefusedInTx != "" && t.hasEnded(ctx, event.Err) {
-		t.abortEnded(t.engine.classify(ctx, event.Err))
+	if !failed || !isStatement || t.engine.dialect.RefusedInTx == "" {
+		return
+	}
+	if cause := t.endedBy(ctx, event.Err); cause != nil {
+		t.abortEnded(t.engine.classify(ctx, cause))
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/sesame-orm/sesame/internal/engine/drivers"
 	"github.com/sesame-orm/sesame/internal/engine/tablecache"
@@ -22,6 +23,7 @@ func (e cachedDatabase) Identity(ctx context.Context) (id tablecache.Identity, e
 	if err := askRow(ctx, e.db.DB, e.dialect.IdentityQuery, nil, &id.Database, &id.Instance); err != nil {
 		return id, e.classify(ctx, err)
 	}
+	e.warnIfNodeLags(ctx)
 	id.DatabasePart = e.dialect.DatabasePart
 	if !e.dialect.IdentityIsFile {
 		return id, nil
@@ -41,12 +43,19 @@ func (e cachedDatabase) Links(ctx context.Context, database string) (*catalog.Li
 	return links, e.classify(ctx, err)
 }
 
+// formerHostTime is how long a statement may go on running on a host that the pool has left. No other host shows it.
+// MySQL waits 50 seconds for a lock.
+const formerHostTime = time.Minute
+
 // Writers shows none if the database cannot tell, or refuses to.
 func (e cachedDatabase) Writers(ctx context.Context) ([]tablecache.Writer, error) {
 	if e.dialect.WritersQuery == "" {
 		return nil, nil
 	}
 	writers, err := e.askWriters(ctx)
+	if e.lastMove != nil && time.Since(e.lastMove()) < formerHostTime { // after the question, which may cause the move
+		return nil, fault.New(fault.ErrUnavailable, "the host that the session has left may still be writing")
+	}
 	if drivers.IsFromServer(err) && !isKind(err, fault.ErrUnavailable) && fault.ContextError(ctx) == nil {
 		return nil, nil
 	}
@@ -94,7 +103,7 @@ func (e *Engine) invalidateAfter(ctx context.Context, written []string, err erro
 
 // isInDoubt reports whether a write that returned err may have happened, or may be still to happen.
 func isInDoubt(ctx context.Context, err error) bool {
-	if err == nil || errors.Is(err, errDemoted) {
+	if err == nil || errors.Is(err, errDemoted) || drivers.IsNotReady(err) {
 		return false
 	}
 	gaveUp := fault.ContextError(ctx) != nil || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)

@@ -52,6 +52,8 @@ type Config struct {
 	// Set by Open.
 	Opened  bool
 	Closers []func() error
+	// LastMove returns when the primary's pool last left one host for another. It is nil for a pool that cannot tell.
+	LastMove func() time.Time
 }
 
 func (c *Config) times() dialect.Times {
@@ -104,6 +106,8 @@ type Engine struct {
 	tuned bool
 	// demoted is set while connections to a primary that refuses writes are still to be closed.
 	demoted atomic.Bool
+	// lastMove is Config.LastMove.
+	lastMove func() time.Time
 
 	warned   sync.Map // the messages of WarnOnce
 	warnings atomic.Int32
@@ -141,6 +145,7 @@ func New(db *bun.DB, config *Config) (*Engine, error) {
 	e.rules.Flags = config.Flags
 	e.rules.Shared = config.Shared
 	e.named = config.namedModels()
+	e.lastMove = config.LastMove
 	if err := e.rules.CheckPolicyName(); err != nil {
 		return nil, err
 	}

@@ -26,8 +26,13 @@ func (c *Config) NoteNewPrimary() {
 	}
 }
 
-// demotion returns an ErrUnavailable if a driver's error shows that the primary has become read-only, and otherwise nil.
+// demotion returns an ErrUnavailable if a driver's error shows that the primary has become read-only, or is a Galera node
+// that is not ready. Otherwise it returns nil.
 func (e *Engine) demotion(ctx context.Context, err error) error {
+	if drivers.IsNotReady(err) && ctx.Value(onReplicaKey{}) == nil {
+		e.demoted.Store(true)
+		return drivers.Wrap(fault.ErrUnavailable, err)
+	}
 	wholeServer, tx := drivers.IsReadOnlyServer(err), e.Tx(ctx)
 	if !wholeServer && !drivers.IsReadOnlyTx(err) {
 		return nil

@@ -198,6 +198,9 @@ func (t *transaction) end(commit bool) error {
 		} else {
 			err = t.conn.Bun().Rollback()
 		}
+		if drivers.IsNotReady(err) { // it is still open, and the connection's next user would be inside it
+			t.conn.Sever()
+		}
 	})
 	return err
 }

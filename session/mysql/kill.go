@@ -4,13 +4,8 @@ import (
 	"context"
 	"database/sql"
 	"database/sql/driver"
-	"errors"
-	"net"
-	"os"
 	"strconv"
 	"sync"
-	"sync/atomic"
-	"syscall"
 	"time"
 
 	"github.com/go-sql-driver/mysql"
@@ -18,10 +13,10 @@ import (
 
 const killTimeout = 5 * time.Second
 
-// killer is a connector that stops abandoned statements. When a context ends, the driver only closes its socket. The
+// killer stops the abandoned statements of one host. When a context ends, the driver only closes its socket. The
 // server would run the statement to its end, hold its locks meanwhile, and commit it if it is a write.
 type killer struct {
-	driver.Connector
+	watched driver.Connector
 	control *sql.DB // keeps no connection between kills
 
 	mu      sync.Mutex
@@ -33,8 +28,6 @@ type killer struct {
 // a restart, or on another server behind the same load balancer.
 type thread struct{ id, host string }
 
-type socketKey struct{}
-
 func newKiller(settings *mysql.Config) (*killer, error) {
 	plain, err := mysql.NewConnector(settings)
 	if err != nil {
@@ -45,30 +38,21 @@ func newKiller(settings *mysql.Config) (*killer, error) {
 	if err != nil {
 		return nil, err
 	}
-	k := &killer{Connector: watched, control: sql.OpenDB(plain)}
+	k := &killer{watched: watched, control: sql.OpenDB(plain)}
 	k.control.SetMaxOpenConns(1)
 	k.control.SetMaxIdleConns(0)
 	return k, nil
 }
 
-func dial(ctx context.Context, network, address string) (net.Conn, error) {
-	conn, err := new(net.Dialer).DialContext(ctx, network, address)
-	s, wanted := ctx.Value(socketKey{}).(*socket)
-	if raw, ok := conn.(rawConn); ok && wanted {
-		s.rawConn = raw
-		return s, nil
-	}
-	return conn, err
-}
-
-func (k *killer) Connect(ctx context.Context) (driver.Conn, error) {
-	s := &socket{killer: k}
-	conn, err := k.Connector.Connect(context.WithValue(ctx, socketKey{}, s))
+// connect makes a connection on s, which is new.
+func (k *killer) connect(ctx context.Context, s *socket) (driver.Conn, error) {
+	s.killer = k
+	conn, err := k.watched.Connect(context.WithValue(ctx, socketKey{}, s))
 	if err != nil {
 		return nil, err
 	}
 	t, err := threadOf(ctx, conn)
-	if _, refused := errors.AsType[*mysql.MySQLError](err); err != nil && !refused { // a proxy may not know the question
+	if err != nil && !isFromServer(err) { // a proxy may not know the question
 		_ = conn.Close() // err says more
 		return nil, err
 	}
@@ -121,27 +105,4 @@ func (k *killer) Close() error {
 	k.mu.Unlock()
 	k.pending.Wait()
 	return k.control.Close()
-}
-
-// rawConn is what the driver needs to check that an idle connection is alive.
-type rawConn interface {
-	net.Conn
-	syscall.Conn
-}
-
-// socket notices when the driver gives up on an answer.
-type socket struct {
-	rawConn
-	killer *killer
-	thread atomic.Pointer[thread]
-}
-
-func (s *socket) Read(b []byte) (int, error) {
-	n, err := s.rawConn.Read(b)
-	if err != nil && (errors.Is(err, net.ErrClosed) || errors.Is(err, os.ErrDeadlineExceeded)) {
-		if t := s.thread.Swap(nil); t != nil {
-			s.killer.kill(t)
-		}
-	}
-	return n, err
 }

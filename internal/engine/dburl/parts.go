@@ -11,7 +11,7 @@ import (
 // parts is what follows the // of a server's URL. Each part keeps its escapes and its delimiter.
 type parts struct {
 	login string // user:password@
-	hosts string // host:port, or for PostgreSQL a list of them
+	hosts string // host:port, or for PostgreSQL and MySQL a list of them
 	path  string // /database
 	query string // ?name=value&name=value
 }
@@ -69,8 +69,33 @@ func Normalize(scheme, rest string) (string, bool) {
 	if scheme == "postgres" {
 		return address, p.suitsPostgres()
 	}
+	if scheme == "mysql" && strings.Contains(p.hosts, ",") {
+		return address, p.listsHosts() && !slices.ContainsFunc(EachHost(address), isMalformed)
+	}
+	return address, !isMalformed(address)
+}
+
+func isMalformed(address string) bool {
 	u, err := url.Parse(address)
-	return address, err == nil && u.Fragment == ""
+	return err != nil || u.Fragment != ""
+}
+
+// listsHosts reports whether each comma stands between two hosts. It may also be in a password whose ? or # has ended the login.
+func (p parts) listsHosts() bool {
+	mayBeLogin := strings.ContainsAny(p.hosts, "#@") || p.login == "" && strings.Contains(p.query, "@")
+	return !mayBeLogin && !slices.Contains(strings.Split(p.hosts, ","), "")
+}
+
+// EachHost returns one URL for each host that a URL from Normalize lists. They differ in nothing else.
+func EachHost(address string) []string {
+	scheme, text, _ := strings.Cut(address, "://")
+	p := split(scheme, text)
+	var addresses []string
+	for _, host := range strings.Split(p.hosts, ",") {
+		p.hosts = host
+		addresses = append(addresses, scheme+"://"+p.String())
+	}
+	return addresses
 }
 
 var passwordParameter = regexp.MustCompile(`(?i)[?&](ssl)?password=`)

@@ -19,6 +19,13 @@ func IsReadOnlyServer(err error) bool {
 	return sqlState(err) == "0A000" && strings.Contains(err.Error(), "hot standby") // it has no serializable transactions
 }
 
+// IsNotReady reports whether a Galera node refused to start a statement, because it is joining or is cut off from the others.
+// It refuses COMMIT and ROLLBACK too, and the transaction stays open.
+func IsNotReady(err error) bool {
+	number, _ := mysqlNumber(err)
+	return number == 1047
+}
+
 // IsReadOnlyTx reports whether a server refused a write because its transaction is read-only. On a standby, each one is.
 func IsReadOnlyTx(err error) bool {
 	number, _ := mysqlNumber(err)

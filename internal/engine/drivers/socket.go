@@ -10,6 +10,9 @@ import (
 
 // socketOf returns what can be closed on any goroutine to break a driver's connection, or nil if that is not known.
 func socketOf(raw any) io.Closer {
+	if wrapped, ok := raw.(interface{ Socket() io.Closer }); ok { // by session/mysql
+		return wrapped.Socket()
+	}
 	switch packageOf(raw) {
 	case pgdriverPackage:
 		socket, _ := raw.(io.Closer)

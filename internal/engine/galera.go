@@ -1,0 +1,37 @@
+package engine
+
+import (
+	"context"
+	"strconv"
+
+	bundialect "github.com/uptrace/bun/dialect"
+)
+
+const staleNodeWarning = "sesame: this Galera node does not wait for the commits of the other nodes, so the cache may store " +
+	"old rows and keep them until they expire; add wsrep_sync_wait=7 to the DSN, as session.Open does by default"
+
+// warnIfNodeLags is for a session with a cache. It says nothing if the server does not answer.
+func (e *Engine) warnIfNodeLags(ctx context.Context) {
+	if e.dialect.Name != bundialect.MySQL {
+		return
+	}
+	// SELECT would fail on a server that was built without Galera.
+	rows, err := e.db.DB.QueryContext(ctx, "SHOW VARIABLES WHERE variable_name IN ('wsrep_on', 'wsrep_provider', 'wsrep_sync_wait')")
+	if err != nil {
+		return
+	}
+	defer rows.Close()
+	settings := map[string]string{}
+	for rows.Next() {
+		var name, value string
+		if rows.Scan(&name, &value) == nil {
+			settings[name] = value
+		}
+	}
+	const beforeReads = 1
+	waits, _ := strconv.Atoi(settings["wsrep_sync_wait"])
+	isGalera := settings["wsrep_on"] == "ON" && settings["wsrep_provider"] != "none"
+	if rows.Err() == nil && isGalera && waits&beforeReads == 0 {
+		e.WarnOnce(staleNodeWarning)
+	}
+}
