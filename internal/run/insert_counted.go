@@ -77,7 +77,20 @@ func (w *writer) insertCounted(rows []newRow, step int64) error {
 	q := w.unfiltered(tree.Combine(tree.And, isDrawn, &tree.Node{Op: tree.In, Left: key, Value: keys}))
 	q.Order = []*tree.Node{key}
 	found, err := w.readColumns(q, rows, unknown)
-	if err == nil && found != len(rows) {
+	if err != nil {
+		return err
+	}
+	if found != len(rows) {
+		return errMiscounted
+	}
+	return w.checkStep(step)
+}
+
+// checkStep asks again, on the connection that made the insert. Galera changes the step whenever a node leaves or joins,
+// and keys that were counted by the old one may be those of another node's rows.
+func (w *writer) checkStep(counted int64) error {
+	step, err := w.engine.KeyStep(w.env.Context, w.model)
+	if err == nil && step != counted {
 		return errMiscounted
 	}
 	return err
