@@ -3,8 +3,6 @@ package engine
 import (
 	"context"
 	"strconv"
-
-	bundialect "github.com/uptrace/bun/dialect"
 )
 
 const staleNodeWarning = "sesame: this Galera node does not wait for the commits of the other nodes, so the cache may store " +
@@ -12,11 +10,10 @@ const staleNodeWarning = "sesame: this Galera node does not wait for the commits
 
 // warnIfNodeLags is for a session with a cache. It says nothing if the server does not answer.
 func (e *Engine) warnIfNodeLags(ctx context.Context) {
-	if e.dialect.Name != bundialect.MySQL {
+	if e.dialect.GaleraQuery == "" {
 		return
 	}
-	// SELECT would fail on a server that was built without Galera.
-	rows, err := e.db.DB.QueryContext(ctx, "SHOW VARIABLES WHERE variable_name IN ('wsrep_on', 'wsrep_provider', 'wsrep_sync_wait')")
+	rows, err := e.db.DB.QueryContext(ctx, e.dialect.GaleraQuery)
 	if err != nil {
 		return
 	}

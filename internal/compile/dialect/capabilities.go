@@ -135,6 +135,8 @@ type Introspection struct {
 	DatabasePart int
 	// WritersQuery returns an id for each transaction or statement that may be writing, and its table, or '' if that is unknown.
 	WritersQuery string
+	// GaleraQuery returns the name and value of each setting that tells whether reads wait for the other nodes of a cluster.
+	GaleraQuery string
 	// ColumnsQuery takes a table's quoted name, and returns the names of its columns as one JSON array.
 	// It is needed where selecting from a missing table would fail the transaction.
 	ColumnsQuery string

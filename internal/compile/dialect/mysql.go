@@ -55,6 +55,7 @@ func newMySQL(of schema.Dialect, mariaDB, bunTimes bool) *Dialect {
 				DatabasePart:  2,
 				WritersQuery: "SELECT CONCAT(id), '' FROM information_schema.processlist WHERE command IN ('Query', 'Execute', 'Killed') " +
 					"AND user = SUBSTRING_INDEX(USER(), '@', 1) AND db <=> DATABASE() AND COALESCE(info, '') NOT LIKE 'SELECT%'",
+				GaleraQuery: "SHOW VARIABLES WHERE variable_name IN ('wsrep_on', 'wsrep_provider', 'wsrep_sync_wait')",
 				KeyStepQuery: "SELECT IF(COUNT(*) > 0 AND MIN(t.engine = 'InnoDB' AND FIND_IN_SET('select', c.privileges) > 0), " +
 					"@@auto_increment_increment, 0) + LAST_INSERT_ID(0) FROM information_schema.tables AS t, information_schema.columns AS c " +
 					"WHERE t.table_schema = COALESCE(NULLIF(?, ''), DATABASE()) AND t.table_name = ? " +

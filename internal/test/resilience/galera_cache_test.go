@@ -83,9 +83,10 @@ func (g *galera) doubtOutlivesTheMove(t *testing.T) {
 	ctx, store := t.Context(), session.WithCache(cache.Memory(1<<20))
 	proxy, address := g.proxy(t, 0)
 	writer, reader := open(t, appURL(address, g.nodes[1].Addr), store), open(t, g.url(2), store)
+	require.NoError(t, setPrice(ctx, writer, 10)) // it is prepared, so the next one that the node shows is running
 	locked, holder, err := g.admins[0].Begin(ctx)
 	require.NoError(t, err)
-	defer holder.Rollback()
+	defer func() { _ = holder.Rollback() }()
 	price(locked, t, firstBook(g.admins[0]).LockForUpdate())
 	abandoned := make(chan error, 1)
 	go func() { abandoned <- setPrice(ctx, writer, 99) }()

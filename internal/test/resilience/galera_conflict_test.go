@@ -20,7 +20,9 @@ func (g *galera) locksAreLocal(t *testing.T) {
 	ctx, s := t.Context(), open(t, g.url(0, 1))
 	lockOn := func(node int) error {
 		other := open(t, g.url(node))
-		return other.InTx(ctx, func(ctx context.Context) error { return second(firstBook(other).LockForUpdate(fluent.NoWait).Single(ctx)) })
+		return other.InTx(ctx, func(ctx context.Context) error {
+			return second(firstBook(other).LockForUpdate(fluent.NoWait).Single(ctx))
+		})
 	}
 	err := s.InTx(ctx, func(ctx context.Context) error {
 		read := price(ctx, t, firstBook(s).LockForUpdate())
@@ -39,7 +41,7 @@ func (g *galera) locksAreLocal(t *testing.T) {
 			s := open(t, g.url(node))
 			ctx, tx, err := s.Begin(ctx)
 			require.NoError(t, err)
-			defer tx.Rollback()
+			defer func() { _ = tx.Rollback() }()
 			ann := fluent.From[Author](s).WhereOp("id", "=", 1)
 			require.NoError(t, second(ann.LockForUpdate().Single(ctx)))
 			if changes {
@@ -134,7 +136,7 @@ func (g *galera) conflictBehindAnotherError(t *testing.T) {
 	s := open(t, proxy.URL)
 	ctx, tx, err := s.Begin(t.Context())
 	require.NoError(t, err)
-	defer tx.Rollback()
+	defer func() { _ = tx.Rollback() }()
 	require.NoError(t, setPrice(ctx, s, 11))
 	stalled := proxy.Arm(testserver.Fault{Request: 2, At: testserver.BeforeRequest, Stall: true})
 	failed := make(chan error, 1)

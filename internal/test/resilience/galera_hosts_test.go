@@ -21,7 +21,7 @@ func (g *galera) keepsToOneNode(t *testing.T) {
 	g.requireOn(t, s, 0)
 	left, tx, err := s.Begin(ctx)
 	require.NoError(t, err)
-	defer tx.Rollback()
+	defer func() { _ = tx.Rollback() }()
 	price(left, t, fluent.From[Book](s).WhereOp("id", "=", 2))
 
 	undo := g.makeReadOnly(t, 0)

@@ -96,7 +96,7 @@ func (g *galera) requireOn(t *testing.T, s *session.Session, node int) {
 	for range 6 {
 		ctx, tx, err := s.Begin(t.Context(), session.ReadOnly())
 		require.NoError(t, err)
-		defer tx.Rollback()
+		defer func() { _ = tx.Rollback() }()
 		require.Equal(t, node, g.nodeOf(ctx, t, portQuery(s)))
 	}
 }
