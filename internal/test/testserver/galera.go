@@ -22,7 +22,7 @@ type GaleraNode struct {
 }
 
 // The timeouts are short enough for a test to wait for a dead node, and long enough for a busy machine.
-const galeraOptions = "gmcast.listen_addr=tcp://%s;ist.recv_addr=%s;ist.recv_bind=127.0.0.1;gcache.size=32M;gcache.page_size=8M;" +
+const galeraOptions = "gmcast.listen_addr=tcp://%s;ist.recv_addr=%[2]s;ist.recv_bind=%[2]s;gcache.size=32M;gcache.page_size=8M;" +
 	"pc.recovery=false;evs.suspect_timeout=PT5S;evs.inactive_timeout=PT15S"
 
 // Galera starts an empty cluster of three nodes, and waits until each has caught up.
@@ -32,14 +32,20 @@ func Galera(t testing.TB) []*GaleraNode {
 	for _, program := range []string{"wsrep_sst_rsync", "rsync", "lsof"} { // they copy the data to a new node
 		Tool(t, program)
 	}
-	const size = 3
-	var groupAddresses []string
-	for range size {
-		groupAddresses = append(groupAddresses, FreeAddr(t))
+	taken := map[string]bool{}
+	newAddr := func() string { // a port stays free until its node needs it, so FreeAddr may give it again
+		address := FreeAddr(t)
+		for taken[address] {
+			address = FreeAddr(t)
+		}
+		taken[address] = true
+		return address
 	}
+	groupAddresses := []string{newAddr(), newAddr(), newAddr()}
 	var nodes []*GaleraNode
 	for i, address := range groupAddresses {
 		n := &GaleraNode{Server: newServer(t, "mysql")}
+		n.Addr = newAddr()
 		n.URL = "mysql://root@" + n.Addr + "/test"
 		n.ready = n.isSynced
 		n.settings = append(n.mariaDBCommand(),
@@ -47,8 +53,8 @@ func Galera(t testing.TB) []*GaleraNode {
 			"--wsrep-on", "--wsrep-provider="+provider, "--wsrep-cluster-name=sesame-"+portOf(groupAddresses[0]),
 			"--wsrep-cluster-address=gcomm://"+strings.Join(groupAddresses, ","),
 			"--wsrep-node-name=node"+portOf(n.Addr), "--wsrep-node-address="+address,
-			"--wsrep-sst-method=rsync", "--wsrep-sst-receive-address="+FreeAddr(t),
-			"--wsrep-provider-options="+fmt.Sprintf(galeraOptions, address, FreeAddr(t)))
+			"--wsrep-sst-method=rsync", "--wsrep-sst-receive-address="+newAddr(),
+			"--wsrep-provider-options="+fmt.Sprintf(galeraOptions, address, newAddr()))
 		if i == 0 {
 			n.installMariaDB()
 			n.startWith("--wsrep-new-cluster")
