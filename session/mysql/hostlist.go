@@ -24,6 +24,7 @@ type hostList struct {
 	hosts    []*host
 	writes   bool          // a read-only host will not do
 	patience time.Duration // for each host: its share of the connect timeout
+	onMove   func()        // may be nil, and must not block
 
 	// lifetime is the context of searches.
 	lifetime context.Context
@@ -210,6 +211,9 @@ func (l *hostList) moveTo(h *host) {
 		}
 		clear(l.sockets)
 		l.movedAt = time.Now()
+		if l.onMove != nil {
+			l.onMove()
+		}
 	}
 	l.current = h
 }

@@ -51,6 +51,7 @@ func connect(address string, config *engine.Config) (*sql.DB, error) {
 		return sql.OpenDB(hosts[0]), nil
 	}
 	list := newHostList(hosts, !hosts[0].onlyReads())
+	list.onMove = config.NoteNewPrimary
 	config.LastMove = list.lastMove
 	return sql.OpenDB(list), nil
 }

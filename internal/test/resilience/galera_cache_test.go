@@ -60,6 +60,17 @@ func (g *galera) readsWaitForOtherNodes(t *testing.T) {
 	}
 }
 
+// A write that the cache does not see stands for the commits that a standby lacks.
+func (g *galera) moveInvalidates(t *testing.T) {
+	proxy, address := g.proxy(t, 0)
+	s := open(t, appURL(address, g.nodes[1].Addr), session.WithCache(cache.Memory(1<<20)))
+	awaitHit(t, s, 10)
+	g.commitOn(t, 0, 1, 50)
+	proxy.Refuse()
+	require.Eventually(t, func() bool { return second(firstBook(s).Single(t.Context())) == nil }, patience, tick)
+	awaitHit(t, s, 50)
+}
+
 func (g *galera) cacheWarns(t *testing.T) {
 	var log bytes.Buffer
 	defer slog.SetDefault(slog.Default())

@@ -37,6 +37,7 @@ func TestGalera(t *testing.T) {
 		{"a transaction that could not be ended is not inherited", g.unendedTransactionIsNotInherited},
 		{"a cancelled statement is killed on its own node", g.killGoesToItsNode},
 		{"a read waits for the commits of other nodes", g.readsWaitForOtherNodes},
+		{"a move invalidates the cache", g.moveInvalidates},
 		{"a cache warns of a node that does not wait", g.cacheWarns},
 		{"a write in doubt on a node that was left is seen", g.doubtOutlivesTheMove},
 		{"a lock holds on one node", g.locksAreLocal},
