@@ -5,10 +5,31 @@ import (
 	"fmt"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // Fold returns name in lower case, without underscores and spaces.
 func Fold(name string) string {
+	// A request folds each of its names several times, and most are short and ASCII.
+	var room [64]byte
+	folded := room[:0]
+	for i := range len(name) {
+		switch c := name[i]; {
+		case c >= utf8.RuneSelf:
+			return foldRunes(name)
+		case c >= 'A' && c <= 'Z':
+			folded = append(folded, c+'a'-'A')
+		case c != '_' && c != ' ':
+			folded = append(folded, c)
+		}
+	}
+	if string(folded) == name {
+		return name
+	}
+	return string(folded)
+}
+
+func foldRunes(name string) string {
 	return strings.Map(func(r rune) rune {
 		if r == '_' || r == ' ' {
 			return -1

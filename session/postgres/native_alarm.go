@@ -10,7 +10,7 @@ import (
 )
 
 // Pgx sets an alarm before each write, to start reading in the background should the write block. Setting it makes Go's
-// scheduler wake another thread, which can be a quarter of the time of a one-row read. A short statement fits in the
+// scheduler wake another thread, which takes about a tenth of the time of a one-row read. A short statement fits in the
 // socket's buffer, which is empty between statements, so its write cannot block and needs no alarm.
 //
 // The alarm is a private field. If it has moved, every statement has it.
