@@ -60,3 +60,17 @@ func TestAWriteReadsItsTableAsItWas(t *testing.T) {
 		require.Equal(t, []sighting{{"gull", 5}}, storedRows[sighting](t, db))
 	})
 }
+
+func TestAWriteThatCopiesItsTableCanRunAgain(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db *testdb.DB) {
+		db.Create((*rung)(nil), (*sighting)(nil))
+		db.Seed(&[]rung{{ID: 1}, {ID: 2}})
+		s, r, seen := db.Session(), fluent.Fields[rung](), fluent.Col(&fluent.Fields[sighting]().Seen)
+		sightings := fluent.From[sighting](s)
+		hasRung := fluent.Exists(fluent.From[rung](s).Where(fluent.Col(&r.ID).EqCol(seen), fluent.Col(&r.ID).Ne(2)))
+		for range 3 {
+			db.Seed(&[]sighting{{"gull", 2}})
+			affects(t, 1)(sightings.Where(seen.InQuery(sightings.Select(seen).Where(fluent.Not(hasRung)))).Delete(t.Context()))
+		}
+	})
+}

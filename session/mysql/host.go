@@ -127,6 +127,7 @@ const (
 	shuttingDown = 1053
 	waitFailed   = 1205
 	killed       = 1927
+	offline      = 3032
 )
 
 // numberOf returns 0 for an error that is not the server's.
@@ -142,5 +143,5 @@ func isFromServer(err error) bool { return numberOf(err) != 0 }
 // isAboutHost reports whether a failure to connect is a reason to use another host. A wrong password or database is not:
 // it is the same on all. Nor is a limit on connections, as those that the session has still work.
 func isAboutHost(err error) bool {
-	return !isFromServer(err) || slices.Contains([]uint16{notReady, shuttingDown, waitFailed, killed}, numberOf(err))
+	return !isFromServer(err) || slices.Contains([]uint16{notReady, shuttingDown, waitFailed, killed, offline}, numberOf(err))
 }

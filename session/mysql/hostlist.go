@@ -19,7 +19,7 @@ import (
 const leastPatience = 500 * time.Millisecond
 
 // hostList is the connector for a URL with several hosts. All its connections lead to one of them, because a row lock holds
-// only on the server that took it. It leaves that host when a new connection to it fails, and never just to go back.
+// only on the server that took it. It leaves that host when a new connection finds it unfit, and never just to go back.
 type hostList struct {
 	hosts    []*host
 	writes   bool          // a read-only host will not do
@@ -36,6 +36,8 @@ type hostList struct {
 	sockets map[*socket]bool // those to current
 	movedAt time.Time
 	running *search
+	// checkedAt is when the current host was last asked whether it takes writes, without a failure as the cause.
+	checkedAt time.Time
 }
 
 // search is one pass over the hosts. It runs in the background, so that it ends even if each caller gives up first.
@@ -216,6 +218,7 @@ func (l *hostList) moveTo(h *host) {
 		}
 	}
 	l.current = h
+	l.checkedAt = time.Now()
 }
 
 func (l *hostList) lastMove() time.Time {

@@ -46,6 +46,13 @@ func (s *socket) Read(b []byte) (int, error) {
 	return n, err
 }
 
+func (s *socket) Write(b []byte) (int, error) {
+	if s.list != nil {
+		s.list.recheckIfDue()
+	}
+	return s.rawConn.Write(b)
+}
+
 func (s *socket) abandon() {
 	t := s.thread.Swap(nil)
 	if t == nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql/driver"
 	"errors"
+	"log/slog"
 	"sync"
 	"time"
 
@@ -154,6 +155,9 @@ func (c *connector) adopt(a *attempt) bool {
 	defer c.mu.Unlock()
 	if a.isFallback && c.refusesStandbys() {
 		return false
+	}
+	if c.wantsPrimary && a.isFallback && !c.onFallback {
+		slog.Warn("sesame: no host in the URL is a primary, so writes fail and reads come from a standby until one is")
 	}
 	if c.choosesByRole() {
 		c.current, c.onFallback = a.host, a.isFallback

@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/sesame-orm/sesame/internal/engine"
 )
@@ -80,7 +82,7 @@ func (c *connector) tryHosts(ctx context.Context, first int, patience time.Durat
 		select {
 		case <-timeout:
 			if started == len(c.hosts) {
-				return fallback
+				return c.settleFor(fallback, failures)
 			}
 		case a := <-results:
 			ended++
@@ -97,10 +99,23 @@ func (c *connector) tryHosts(ctx context.Context, first int, patience time.Durat
 			}
 		}
 	}
-	if fallback != nil {
-		return fallback
+	return c.settleFor(fallback, failures)
+}
+
+// settleFor returns the fallback, which may be nil, unless the primary may be up and have refused only this connection.
+func (c *connector) settleFor(fallback *attempt, failures []error) *attempt {
+	if fallback == nil || c.wantsPrimary && slices.ContainsFunc(failures, isRefusal) {
+		fallback.discard()
+		return &attempt{err: errors.Join(failures...)}
 	}
-	return &attempt{err: errors.Join(failures...)}
+	return fallback
+}
+
+// isRefusal reports whether a running server has turned a connection away, as over a limit or a password.
+func isRefusal(err error) bool {
+	const startingOrStopping = "57P03"
+	answer, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && answer.Code != startingOrStopping
 }
 
 // searchIfDue looks for a better host in the background. Without it, a session that was opened in the middle of a failover

@@ -74,6 +74,7 @@ func mayReadRows(a ir.Assignment) bool {
 func (p *printer) written(s *ir.Source) {
 	if s.HasCopies {
 		p.text("(SELECT 1 UNION SELECT 1) AS computed_first STRAIGHT_JOIN ") // a plain SELECT 1 would be optimized away
+		p.oneShot = true                                                     // from its second run on, MariaDB may no longer find a copy's columns in a subquery
 	}
 	p.table(s, s.Model.Quoted)
 }

@@ -1,6 +1,10 @@
 package drivers
 
-import "github.com/sesame-orm/sesame/internal/fault"
+import (
+	"strings"
+
+	"github.com/sesame-orm/sesame/internal/fault"
+)
 
 var mysqlKinds = map[uint64]error{
 	1062: fault.ErrDuplicateKey, 1586: fault.ErrDuplicateKey,
@@ -9,7 +13,7 @@ var mysqlKinds = map[uint64]error{
 	1213: fault.ErrSerialization, 1020: fault.ErrSerialization, 1205: fault.ErrLockNotAvailable, 3572: fault.ErrLockNotAvailable,
 	1040: fault.ErrUnavailable, 1053: fault.ErrUnavailable, 1927: fault.ErrUnavailable, 4031: fault.ErrUnavailable,
 	1203: fault.ErrUnavailable, 1226: fault.ErrUnavailable, 1461: fault.ErrUnavailable,
-	1047: fault.ErrUnavailable, 1180: fault.ErrUnavailable, // a Galera node is not ready, or lost the others during a commit
+	1047: fault.ErrUnavailable, 3032: fault.ErrUnavailable, // a Galera node is not ready; MySQL is in offline mode
 	1264: fault.ErrInvalidValue, 1265: fault.ErrInvalidValue, 1292: fault.ErrInvalidValue, 1366: fault.ErrInvalidValue,
 	1406: fault.ErrInvalidValue, 1690: fault.ErrInvalidValue, 3140: fault.ErrInvalidValue, 1267: fault.ErrInvalidValue,
 	1270: fault.ErrInvalidValue, 1271: fault.ErrInvalidValue, 3988: fault.ErrInvalidValue, 3141: fault.ErrInvalidValue,
@@ -29,8 +33,14 @@ func mysqlKind(err error) (fromServer bool, kind error) {
 	if ok && mysqlKinds[number] == nil && isMySQLSignal(err, number) {
 		return true, fault.ErrRejected
 	}
+	if number == 1180 && !isTooLargeForGalera(err) { // a commit has failed, as when a Galera node loses the others meanwhile
+		return true, fault.ErrUnavailable
+	}
 	return ok, mysqlKinds[number]
 }
+
+// isTooLargeForGalera reports whether a write has too many rows, and so would fail again. That has no number of its own.
+func isTooLargeForGalera(err error) bool { return strings.Contains(err.Error(), "wsrep_max_ws_rows") }
 
 // isOutOfStatements reports whether MySQL's max_prepared_stmt_count, which all its clients share, is used up.
 func isOutOfStatements(err error) bool {

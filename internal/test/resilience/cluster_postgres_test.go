@@ -2,6 +2,7 @@ package resilience
 
 import (
 	"context"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -244,6 +245,19 @@ func TestPostgresFailoverChoosesAHost(t *testing.T) {
 		assert.True(t, isOnStandby(t, open(t, primary.URL, session.WithReplicaURLs(standbyFirst))), "a replica's URL")
 		_, err := session.Open(t.Context(), standbys+"&target_session_attrs=primary")
 		assert.ErrorIs(t, err, session.ErrUnavailable)
+	})
+
+	t.Run("and no standby while the primary is only full", func(t *testing.T) {
+		execute(t, open(t, primary.URL), "CREATE USER limited CONNECTION LIMIT 1")
+		asLimited := func(url string) string { return strings.Replace(url, "//postgres@", "//limited@", 1) }
+		require.Eventually(t, func() bool { // the standby must know the user
+			s, err := session.Open(t.Context(), asLimited(standby.URL))
+			return err == nil && s.Close() == nil
+		}, patience, tick)
+		open(t, asLimited(primary.URL))
+		_, err := session.Open(t.Context(), asLimited(standbyFirst))
+		assert.ErrorIs(t, err, session.ErrUnavailable)
+		assert.ErrorContains(t, err, "too many connections")
 	})
 
 	t.Run("past a silent one", func(t *testing.T) {

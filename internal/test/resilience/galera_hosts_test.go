@@ -57,6 +57,28 @@ func (g *galera) readOnlyNodeServesReaders(t *testing.T) {
 	assert.Equal(t, http.StatusCreated, status, answer)
 }
 
+func (g *galera) readerFollowsASwitchover(t *testing.T) {
+	s := open(t, g.url(0, 1))
+	g.requireOn(t, s, 0)
+	g.makeReadOnly(t, 0)
+	require.Eventually(t, func() bool { return g.nodeOf(t.Context(), t, portQuery(s)) == 1 }, patience, tick)
+}
+
+func (g *galera) tooLargeIsNoOutage(t *testing.T) {
+	s := open(t, g.url(0, 1))
+	undo := g.set(t, 0, "wsrep_max_ws_rows", "1", "0")
+	err := second(fluent.Exec(t.Context(), s, "UPDATE books SET price = price + 1"))
+	require.ErrorContains(t, err, "wsrep_max_ws_rows")
+	require.NotErrorIs(t, err, session.ErrUnavailable)
+	undo()
+
+	execute(t, g.admins[0], "CREATE TABLE bulky (id INT PRIMARY KEY, body TEXT)")
+	g.set(t, 0, "wsrep_max_ws_size", "1024", "2147483647")
+	err = second(fluent.Exec(t.Context(), s, "INSERT INTO bulky VALUES (1, REPEAT('x', 9000))"))
+	require.Error(t, err)
+	require.NotErrorIs(t, err, session.ErrUnavailable)
+}
+
 func (g *galera) refusingNodeIsLeft(t *testing.T) {
 	for name, use := range map[string]func(context.Context, *session.Session) error{
 		"a read":  func(ctx context.Context, s *session.Session) error { return second(firstBook(s).Single(ctx)) },

@@ -32,6 +32,8 @@ func TestGalera(t *testing.T) {
 	}{
 		{"a session keeps to one node", g.keepsToOneNode},
 		{"a read-only node serves those who only read", g.readOnlyNodeServesReaders},
+		{"a session that only reads leaves a node that becomes read-only", g.readerFollowsASwitchover},
+		{"a write that is too large is no outage", g.tooLargeIsNoOutage},
 		{"a node that refuses queries is left", g.refusingNodeIsLeft},
 		{"a replica's node that refuses queries is left", g.refusingReplicaIsLeft},
 		{"a transaction that could not be ended is not inherited", g.unendedTransactionIsNotInherited},
