@@ -3,7 +3,6 @@ package drivers
 import (
 	"context"
 	"database/sql"
-	"database/sql/driver"
 	"time"
 
 	"github.com/uptrace/bun"
@@ -43,6 +42,6 @@ func (t *resettingTx) Release() {
 	stopSevering := t.lease.severOn(ctx)
 	defer stopSevering()
 	if _, err := t.lease.conn.ExecContext(ctx, t.reset); err != nil {
-		_ = t.lease.conn.Raw(func(any) error { return driver.ErrBadConn })
+		t.lease.discard()
 	}
 }

@@ -51,6 +51,24 @@ func (l *lease) severOn(ctx context.Context) (stop func()) {
 	}
 }
 
+// discard has database/sql close the connection, and not keep it.
+func (l *lease) discard() { _ = rawIfOpen(l.conn, func(any) error { return driver.ErrBadConn }) }
+
+// rawIfOpen is conn.Raw for a connection with a transaction, which database/sql closes on another goroutine when the
+// transaction's context ends. If that happens just after Raw has found it open, Raw follows a nil pointer.
+func rawIfOpen(conn *sql.Conn, use func(raw any) error) (err error) {
+	wasOpen := false
+	defer func() {
+		if !wasOpen && recover() != nil {
+			err = sql.ErrConnDone
+		}
+	}()
+	return conn.Raw(func(raw any) error {
+		wasOpen = true
+		return use(raw)
+	})
+}
+
 // release gives the connection back. It may be called again.
 func (l *lease) release() {
 	l.mu.Lock()
@@ -58,7 +76,7 @@ func (l *lease) release() {
 	severed := l.severed
 	l.mu.Unlock()
 	if severed { // which the driver may not have noticed
-		_ = l.conn.Raw(func(any) error { return driver.ErrBadConn })
+		l.discard()
 	}
 	_ = l.conn.Close() // it fails only if it is closed
 }

@@ -85,7 +85,7 @@ func (s shortcut) on(ctx context.Context, use func(raw any) error) (ran bool, er
 func locked(conn *sql.Conn, use func(raw any) error) (err error) {
 	// Raw closes the connection after a panic or an ErrBadConn, and would first wait for any transaction on it to end.
 	var panicked any
-	failed := conn.Raw(func(raw any) error {
+	failed := rawIfOpen(conn, func(raw any) error {
 		defer func() { panicked = recover() }()
 		err = use(raw)
 		return nil
